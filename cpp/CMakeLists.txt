@@ -1,0 +1,63 @@
+include(instruction_sets.cmake)
+find_package(Threads REQUIRED)
+
+function(robfitcongraph_warnings target)
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /W3 /bigobj)
+  else()
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
+                                             $<$<BOOL:${ROBFITCONGRAPH_WERROR}>:-Werror>)
+  endif()
+endfunction()
+
+# The core, for one instruction set. Its flags are public because they change Eigen's alignment and
+# inline functions: whatever links to it must be compiled alike, and never to a second set.
+function(robfitcongraph_add_core target instruction_set)
+  file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
+  add_library(${target} STATIC ${sources})
+  target_include_directories(${target} PUBLIC include)
+  target_include_directories(${target} SYSTEM PUBLIC "${ROBFITCONGRAPH_EIGEN_DIR}")
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_compile_definitions(${target} PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
+  target_link_libraries(${target} PUBLIC Threads::Threads)
+  robfitcongraph_use_instruction_set(${target} ${instruction_set})
+  robfitcongraph_warnings(${target})
+  set_target_properties(
+    ${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
+                         UNITY_BUILD ${ROBFITCONGRAPH_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  if(ROBFITCONGRAPH_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_options(${target} PUBLIC ${sanitizers} -O1 -UNDEBUG)
+    target_link_options(${target} PUBLIC ${sanitizers})
+  endif()
+endfunction()
+
+if(NOT SKBUILD)
+  set(ROBFITCONGRAPH_ISA baseline CACHE STRING "Instruction set: baseline, avx2 or avx512")
+  robfitcongraph_add_core(robfitcongraph_core ${ROBFITCONGRAPH_ISA})
+  add_library(robfitcongraph::core ALIAS robfitcongraph_core)
+  return()
+endif()
+
+# A wheel holds one extension module per instruction set, and one that asks the CPU.
+set(ROBFITCONGRAPH_ISA "${ROBFITCONGRAPH_PLATFORM_ISAS}" CACHE STRING "Instruction sets to build")
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+function(robfitcongraph_add_module name)
+  pybind11_add_module(${name} NO_EXTRAS ${ARGN})
+  robfitcongraph_warnings(${name})
+  set_target_properties(${name} PROPERTIES CXX_STANDARD 17 UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  install(TARGETS ${name} LIBRARY DESTINATION robfitcongraph)
+endfunction()
+
+robfitcongraph_add_module(_cpu bindings/cpu.cpp)
+file(GLOB bindings CONFIGURE_DEPENDS bindings/bind_*.cpp)
+foreach(isa IN LISTS ROBFITCONGRAPH_ISA)
+  robfitcongraph_add_core(core_${isa} ${isa})
+  robfitcongraph_add_module(_core_${isa} bindings/module.cpp ${bindings})
+  target_link_libraries(_core_${isa} PRIVATE core_${isa})
+  target_compile_definitions(
+    _core_${isa} PRIVATE MODULE_NAME=_core_${isa}
+                         COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+endforeach()

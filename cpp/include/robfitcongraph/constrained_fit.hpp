@@ -1,0 +1,29 @@
+// The scatter matrix that a graph implies.
+#pragma once
+
+#include "robfitcongraph/execution.hpp"
+#include "robfitcongraph/graph.hpp"
+
+namespace robfitcongraph {
+
+struct ConstrainedFit {
+  Matrix scatter;
+  int sweeps = 0;  ///< Over the vertices of the slowest component; 1 for a closed form.
+  bool converged = true;
+};
+
+/// Finds the W that equals `scatter` on the diagonal and the edges, and whose inverse is zero
+/// elsewhere (Dempster, 1972). Among the matrices that so agree with `scatter` it has the largest
+/// determinant. `scatter` must be positive definite.
+///
+/// Each connected component is solved alone: in closed form if it is chordal, and otherwise by
+/// sweeps of regressions (Hastie, Tibshirani and Friedman, 2009, Algorithm 17.1). `guess`, the fit
+/// to a nearby scatter, saves sweeps and does not change the answer.
+ConstrainedFit fit_constrained(const Matrix& scatter, const Graph& graph,
+                               const Stopping& stopping = {}, const Execution& execution = {},
+                               const Matrix* guess = nullptr);
+
+/// The inverse of a constrained fit's correlation matrix, with exact zeros off the graph.
+Matrix standardised_precision(const Matrix& fitted, const Graph& graph);
+
+}  // namespace robfitcongraph

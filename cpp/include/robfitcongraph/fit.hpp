@@ -1,0 +1,63 @@
+// Fitting a graphical model: the header that most programs need.
+#pragma once
+
+#include <optional>
+
+#include "robfitcongraph/data_error.hpp"
+#include "robfitcongraph/dense_rows.hpp"
+#include "robfitcongraph/graph.hpp"
+
+namespace robfitcongraph {
+
+struct FitOptions {
+  /// Degrees of freedom of the t weights. Fewer discount outlying rows more, and lose a little
+  /// efficiency on normal data. 0 is Tyler's estimator; infinity is the sample covariance.
+  double df = 3;
+
+  /// The plug-in estimator constrains the M-estimate once. The direct one constrains it in every
+  /// pass, which maximises the t likelihood under the graph (Vogel and Tyler, 2014).
+  bool direct = false;
+
+  /// A known location.
+  std::optional<Vector> center;
+
+  /// Tyler's estimator fixes only a shape, which is scaled so that the median squared distance is
+  /// this. The default is Wilson and Hilferty's approximation to the median of chi-square(p).
+  std::optional<double> median_distance;
+
+  Stopping stopping;
+};
+
+struct Fit {
+  Estimate estimate;       ///< Under the graph.
+  Estimate unconstrained;  ///< The M-estimate.
+
+  /// Squared, one per row, from the estimate that set the weights: `estimate` for the direct
+  /// estimator and otherwise `unconstrained`.
+  Vector distances;
+
+  double n = 0;       ///< The sum of the frequencies of the rows used.
+  Index dropped = 0;  ///< Rows left out for their missing values.
+
+  /// n (log det estimate - log det unconstrained).
+  double deviance = 0;
+  /// log det (plug-in fit) - log det unconstrained, for either estimator.
+  double log_det_ratio = 0;
+  /// sigma1, the variance of the M-estimate's shape relative to that of a normal sample's
+  /// covariance, estimated from the distances.
+  double variance_factor = 1;
+
+  int passes = 0;     ///< Of the reweighting loop: the direct estimator's own, if it was asked for.
+  double sweeps = 0;  ///< Of the constrained fit: the mean per pass for the direct estimator.
+  bool converged = true;
+};
+
+/// Fits `graph` to the rows. The complete graph gives the M-estimate itself.
+Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options = {},
+              const Execution& execution = {});
+
+/// Fits `graph` to a scatter matrix of n rows. The result has no location and no distances.
+Fit fit_from_scatter(const Matrix& scatter, const Graph& graph, double n,
+                     const Stopping& stopping = {}, const Execution& execution = {});
+
+}  // namespace robfitcongraph

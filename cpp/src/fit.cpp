@@ -1,0 +1,157 @@
+#include "robfitcongraph/fit.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "median.hpp"
+#include "robfitcongraph/cholesky.hpp"
+#include "robfitcongraph/constrained_fit.hpp"
+#include "robfitcongraph/reweight.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+void check_problem(Index p, const Graph& graph, const Stopping& stopping) {
+  require(p >= 2, "there must be at least two columns");
+  require(graph.size() == p, "the graph must have one vertex for each column");
+  require(stopping.tol > 0 && stopping.max_iter > 0, "tol and max_iter must be positive");
+}
+
+void multiply_scatter(Solution& solution, double factor) {
+  solution.estimate.scatter *= factor;
+  solution.log_det += static_cast<double>(solution.estimate.location.size()) * std::log(factor);
+  solution.distances /= factor;
+}
+
+/// The equations leave Tyler's size free, and give the normal estimator the divisor n.
+void apply_size_convention(Solution& solution, const Rows& rows, const FitOptions& options) {
+  if (std::isinf(options.df) && !options.center) {
+    multiply_scatter(solution, solution.sums.count / (solution.sums.count - 1));
+  } else if (options.df == 0) {
+    Sample sample;
+    for (Index i = 0; i < solution.distances.size(); ++i) {
+      const double frequency = rows.frequencies() ? rows.frequencies()[i] : 1;
+      const double r = solution.distances(i);
+      if (frequency > 0 && !std::isnan(r)) sample.add(r, frequency);
+    }
+    require(!sample.empty(), "Tyler's estimator needs the distances of the rows");
+    const double p = static_cast<double>(rows.columns());
+    const double target = options.median_distance.value_or(p * std::pow(1 - 2 / (9 * p), 3));
+    const double median = sample.median();
+    if (!(median > 1e-10)) throw DataError(Cause::concentrated_rows, {}, 0.5, 0);
+    multiply_scatter(solution, median / target);
+  }
+}
+
+/// sigma1 = gamma1 / kappa^2 with kappa = (2 gamma2 + p) / (p + 2), from the sample's own
+/// distances. For the normal estimator it is Mardia's kurtosis, freed of its bias in a normal
+/// sample.
+double variance_factor(const Sums& sums, const FitOptions& options) {
+  const double n = sums.informative, p = sums.dimension / n, gamma1 = sums.gamma1 / n;
+  if (std::isinf(options.df)) return gamma1 * (options.center ? (n + 2) / n : (n + 1) / (n - 1));
+  return gamma1 / std::pow((2 * sums.gamma2 / n + p) / (p + 2), 2);
+}
+
+Estimate in_original_units(Estimate estimate, const Units& units) {
+  estimate.location = units.origin + units.scale.cwiseProduct(estimate.location);
+  estimate.scatter = rescaled(std::move(estimate.scatter), units.scale);
+  for (Index j = 0; j < units.scale.size(); ++j) {
+    if (!std::isnormal(estimate.scatter(j, j))) throw DataError(Cause::out_of_range, {j});
+  }
+  return estimate;
+}
+
+/// Constrains `fit.unconstrained`, whose scatter has the given log determinant.
+void plug_in(Fit& fit, double log_det, const Graph& graph, const Stopping& stopping,
+             const Execution& execution) {
+  ConstrainedFit fitted = fit_constrained(fit.unconstrained.scatter, graph, stopping, execution);
+  if (graph.missing_edges() > 0) {
+    fit.log_det_ratio = std::max(0.0, Cholesky(fitted.scatter).log_det() - log_det);
+  }
+  fit.estimate = {fit.unconstrained.location, std::move(fitted.scatter)};
+  fit.deviance = fit.n * fit.log_det_ratio;
+  fit.sweeps = fitted.sweeps;
+  fit.converged = fit.converged && fitted.converged;
+}
+
+/// Moves `fit` on from the plug-in estimate to the direct one.
+Solution solve_direct(Fit& fit, Equations equations, const Graph& graph, const Stopping& stopping,
+                      const Execution& execution) {
+  ConstrainedFit latest{fit.estimate.scatter};
+  double sweeps = 0;
+  equations.constraint = [&](const Matrix& scatter) {
+    latest = fit_constrained(scatter, graph, stopping, execution, &latest.scatter);
+    sweeps += latest.sweeps;
+    return latest.scatter;
+  };
+  Solution solution = reweight(equations, fit.unconstrained, stopping, execution);
+  fit.passes = solution.passes;
+  fit.sweeps = sweeps / solution.passes;
+  fit.converged = fit.converged && solution.converged && latest.converged;
+  return solution;
+}
+
+}  // namespace
+
+Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
+              const Execution& execution) {
+  check_problem(rows.columns(), graph, options.stopping);
+  require(options.df >= 0, "df must be 0 or more");
+  Equations equations{
+      rows, rows.units(), WeightFunction(options.df), options.center.has_value(), {}};
+  if (options.center) {
+    require(options.center->size() == rows.columns() && options.center->allFinite(),
+            "center must hold one finite value for each column");
+    Units& units = equations.units;
+    units.scale = units.scale.cwiseMax((units.origin - *options.center).cwiseAbs());
+    units.origin = *options.center;
+  }
+
+  Solution free =
+      reweight(equations, starting_estimate(equations, execution), options.stopping, execution);
+  apply_size_convention(free, rows, options);
+  Fit fit;
+  fit.unconstrained = std::move(free.estimate);
+  fit.distances = std::move(free.distances);
+  fit.n = free.sums.count;
+  fit.dropped = free.sums.dropped;
+  fit.variance_factor = variance_factor(free.sums, options);
+  fit.passes = equations.weight.normal() ? 0 : free.passes;
+  fit.converged = free.converged;
+  plug_in(fit, free.log_det, graph, options.stopping, execution);
+
+  if (options.direct && !equations.weight.normal() && graph.missing_edges() > 0) {
+    Solution direct = solve_direct(fit, equations, graph, options.stopping, execution);
+    apply_size_convention(direct, rows, options);
+    fit.estimate = std::move(direct.estimate);
+    fit.distances = std::move(direct.distances);
+    fit.deviance = fit.n * (direct.log_det - free.log_det);
+  }
+  fit.estimate = in_original_units(std::move(fit.estimate), equations.units);
+  fit.unconstrained = in_original_units(std::move(fit.unconstrained), equations.units);
+  return fit;
+}
+
+Fit fit_from_scatter(const Matrix& scatter, const Graph& graph, double n, const Stopping& stopping,
+                     const Execution& execution) {
+  check_problem(scatter.cols(), graph, stopping);
+  require(scatter.rows() == scatter.cols() && scatter.allFinite() && scatter == scatter.transpose(),
+          "the scatter matrix must be finite and symmetric");
+  const Cholesky factor(scatter);
+  if (!factor.regular()) throw DataError(Cause::collinear_columns, dependent_columns(scatter));
+  for (Index j = 0; j < scatter.cols(); ++j) {
+    if (!std::isnormal(scatter(j, j))) throw DataError(Cause::out_of_range, {j});
+  }
+  Fit fit;
+  fit.unconstrained.scatter = scatter;
+  fit.n = n;
+  plug_in(fit, factor.log_det(), graph, stopping, execution);
+  return fit;
+}
+
+}  // namespace robfitcongraph

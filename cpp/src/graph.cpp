@@ -1,0 +1,86 @@
+#include "robfitcongraph/graph.hpp"
+
+#include <stdexcept>
+#include <utility>
+
+namespace robfitcongraph {
+
+Graph::Graph(Mask adjacency) : adjacency_(std::move(adjacency)), neighbours_(adjacency_.rows()) {
+  if (adjacency_.rows() != adjacency_.cols() || adjacency_ != adjacency_.transpose()) {
+    throw std::invalid_argument("the adjacency matrix must be square and symmetric");
+  }
+  adjacency_.diagonal().setConstant(false);
+  for (Index j = 0; j < size(); ++j) {
+    neighbours_[j].reserve(adjacency_.col(j).count());
+    for (Index i = 0; i < size(); ++i) {
+      if (joined(i, j)) neighbours_[j].push_back(i);
+    }
+    edges_ += length(neighbours_[j]);
+  }
+  edges_ /= 2;
+}
+
+Indices Graph::non_neighbours(Index j) const {
+  Indices others;
+  for (Index i = 0; i < size(); ++i) {
+    if (i != j && !joined(i, j)) others.push_back(i);
+  }
+  return others;
+}
+
+Graph Graph::subgraph(const Indices& vertices) const {
+  return Graph(adjacency_(vertices, vertices));
+}
+
+std::vector<Indices> connected_components(const Graph& graph) {
+  std::vector<Indices> components;
+  std::vector<bool> seen(graph.size());
+  for (Index root = 0; root < graph.size(); ++root) {
+    if (seen[root]) continue;
+    seen[root] = true;
+    Indices& found = components.emplace_back(1, root);
+    for (Index next = 0; next < length(found); ++next) {
+      for (Index i : graph.neighbours(found[next])) {
+        if (!seen[i]) found.push_back(i);
+        seen[i] = true;
+      }
+    }
+  }
+  return components;
+}
+
+Indices maximum_cardinality_order(const Graph& graph, const Vector& priority) {
+  const Index p = graph.size();
+  Indices order(p), taken_neighbours(p);
+  const auto rank = [&](Index j) { return std::pair(taken_neighbours[j], priority(j)); };
+  for (Index& best : order) {
+    for (Index j = 1; j < p; ++j) {
+      if (rank(j) > rank(best)) best = j;
+    }
+    taken_neighbours[best] = -p;  // Stays negative, so it is not taken again.
+    for (Index i : graph.neighbours(best)) ++taken_neighbours[i];
+  }
+  return order;
+}
+
+std::vector<Indices> earlier_neighbours(const Graph& graph, const Indices& order) {
+  std::vector<Indices> earlier(order.size());
+  for (Index k = 0; k < length(order); ++k) {
+    for (Index before = 0; before < k; ++before) {
+      if (graph.joined(order[before], order[k])) earlier[k].push_back(order[before]);
+    }
+  }
+  return earlier;
+}
+
+bool all_cliques(const Graph& graph, const std::vector<Indices>& earlier) {
+  // It is enough that the last of each set is joined to the rest: its own set then holds them.
+  for (const Indices& set : earlier) {
+    for (Index k = 0; k + 1 < length(set); ++k) {
+      if (!graph.joined(set[k], set.back())) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace robfitcongraph

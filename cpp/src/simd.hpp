@@ -1,0 +1,57 @@
+// The widest vectors that the compiler was told to use, through Eigen's portable wrappers.
+//
+// These live in Eigen::internal. Eigen is pinned, and this is the one file that names them. Unlike
+// array expressions they promise a fused multiply-add on every compiler, and they can transpose.
+#pragma once
+
+#include <Eigen/Core>
+
+namespace robfitcongraph::simd {
+
+template <class Scalar>
+using Packet = typename Eigen::internal::packet_traits<Scalar>::type;
+
+template <class Scalar>
+constexpr int kLanes = Eigen::internal::packet_traits<Scalar>::size;
+
+/// The kernels hold kTile x kTile packets of sums in registers, which is enough to hide the latency
+/// of a multiply-add, and need kTile + 1 more for the operands.
+constexpr int kTile = EIGEN_ARCH_DEFAULT_NUMBER_OF_REGISTERS >= 32 ? 4 : 3;
+
+/// A square of doubles, for `ptranspose`. Its type is deduced because GCC warns when it is spelt
+/// out.
+template <class P>
+Eigen::internal::PacketBlock<P, kLanes<double>> square_of(P);
+using Square = decltype(square_of(Packet<double>{}));
+
+using Eigen::internal::padd;
+using Eigen::internal::pmadd;
+using Eigen::internal::pmul;
+using Eigen::internal::predux;
+using Eigen::internal::psub;
+using Eigen::internal::ptranspose;
+
+template <class Scalar>
+EIGEN_ALWAYS_INLINE Packet<Scalar> load(const Scalar* from) {
+  return Eigen::internal::ploadu<Packet<Scalar>>(from);
+}
+
+template <class Scalar>
+EIGEN_ALWAYS_INLINE Packet<Scalar> broadcast(Scalar value) {
+  return Eigen::internal::pset1<Packet<Scalar>>(value);
+}
+
+template <class Scalar>
+EIGEN_ALWAYS_INLINE void store(Scalar* to, const Packet<Scalar>& values) {
+  Eigen::internal::pstoreu(to, values);
+}
+
+/// Stores a packet of doubles as that many Scalars.
+template <class Scalar>
+EIGEN_ALWAYS_INLINE void store_as(Scalar* to, const Packet<double>& values) {
+  double lanes[kLanes<double>];
+  store<double>(lanes, values);
+  for (int i = 0; i < kLanes<double>; ++i) to[i] = static_cast<Scalar>(lanes[i]);
+}
+
+}  // namespace robfitcongraph::simd

@@ -1,0 +1,145 @@
+#include "sweep.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "small_solve.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+/// The step at vertex j makes it independent of its non-neighbours c given its neighbours b. There
+/// are two ways to the same step, one with a system in b and one with a system in c.
+class Sweeper {
+ public:
+  Sweeper(Matrix& w, const Graph& graph)
+      : w_(w), graph_(graph), column_(w.rows()), gain_(Vector::Ones(w.rows())), system_(0) {
+    const auto cube = [](Index d) { return std::pow(static_cast<double>(d), 3); };
+    const Index p = graph.size();
+    // Going through c needs the inverse of W: about p^3 flops a sweep, and 4 p^2 a vertex.
+    const auto saving = [&](Index d) { return (cube(d) - cube(p - 1 - d)) / 3 - 4. * p * p; };
+    double total_saving = 0;
+    for (Index j = 0; j < p; ++j) {
+      const Index degree = length(graph.neighbours(j));
+      if (degree < p - 1) total_saving += std::max(0.0, saving(degree));
+    }
+    Index largest = 0;
+    for (Index j = 0; j < p; ++j) {
+      const Index degree = length(graph.neighbours(j));
+      if (degree == p - 1) continue;
+      if (total_saving > cube(p) && saving(degree) > 0) {
+        dense_.emplace_back(j, graph.non_neighbours(j));
+        largest = std::max(largest, p - 1 - degree);
+      } else {
+        sparse_.push_back(j);
+        largest = std::max(largest, degree);
+      }
+    }
+    system_ = SmallSystem(largest);
+  }
+
+  /// Returns the largest change of an entry, relative to the residual standard deviations of its
+  /// two variables. That is the scale on which partial correlations feel it.
+  double sweep(const Execution& execution) {
+    constexpr Index kPollEvery = 64;
+    change_ = 0;
+    for (Index j : sparse_) {
+      if (j % kPollEvery == 0) execution.poll();
+      through_neighbours(j, graph_.neighbours(j));
+    }
+    if (!dense_.empty()) k_ = Cholesky(w_).inverse();
+    for (const auto& [j, others] : dense_) {
+      execution.poll();
+      through_non_neighbours(j, others);
+    }
+    return change_;
+  }
+
+  /// The change that rounding alone can cause.
+  double noise() const { return 16 * std::numeric_limits<double>::epsilon() * gain_.squaredNorm(); }
+
+ private:
+  /// Solves W[b,b] beta = W[b,j], and sets W[:,j] = W[:,b] beta.
+  void through_neighbours(Index j, const Indices& b) {
+    const Index d = length(b);
+    system_.resize(d);
+    for (Index v = 0; v < d; ++v) {
+      for (Index u = v; u < d; ++u) system_.matrix(u, v) = w_(b[u], b[v]);
+      system_.vector(v) = w_(b[v], j);
+    }
+    const auto beta = system_.solve();
+    column_.setZero();
+    Index v = 0;
+    for (; v + 1 < d; v += 2) column_ += beta(v) * w_.col(b[v]) + beta(v + 1) * w_.col(b[v + 1]);
+    if (v < d) column_ += beta(v) * w_.col(b[v]);
+
+    gain_(j) = 1 / std::sqrt(1 - column_(j));
+    column_(j) = 1;
+    for (Index i : b) column_(i) = w_(i, j);
+    const double moved = (column_ - w_.col(j)).cwiseAbs().cwiseProduct(gain_).maxCoeff();
+    change_ = std::max(moved * gain_(j), change_);
+    w_.col(j) = column_;
+    w_.row(j) = column_.transpose();
+  }
+
+  /// With k = K[:,j], the inverse of W without j is A = K - k k' / k_j, and the regression of j on
+  /// the rest is beta = -k / k_j. Adding delta to W[c,j] adds A[:,c] delta to beta, so
+  /// A[c,c] delta = -beta[c] clears beta[c]. K follows by an update of rank two.
+  void through_non_neighbours(Index j, const Indices& c) {
+    const Index d = length(c);
+    const double variance = 1 / k_(j, j);
+    old_ = k_.col(j);
+    system_.resize(d);
+    for (Index v = 0; v < d; ++v) {
+      const double scaled = system_.vector(v) = old_(c[v]) * variance;
+      for (Index u = v; u < d; ++u) system_.matrix(u, v) = k_(c[u], c[v]) - old_(c[u]) * scaled;
+    }
+    const auto delta = system_.solve();
+
+    double explained = 0;  // The residual variance of j grows by this.
+    column_.setZero();
+    for (Index v = 0; v < d; ++v) {
+      column_ -= delta(v) * k_.col(c[v]);
+      explained += delta(v) * old_(c[v]) * variance;
+      w_(j, c[v]) = w_(c[v], j) += delta(v);
+      change_ = std::max(std::abs(delta(v)) * gain_(c[v]) * gain_(j), change_);
+    }
+    column_ += (1 + explained) * variance * old_;  // Now -beta, with 1 at j.
+    const double precision = 1 / (variance + explained);
+    gain_(j) = std::sqrt(precision);
+    for (Index i = 0; i < k_.cols(); ++i) {
+      k_.col(i) += precision * column_(i) * column_ - variance * old_(i) * old_;
+    }
+  }
+
+  Matrix& w_;
+  const Graph& graph_;
+  Indices sparse_;
+  std::vector<std::pair<Index, Indices>> dense_;
+  Matrix k_;
+  Vector column_, old_;
+  Vector gain_;  // One over each variable's residual standard deviation.
+  SmallSystem system_;
+  double change_ = 0;
+};
+
+}  // namespace
+
+ConstrainedFit sweep_to_convergence(Matrix start, const Graph& graph, const Stopping& stopping,
+                                    const Execution& execution) {
+  ConstrainedFit fit{std::move(start), 0, false};
+  Sweeper sweeper(fit.scatter, graph);
+  double previous = std::numeric_limits<double>::infinity();
+  while (!fit.converged && fit.sweeps < stopping.max_iter) {
+    const double change = sweeper.sweep(execution), rate = change / previous;
+    ++fit.sweeps;
+    // Changes that fall at this rate add up to change / (1 - rate).
+    fit.converged = change <= std::max(stopping.tol * (1 - rate), sweeper.noise());
+    previous = change;
+  }
+  return fit;
+}
+
+}  // namespace robfitcongraph

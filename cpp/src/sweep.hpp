@@ -1,0 +1,13 @@
+// The iteration behind the constrained fit, on the correlation scale.
+#pragma once
+
+#include "robfitcongraph/constrained_fit.hpp"
+
+namespace robfitcongraph {
+
+/// Raises log det W over the entries off the graph, one vertex's at a time, until it is largest.
+/// `start` is positive definite with a unit diagonal; its entries on the edges stay as they are.
+ConstrainedFit sweep_to_convergence(Matrix start, const Graph& graph, const Stopping& stopping,
+                                    const Execution& execution);
+
+}  // namespace robfitcongraph

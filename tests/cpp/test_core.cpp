@@ -1,0 +1,108 @@
+// The core without Python. It walks the edges of the kernels' tiles, for the sanitizers to watch.
+#include <cstdio>
+#include <limits>
+#include <robfitcongraph/constrained_fit.hpp>
+
+#include "problems.hpp"
+
+namespace {
+
+using namespace problems;
+using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+constexpr double kInf = std::numeric_limits<double>::infinity();
+int failures = 0;
+std::mt19937_64 rng(1);
+
+void check(bool holds, const char* what, int line) {
+  if (holds) return;
+  std::printf("line %d: %s\n", line, what);
+  ++failures;
+}
+#define CHECK(condition) check(condition, #condition, __LINE__)
+
+FitOptions tight(double df = 3, bool direct = false) { return {df, direct, {}, {}, {1e-10, 1000}}; }
+
+template <class Table>
+Fit fit(const Table& x, const Graph& graph, const FitOptions& options = tight(), int threads = 1) {
+  return fit_graph(DenseRows(DataView::of(x)), graph, options, {threads, {}});
+}
+
+template <class Function>
+bool fails_with(Cause cause, const Indices& columns, Function function) {
+  try {
+    function();
+  } catch (const DataError& error) {
+    return error.cause == cause && error.columns == columns;
+  }
+  return false;
+}
+
+void every_shape_and_layout_solves_the_equations() {
+  for (Index p : {2, 3, 4, 5, 7, 8, 9, 17, 50}) {
+    for (Index n : {3 * p + 1, Index(384), Index(397)}) {
+      const Graph graph = random_graph(p, 0.4, rng);
+      const Matrix x = t_sample(graph, n, rng);
+      CHECK(equation_error(x, fit(x, graph, tight(3, true)).estimate, graph, 3) < 1e-7);
+      CHECK(equation_error(x, fit(RowMajor(x), graph).unconstrained, Graph::complete(p), 3) < 1e-7);
+    }
+  }
+}
+
+void sparse_and_dense_graphs_are_constrained() {
+  for (double density : {0.0, 0.03, 0.5, 0.8, 0.99}) {
+    const Graph graph = random_graph(70, density, rng);
+    const Matrix x = t_sample(graph, 200, rng), scatter = x.transpose() * x;
+    CHECK(constraint_error(fit_constrained(scatter, graph, {1e-10, 1000}).scatter, scatter, graph) <
+          1e-8);
+  }
+}
+
+void threads_change_no_bit() {
+  const Graph graph = random_graph(11, 0.3, rng);
+  const Matrix x = t_sample(graph, 30'000, rng);
+  CHECK(fit(x, graph, {}, 1).estimate.scatter == fit(x, graph, {}, 3).estimate.scatter);
+}
+
+void a_poll_that_throws_stops_the_threads() {
+  const Graph graph = Graph::complete(11);
+  const Matrix x = t_sample(graph, 30'000, rng);
+  int polls = 0;
+  try {
+    fit_graph(DenseRows(DataView::of(x)), graph, tight(), {2, [&] {
+                                                             if (++polls == 6) throw 1;
+                                                           }});
+    CHECK(false);
+  } catch (int) {
+    CHECK(polls == 6);
+  }
+}
+
+void awkward_rows() {
+  const Graph graph = Graph::complete(4);
+  Matrix x = t_sample(graph, 100, rng);
+  x(3, 1) = 1e300;
+  x(5, 2) = std::nan("");
+  for (double df : {0.0, 3.0}) {
+    const Fit result = fit(x, graph, tight(df));
+    CHECK(result.converged && result.dropped == 1 && result.n == 99);
+  }
+  CHECK(fails_with(Cause::out_of_range, {1}, [&] { fit(x, graph, tight(kInf)); }));
+  x.col(3).tail(95).setZero();
+  CHECK(fails_with(Cause::concentrated_rows, {3}, [&] { fit(x, graph); }));
+  x.col(3) = x.col(0);
+  CHECK(fails_with(Cause::collinear_columns, {0, 3}, [&] { fit(x, graph); }));
+  x(9, 2) = kInf;
+  CHECK(fails_with(Cause::infinite_value, {2}, [&] { fit(x, graph); }));
+}
+
+}  // namespace
+
+int main() {
+  every_shape_and_layout_solves_the_equations();
+  sparse_and_dense_graphs_are_constrained();
+  threads_change_no_bit();
+  a_poll_that_throws_stops_the_threads();
+  awkward_rows();
+  return failures == 0 ? 0 : 1;
+}
