@@ -1,0 +1,30 @@
+// One build of the core as a Python module. _core.pyi describes what it offers.
+//
+// It registers no classes: results are dicts, so they pickle, and two builds can be loaded
+// together.
+#include <string>
+
+#include "convert.hpp"
+
+PYBIND11_MODULE(MODULE_NAME, module) {
+  using namespace robfitcongraph;
+  using namespace robfitcongraph::bindings;
+
+  module.attr("compiler") = COMPILER;
+  module.attr("eigen_version") =
+      py::str("{}.{}.{}").format(EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION);
+  module.attr("vector_bytes") = EIGEN_MAX_STATIC_ALIGN_BYTES;
+
+  static const py::handle data_error =
+      py::exception<DataError>(module, "DataError", PyExc_ValueError).release();
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const DataError& error) {
+      py::set_error(data_error, py::make_tuple(to_string(error.cause), error.columns, error.amount,
+                                               error.dimension));
+    }
+  });
+
+  bind_fit(module);
+}

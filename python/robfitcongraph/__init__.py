@@ -1,0 +1,30 @@
+"""Fit, test and select Gaussian graphical models, robustly."""
+
+from . import datasets
+from ._build_info import __version__ as __version__
+from ._build_info import build_info
+from ._constants import find_eta, find_sigma1, find_sigma2
+from ._errors import ConvergenceWarning, DegenerateDataError, FitWarning, MissingDataWarning
+from ._fit import fit_from_scatter, fit_graph, robFitConGraph
+from ._graph import Graph
+from ._matrices import correlation, partial_correlation
+from ._result import GraphFit
+
+__all__ = [
+    "ConvergenceWarning",
+    "DegenerateDataError",
+    "FitWarning",
+    "Graph",
+    "GraphFit",
+    "MissingDataWarning",
+    "build_info",
+    "correlation",
+    "datasets",
+    "find_eta",
+    "find_sigma1",
+    "find_sigma2",
+    "fit_from_scatter",
+    "fit_graph",
+    "partial_correlation",
+    "robFitConGraph",
+]

@@ -1,0 +1,139 @@
+"""The data and the options of a fit, checked: what every entry point hands to the core."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import chdtri
+
+from . import _arguments
+from ._data import Data, column_to_floats, read_table
+from ._errors import DegenerateDataError, is_instance, warn
+from ._machine import require_memory
+from ._names import check_names, columns_named, order_of
+from ._types import Floats, Names
+
+
+class Problem(NamedTuple):
+    data: Data
+    frequencies: Floats | None
+    center: Floats | None
+    df: float
+    tol: float
+    max_iter: int
+    threads: int
+
+    @property
+    def median_distance(self) -> float | None:
+        return _chi_square_median(len(self.data.names)) if self.df == 0 else None
+
+
+@lru_cache
+def _chi_square_median(p: int) -> float:
+    return float(chdtri(p, 0.5))
+
+
+def check_size(n: int, p: int, threads: int = 1) -> None:
+    """Refuse fewer than two variables, and a fit that cannot fit in memory."""
+    if p < 2:
+        raise ValueError(f"a graphical model needs at least 2 variables, but there are {p}")
+    if n + p * p > 1_000_000:
+        require_memory(
+            (20 + 2 * threads) * p * p + 2 * n,
+            f"a fit of {p:,} variables",
+            "Use fewer variables or threads; for very many rows, pass a Dask array.",
+        )
+
+
+def _check_shape(values: Floats) -> None:
+    n, p = values.shape
+    if n > p or p < 2:
+        return
+    message = f"X has {n} rows and {p} columns, but the fit needs more rows than columns (n > p)"
+    corner = values[:100, :100]
+    if n == p and np.allclose(corner, corner.T, equal_nan=True):
+        message += ". X looks like a correlation or covariance matrix: use fit_from_scatter"
+    raise DegenerateDataError(message)
+
+
+def _read_weights(weights: Any, data: Data) -> Floats:
+    n = len(data.values)
+    if np.shape(weights) != (n,):
+        raise ValueError(
+            f"weights must have the shape ({n},), one per row, not {np.shape(weights)}"
+        )
+    labelled = data.row_labels is not None and is_instance(weights, "pandas", "Series")
+    if labelled and not weights.index.equals(data.row_labels):
+        raise ValueError("weights and X have different indexes; align them, or pass an array")
+    frequencies = np.array(column_to_floats(weights, "weights"))
+    if (bad := ~((frequencies >= 0) & (frequencies < 1e100))).any():
+        row = int(bad.argmax())
+        raise ValueError(
+            f"weights must be finite and 0 or more, but row {row} has {frequencies[row]}"
+        )
+    return frequencies
+
+
+def _read_center(center: Any, names: Names) -> Floats:
+    if isinstance(center, Mapping) or is_instance(center, "pandas", "Series"):
+        labels = check_names(center.keys(), what="labels in center")
+        center = [center[labels[k]] for k in order_of(labels, names, "center")]
+    elif isinstance(center, (bool, np.bool_)):
+        raise TypeError(f"center must be a location, or None to estimate it, not {center!r}")
+    elif np.ndim(center) == 0:
+        center = [center] * len(names)
+    if np.shape(center) != (len(names),):
+        raise ValueError(
+            f"center must have the shape ({len(names)},), one per column, not {np.shape(center)}"
+        )
+    location = column_to_floats(center, "center")
+    if (bad := ~np.isfinite(location)).any():
+        raise ValueError(f"center is not finite for {columns_named(names, np.flatnonzero(bad))}")
+    return location
+
+
+def read_problem(
+    X: Any,
+    df: float,
+    tol: float,
+    weights: Any,
+    center: Any,
+    names: Any,
+    missing: str,
+    max_iter: int,
+    n_threads: int | None,
+) -> Problem:
+    df = _arguments.degrees_of_freedom("df", df)
+    tol = _arguments.positive("tol", tol)
+    max_iter = _arguments.count("max_iter", max_iter)
+    threads = _arguments.threads(n_threads)
+    _arguments.choice("missing", missing, ("drop", "raise"))
+
+    data = read_table(X, names)
+    _check_shape(data.values)
+    check_size(len(data.values), len(data.names), threads)
+    if missing == "raise" and (gaps := np.isnan(data.values.min(axis=0))).any():
+        raise ValueError(
+            f"there are missing values in {columns_named(data.names, np.flatnonzero(gaps))}, "
+            'and missing="raise"'
+        )
+    frequencies = None if weights is None else _read_weights(weights, data)
+    location = None if center is None else _read_center(center, data.names)
+    return Problem(data, frequencies, location, df, tol, max_iter, threads)
+
+
+def wants_direct(plug_in: object, direct: object, df: float) -> bool:
+    """Resolve R's two flags for one choice."""
+    if plug_in is None and direct is None:
+        return False
+    by_direct = None if direct is None else _arguments.flag("direct", direct)
+    chosen = bool(by_direct) if plug_in is None else not _arguments.flag("plug_in", plug_in)
+    if df == np.inf:
+        return False
+    if by_direct is not None and by_direct != chosen:
+        warn(
+            f"plug_in={plug_in} and direct={direct} conflict. plug_in wins: the "
+            f"{'direct' if chosen else 'plug-in'} estimator was chosen"
+        )
+    return chosen
