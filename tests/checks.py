@@ -1,0 +1,36 @@
+"""The definitions, written out in NumPy, to hold fits against."""
+
+import numpy as np
+
+
+def scaled_gap(a, b):
+    """The largest difference of two scatter matrices, on the correlation scale of the second."""
+    root = np.sqrt(np.diag(b))
+    return abs((a - b) / np.outer(root, root)).max()
+
+
+def squared_distances(X, mu, S):
+    root = np.sqrt(np.diag(S))
+    Y = (np.asarray(X) - mu) / root
+    return np.einsum("ij,ji->i", Y, np.linalg.solve(S / np.outer(root, root), Y.T))
+
+
+def constraint_gap(W, S, graph):
+    """How far W is from equalling S on the graph, with an inverse that is zero off it."""
+    kept = np.asarray(graph, dtype=bool) | np.eye(len(S), dtype=bool)
+    root = np.sqrt(np.diag(W))
+    K = np.linalg.inv(W / np.outer(root, root))
+    return max(scaled_gap(np.where(kept, W, S), S), scaled_gap(np.where(kept, K, 0), K))
+
+
+def equation_gap(X, fit, center=False):
+    """How far a direct fit, or one of the complete graph, is from solving its equations."""
+    X = np.asarray(X, dtype=float)
+    n, p = X.shape
+    r = squared_distances(X, fit.mu, fit.Shat)
+    w = np.full(n, n / (n - 1 + center)) if np.isinf(fit.df) else (fit.df + p) / (fit.df + r)
+    u = np.sqrt(w) if fit.df == 0 else w
+    root = np.sqrt(np.diag(fit.Shat))
+    Y = (X - fit.mu) / root
+    shift = 0 if center else abs(u @ Y / u.sum()).max()
+    return max(shift, constraint_gap(fit.Shat / np.outer(root, root), (Y.T * w) @ Y / n, fit.graph))

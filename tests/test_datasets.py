@@ -1,0 +1,88 @@
+import hashlib
+import http.server
+import threading
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+import rdata
+from numpy.testing import assert_allclose, assert_array_equal
+from robfitcongraph import Graph, datasets, fit_graph
+from robfitcongraph.datasets import _published
+
+NAMES = ("MPA", "GAD", "SAD", "PD", "AG", "SP", "SEP", "ILL")
+STAND_IN = pd.DataFrame(np.arange(24.0).reshape(3, 8), columns=NAMES)
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """Serve a stand-in for the data on loopback, and point the download at it."""
+    rdata.write_rda(tmp_path / "served.rda", {"anxieties": STAND_IN})
+    state = SimpleNamespace(body=(tmp_path / "served.rda").read_bytes(), status=200, requests=0)
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            state.requests += 1
+            self.send_response(state.status)
+            self.end_headers()
+            self.wfile.write(state.body)
+
+        def log_message(self, *_):
+            pass
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as running:
+        threading.Thread(target=running.serve_forever, args=[0.01], daemon=True).start()
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(
+            _published, "_ANXIETIES_URL", f"http://127.0.0.1:{running.server_port}/"
+        )
+        monkeypatch.setattr(_published, "_ANXIETIES_SHA256", hashlib.sha256(state.body).hexdigest())
+        yield state
+        running.shutdown()
+
+
+def test_the_download_is_cached_and_silent(server, tmp_path, capfd):
+    for _ in range(2):
+        assert_array_equal(datasets.fetch_anxieties(cache_dir=tmp_path / "cache"), STAND_IN)
+    assert server.requests == 1
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_changed_download_is_refused(server, tmp_path):
+    server.body += b"!"
+    with pytest.raises(ValueError, match="SHA256"):
+        datasets.fetch_anxieties(cache_dir=tmp_path / "cache")
+    assert not list((tmp_path / "cache").iterdir())
+
+
+def test_a_failed_download_says_what_to_do(server, tmp_path):
+    server.status = 404
+    with pytest.raises(OSError, match="pass its path"):
+        datasets.fetch_anxieties(cache_dir=tmp_path / "cache")
+
+
+def test_the_published_file_has_the_pinned_hash(data_folder, anxieties):
+    digest = hashlib.sha256((data_folder / "anxieties.rda").read_bytes()).hexdigest()
+    assert digest == _published._ANXIETIES_SHA256
+    assert (anxieties.shape, anxieties.names) == ((82, 8), NAMES)
+    assert_array_equal(datasets.fetch_anxieties(data_folder / "anxieties.csv"), anxieties)
+
+
+def test_another_file_is_refused(tmp_path):
+    (tmp_path / "other.csv").write_text("a,b\n1,2\n")
+    with pytest.raises(ValueError, match="does not hold the anxieties data"):
+        datasets.fetch_anxieties(tmp_path / "other.csv")
+
+
+def test_marks_have_the_published_means(marks):
+    assert marks.shape == (88, 5)
+    assert_allclose(marks.data.mean(axis=0), [38.95, 50.59, 50.60, 46.68, 42.31], atol=0.005)
+    assert fit_graph(marks).names == marks.names
+
+
+def test_simulated_data_follow_the_graph():
+    star = Graph.from_edges([("hub", leaf) for leaf in "abcd"])  # Its largest eigenvalue is 2.
+    fit = fit_graph(datasets.simulate(star, 50_000, 3, rng=0))
+    assert fit.names == star.names
+    assert_allclose(fit.precision, np.eye(5) - 0.4 * np.asarray(star), atol=0.03)

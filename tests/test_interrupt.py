@@ -1,0 +1,31 @@
+"""Long calls release the GIL and stop on Ctrl-C."""
+
+import _thread
+import threading
+
+import numpy as np
+import pytest
+import robfitcongraph as rf
+
+
+def interrupted(call):
+    """Press Ctrl-C during the call, and return the innermost function that it stopped.
+
+    The timer can fire only if the call releases the GIL. Each call would run for hours.
+    """
+    timer = threading.Timer(0.5, _thread.interrupt_main)
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            call()
+    finally:
+        timer.cancel()
+    return caught.traceback[-1].name
+
+
+@pytest.mark.parametrize("n_threads", [1, 2])
+def test_a_long_fit(n_threads):
+    # Overlapping windows on one array make a huge table in little memory.
+    noise = np.random.default_rng(0).standard_normal(20_000_000)
+    X = np.lib.stride_tricks.sliding_window_view(noise, 1000)
+    assert interrupted(lambda: rf.fit_graph(X, df=np.inf, n_threads=n_threads)) == "run_core"
