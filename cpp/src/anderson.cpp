@@ -23,7 +23,8 @@ Vector Anderson::propose() const {
   // Minimising c' P c subject to sum c = 1 gives c proportional to P^-1 1. The ridge keeps P
   // definite when the residuals line up.
   const Index size = length(images_);
-  SmallSystem system(size);
+  if (size == 1) return images_.back();
+  SmallSystem system;
   system.resize(size);
   for (Index j = 0; j < size; ++j) {
     for (Index i = j; i < size; ++i) system.matrix(i, j) = products_(i, j);

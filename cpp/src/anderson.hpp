@@ -12,7 +12,7 @@ class Anderson {
   /// Records g(x), and the residual g(x) - x on any fixed or slowly changing scale.
   void record(Vector image, Vector residual);
 
-  bool ready() const { return images_.size() > 1; }
+  /// Needs at least one record.
   Vector propose() const;
   void forget();
 

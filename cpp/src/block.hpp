@@ -8,7 +8,7 @@
 
 namespace robfitcongraph {
 
-constexpr Index kBlockRows = 384;
+constexpr Index kBlockRows = 768;
 
 inline Index divide_up(Index a, Index b) { return (a + b - 1) / b; }
 

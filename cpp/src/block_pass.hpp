@@ -59,12 +59,13 @@ class BlockWorker {
     const PerRow<Scalar> location_weight = u.template cast<Scalar>();
     const PerRow<Scalar> root_w = counted.template cast<Scalar>().sqrt();
     add_first_moment(block, location_weight.data(), root_w.data(), sums.first);
-    add_second_moment(block, sums.second);
+    add_second_moment(block, sums.second, ahead);
   }
 
   Block<Scalar> block;
   PerRow<double> frequency, dimension, r;
   Sums sums;
+  ReadAhead ahead;
 
  private:
   WeightFunction weight_;
@@ -76,7 +77,8 @@ class BlockWorker {
 /// It depends on the shape alone, which is why the number of threads cannot change a result.
 inline Index blocks_per_task(Index p) {
   constexpr Index kTaskFlops = 6'000'000;
-  return divide_up(kTaskFlops, kBlockRows * 2 * (p + 8) * (p + 8));
+  return std::max<Index>(p > 200 ? 2 : 1,
+                         divide_up(kTaskFlops, kBlockRows * 2 * (p + 8) * (p + 8)));
 }
 
 /// Calls `weigh(worker, first_row)` for every `stride`-th block of n rows.
@@ -105,7 +107,7 @@ Sums sum_blocks(const Pass& pass, Index n, Index stride, const Execution& execut
         if (!workers[k]) workers[k].emplace(pass, factor, n);
         run(*workers[k], task);
       },
-      [&](int k) { total += std::exchange(workers[k]->sums, Sums(p)); });
+      [&](int k) { total.take(workers[k]->sums); });
   return total;
 }
 

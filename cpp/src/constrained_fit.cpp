@@ -22,12 +22,10 @@ Matrix complete_chordal(Matrix w, const Indices& order, const std::vector<Indice
     const Indices& separator = earlier[first];
     const Indices before(order.begin(), order.begin() + first);
     const Indices added(order.begin() + first, order.begin() + last);
-    const Matrix given = w(separator, added);
-    const Matrix filled =
-        Matrix(w(before, separator)) * Cholesky(w(separator, separator)).solve(given);
-    w(before, added) = filled;
-    w(separator, added) = given;
-    w(added, before) = Matrix(w(before, added)).transpose();
+    const Matrix given = submatrix(w, separator, added);
+    const Matrix slopes = Cholesky(submatrix(w, separator, separator)).solve(given);
+    set_symmetric(w, before, added, submatrix(w, before, separator) * slopes);
+    set_symmetric(w, separator, added, given);
   }
   return w;
 }
@@ -60,9 +58,10 @@ ConstrainedFit fit_constrained(const Matrix& scatter, const Graph& graph, const 
   } else {
     fit.scatter = Matrix::Zero(p, p);
     for (const Indices& c : components) {
-      const ConstrainedFit part = fit_connected(
-          r(c, c), graph.subgraph(c), guess ? Matrix(hint(c, c)) : Matrix(), stopping, execution);
-      fit.scatter(c, c) = part.scatter;
+      const ConstrainedFit part =
+          fit_connected(submatrix(r, c, c), graph.subgraph(c),
+                        guess ? submatrix(hint, c, c) : Matrix(), stopping, execution);
+      set_symmetric(fit.scatter, c, c, part.scatter);
       fit.sweeps = std::max(fit.sweeps, part.sweeps);
       fit.converged = fit.converged && part.converged;
     }

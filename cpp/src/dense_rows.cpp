@@ -9,7 +9,7 @@ namespace robfitcongraph {
 namespace {
 
 /// Enough rows to bring a start within a few percent of the estimate.
-Index subsample_rows(Index p) { return std::max<Index>(8 * kBlockRows, 64 * p); }
+Index subsample_rows(Index p) { return std::max<Index>(4 * kBlockRows, 64 * p); }
 
 /// Deals with the rows of a measured block whose distance is not an ordinary number, and returns
 /// the distances to report. Finding them this way spares clean data a pass of checks.
@@ -46,6 +46,8 @@ Sums dense_pass(const DataView& data, const double* frequencies, const Pass& pas
     const Index rows = worker.block.rows();
     if (frequencies) worker.frequency.head(rows) = Vector::Map(frequencies + first, rows);
     load_block(data, first, centring, worker.block);
+    const Index next = first + stride * kBlockRows;
+    worker.ahead.aim(data, next, std::min(kBlockRows, data.rows - next));
     worker.measure();
     const PerRow<double> r = mend_block(worker, data, first, centring, pass.weight);
     if (distances) Vector::Map(distances + first, rows) = r.head(rows);

@@ -112,8 +112,12 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
     units.origin = *options.center;
   }
 
-  Solution free =
-      reweight(equations, starting_estimate(equations, execution), options.stopping, execution);
+  // The plug-in deviance is stationary in the scatter's size. The direct one is a difference of two
+  // sizes, and feels the error of each loop n p times over.
+  const bool direct = options.direct && !equations.weight.normal() && graph.missing_edges() > 0;
+  const Stopping stopping{options.stopping.tol / (direct ? 8 : 1), options.stopping.max_iter};
+
+  Solution free = reweight(equations, starting_estimate(equations, execution), stopping, execution);
   apply_size_convention(free, rows, options);
   Fit fit;
   fit.unconstrained = std::move(free.estimate);
@@ -125,12 +129,12 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
   fit.converged = free.converged;
   plug_in(fit, free.log_det, graph, options.stopping, execution);
 
-  if (options.direct && !equations.weight.normal() && graph.missing_edges() > 0) {
-    Solution direct = solve_direct(fit, equations, graph, options.stopping, execution);
-    apply_size_convention(direct, rows, options);
-    fit.estimate = std::move(direct.estimate);
-    fit.distances = std::move(direct.distances);
-    fit.deviance = fit.n * (direct.log_det - free.log_det);
+  if (direct) {
+    Solution bound = solve_direct(fit, equations, graph, stopping, execution);
+    apply_size_convention(bound, rows, options);
+    fit.estimate = std::move(bound.estimate);
+    fit.distances = std::move(bound.distances);
+    fit.deviance = fit.n * (bound.log_det - free.log_det);
   }
   fit.estimate = in_original_units(std::move(fit.estimate), equations.units);
   fit.unconstrained = in_original_units(std::move(fit.unconstrained), equations.units);

@@ -29,7 +29,7 @@ Indices Graph::non_neighbours(Index j) const {
 }
 
 Graph Graph::subgraph(const Indices& vertices) const {
-  return Graph(adjacency_(vertices, vertices));
+  return Graph(submatrix(adjacency_, vertices, vertices));
 }
 
 std::vector<Indices> connected_components(const Graph& graph) {

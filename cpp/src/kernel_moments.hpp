@@ -6,6 +6,7 @@
 #pragma once
 
 #include "block.hpp"
+#include "read_ahead.hpp"
 
 namespace robfitcongraph {
 
@@ -33,7 +34,7 @@ void add_first_moment(Block<Scalar>& block, const Scalar* u, const Scalar* root_
 
 /// Adds the dot products of the variables from `top` with those from `left`.
 template <bool kOnDiagonal, class Scalar>
-void add_tile(const Block<Scalar>& block, Index top, Index left, Matrix& second) {
+void add_tile(const Block<Scalar>& block, Index top, Index left, Matrix& second, ReadAhead& ahead) {
   using namespace simd;
   constexpr Index kStep = kLanes<Scalar>, kRows = Block<Scalar>::kPanelRows;
   Packet<Scalar> tile[kTile][kTile];
@@ -41,6 +42,7 @@ void add_tile(const Block<Scalar>& block, Index top, Index left, Matrix& second)
 
   for (Index k = 0; k < block.panels(); ++k) {
     const Scalar *a = block.panel(k) + top * kRows, *b = block.panel(k) + left * kRows;
+    ahead.step();
     for (Index v = 0; v < kRows; v += kStep) {
       for (int i = 0; i < kTile; ++i) {
         for (int j = 0; j < (kOnDiagonal ? i + 1 : kTile); ++j) {
@@ -58,15 +60,15 @@ void add_tile(const Block<Scalar>& block, Index top, Index left, Matrix& second)
 
 /// Adds sum y y' to the lower triangle of `second`.
 template <class Scalar>
-void add_second_moment(const Block<Scalar>& block, Matrix& second) {
+void add_second_moment(const Block<Scalar>& block, Matrix& second, ReadAhead& ahead) {
   // A band of variables stays in the second-level cache while all those below it pass by.
   constexpr Index kTile = simd::kTile, kBand = 16 * kTile;
   for (Index band = 0; band < block.columns(); band += kBand) {
     for (Index top = band; top < block.columns(); top += kTile) {
       for (Index left = band; left < std::min(top, band + kBand); left += kTile) {
-        add_tile<false>(block, top, left, second);
+        add_tile<false>(block, top, left, second, ahead);
       }
-      if (top < band + kBand) add_tile<true>(block, top, top, second);
+      if (top < band + kBand) add_tile<true>(block, top, top, second, ahead);
     }
   }
 }

@@ -5,8 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "anderson.hpp"
-#include "robfitcongraph/cholesky.hpp"
+#include "accelerator.hpp"
 #include "robfitcongraph/data_error.hpp"
 
 namespace robfitcongraph {
@@ -15,10 +14,6 @@ namespace {
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-/// Single precision resolves a scatter only if no pivot is smaller than this.
-constexpr double kRoughPivot = 1e-3;
-/// A variance this far below the column's robust one has collapsed.
-constexpr double kCollapsed = 1e-40;
 /// Ordinary data need fewer passes than this. After them the loop asks if an estimate exists.
 constexpr int kSlow = 24;
 
@@ -37,40 +32,6 @@ Estimate image_of(const Equations& equations, const Vector& location, const Sums
   return {location + shift, std::move(scatter)};
 }
 
-/// The location and then the lower triangle, each entry times the `gain` of its variables.
-Vector flatten(const Estimate& estimate, const Vector& gain) {
-  const Index p = gain.size();
-  Vector flat(p * (p + 3) / 2);
-  flat.head(p) = estimate.location.cwiseProduct(gain);
-  double* next = flat.data() + p;
-  for (Index j = 0; j < p; ++j) {
-    for (Index i = j; i < p; ++i) *next++ = estimate.scatter(i, j) * gain(i) * gain(j);
-  }
-  return flat;
-}
-
-Estimate unflatten(const Vector& flat, Index p) {
-  Estimate estimate{flat.head(p), Matrix(p, p)};
-  const double* next = flat.data() + p;
-  for (Index j = 0; j < p; ++j) {
-    for (Index i = j; i < p; ++i) estimate.scatter(i, j) = estimate.scatter(j, i) = *next++;
-  }
-  return estimate;
-}
-
-/// An estimate before the constraint, with its factor.
-struct Iterate {
-  explicit Iterate(Estimate from) : estimate(std::move(from)), factor(estimate.scatter) {}
-
-  bool usable(Accuracy accuracy) const {
-    return factor.regular() && estimate.scatter.diagonal().minCoeff() > kCollapsed &&
-           (accuracy == Accuracy::exact || factor.smallest_pivot() > kRoughPivot);
-  }
-
-  Estimate estimate;
-  Cholesky factor;
-};
-
 /// Whether the conditional standard deviations have stopped moving too. The correlation scale
 /// cannot see a scatter that is still flattening along a combination of columns.
 bool pivots_settled(const Cholesky& before, const Cholesky& after, double tol) {
@@ -85,8 +46,18 @@ Accuracy next_accuracy(Accuracy accuracy, double change, double previous, double
   if (accuracy == Accuracy::subsample) {
     return change < 0.05 || rate > 0.7 ? Accuracy::single_precision : accuracy;
   }
-  const bool nearly_done = change * (rate > 0 ? rate : 1) < std::max(tol, 1e-6);
+  const bool nearly_done = change * std::max(rate, 0.03) < std::max(tol, 1e-6);
   return nearly_done || rate > 0.7 ? Accuracy::exact : accuracy;
+}
+
+/// Near the solution a plain step leaves about the share 2 / (p + df + 2) of the error on
+/// elliptical data, and p / n more in a finite sample. A step this much longer removes that too.
+double over_relaxation(const Equations& equations, double n) {
+  if (equations.weight.normal()) return 1;
+  const double p = static_cast<double>(equations.rows.columns());
+  const double left =
+      (2 + (equations.constraint ? 0 : p * p / n)) / (p + equations.weight.df() + 2);
+  return 1 / (1 - std::min(left, 0.4));
 }
 
 [[noreturn]] void explain_collapse(const Equations& equations, const Matrix& scatter,
@@ -94,7 +65,7 @@ Accuracy next_accuracy(Accuracy accuracy, double change, double previous, double
   equations.rows.check_existence(equations.units, distances, equations.weight.df(), execution);
   Indices columns;
   for (Index j = 0; j < scatter.rows(); ++j) {
-    if (!(scatter(j, j) > std::sqrt(kCollapsed))) columns.push_back(j);
+    if (!(scatter(j, j) > std::sqrt(Iterate::kCollapsed))) columns.push_back(j);
   }
   throw DataError(Cause::collapsed_scatter, columns.empty() ? dependent_columns(scatter) : columns);
 }
@@ -129,17 +100,13 @@ Estimate starting_estimate(const Equations& equations, const Execution& executio
 Solution reweight(const Equations& equations, Estimate start, const Stopping& stopping,
                   const Execution& execution) {
   const auto& [rows, units, weight, fixed_location, constraint] = equations;
-  const Index p = rows.columns();
   const double tol = std::max(stopping.tol, 64 * kEpsilon);
-  const Vector ones = Vector::Ones(p);
 
   Iterate current(std::move(start));
   Accuracy accuracy = weight.normal() ? Accuracy::exact : rows.roughest();
   if (constraint) accuracy = std::max(accuracy, Accuracy::single_precision);  // It starts close.
-  Anderson anderson;
-  std::optional<Estimate> plain_step;  // What `current` would be without acceleration.
-  int setbacks = 0, plain_until = 0;
-  double previous_change = kInfinity, previous_norm = kInfinity;
+  Accelerator accelerator;
+  double previous_change = kInfinity;
   Vector distances;
 
   for (int passes = 1;; ++passes) {
@@ -155,11 +122,11 @@ Solution reweight(const Equations& equations, Estimate start, const Stopping& st
         rows.pass({units, location, &at.factor.lower(), weight, accuracy}, distances, execution);
     Estimate image = image_of(equations, location, sums);
 
-    const Vector gain = current.estimate.scatter.diagonal().cwiseSqrt().cwiseInverse();
-    Vector residual = flatten(image, gain) - flatten(current.estimate, gain);
-    const double norm = residual.norm(), change = residual.cwiseAbs().maxCoeff();
-    const bool converged = accuracy == Accuracy::exact && change <= tol &&
-                           pivots_settled(current.factor, Cholesky(image.scatter), tol);
+    Vector residual = residual_of(current.estimate, image);
+    const double change = residual.cwiseAbs().maxCoeff();
+    const bool exact = accuracy == Accuracy::exact;
+    const bool converged =
+        exact && change <= tol && pivots_settled(current.factor, Cholesky(image.scatter), tol);
 
     // Below df = 1 the equations can have a solution although the bound is broken.
     const bool checkpoint = passes >= kSlow && (passes % (4 * kSlow) == kSlow || converged || last);
@@ -175,41 +142,26 @@ Solution reweight(const Equations& equations, Estimate start, const Stopping& st
               converged};
     }
 
-    // The safeguard. A proposal that made things worse is dropped for the plain step that it
-    // replaced, and each such setback earns a longer run of plain steps, which always converge.
-    if (plain_step && !(norm <= previous_norm)) {
-      image = *std::exchange(plain_step, std::nullopt);
-      anderson.forget();
-      plain_until = passes + ++setbacks;
-      accuracy = Accuracy::exact;
-    } else {
-      anderson.record(flatten(image, ones), std::move(residual));
-      plain_step.reset();
-      const Accuracy next = next_accuracy(accuracy, change, previous_change, tol);
-      previous_change = change;
-      previous_norm = norm;
-      if (anderson.ready() && passes >= plain_until) {
-        Iterate proposal(unflatten(anderson.propose(), p));
-        if (proposal.usable(accuracy)) {
-          current = std::move(proposal);
-          plain_step = std::move(image);
-        }
-      }
-      if (std::exchange(accuracy, next) == Accuracy::subsample && next != Accuracy::subsample) {
-        anderson.forget();  // All the rows have another fixed point than the subsample.
-        previous_change = previous_norm = kInfinity;
-      }
-      if (plain_step) continue;
-    }
-
-    Iterate next(std::move(image));
-    if (next.usable(Accuracy::exact)) {
-      current = std::move(next);
-    } else if (distances.size() == 0 && rows.roughest() != Accuracy::exact) {
-      accuracy = Accuracy::exact;  // Only an exact pass may condemn the data.
-    } else {
+    const bool misled = accelerator.misled(residual);
+    Iterate next =
+        misled ? accelerator.retreat()
+               : accelerator.advance(current.estimate, std::move(image), std::move(residual),
+                                     over_relaxation(equations, sums.count), accuracy);
+    const bool collapsed = !next.usable(Accuracy::exact);
+    // Only an exact pass may condemn the data.
+    if (collapsed && exact)
       explain_collapse(equations, next.estimate.scatter, distances, execution);
+    if (!collapsed) current = std::move(next);
+
+    const Accuracy finer = misled || collapsed
+                               ? Accuracy::exact
+                               : next_accuracy(accuracy, change, previous_change, tol);
+    previous_change = change;
+    if (accuracy == Accuracy::subsample && finer != accuracy) {
+      accelerator.forget();  // All the rows have another fixed point than the subsample.
+      previous_change = kInfinity;
     }
+    accuracy = finer;
   }
 }
 

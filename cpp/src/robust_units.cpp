@@ -6,7 +6,9 @@
 namespace robfitcongraph {
 namespace {
 
-constexpr Index kMedianRows = 128;
+/// A short table is read whole, so blank rows in it change nothing. A long one gives this many
+/// rows.
+constexpr Index kShortTable = 256, kMedianRows = 48;
 
 bool has_gap(const DataView& data, Index row) {
   bool gap = false;
@@ -49,7 +51,7 @@ bool measure_column(const DataView& data, const double* frequencies, const Indic
 }  // namespace
 
 Units robust_units(const DataView& data, const double* frequencies, Gaps gaps) {
-  const Index p = data.columns, stride = std::max<Index>(1, data.rows / kMedianRows);
+  const Index p = data.columns, stride = data.rows <= kShortTable ? 1 : data.rows / kMedianRows;
   Units units{Vector(p), Vector(p)};
   Sample sample;
 

@@ -1,20 +1,17 @@
 #include "robfitcongraph/rows.hpp"
 
+#include <utility>
+
 namespace robfitcongraph {
 
-Sums& Sums::operator+=(const Sums& other) {
-  count += other.count;
-  weight += other.weight;
-  location_weight += other.location_weight;
-  phi += other.phi;
-  first += other.first;
-  second += other.second;
-  informative += other.informative;
-  dimension += other.dimension;
-  gamma1 += other.gamma1;
-  gamma2 += other.gamma2;
-  dropped += other.dropped;
-  return *this;
+void Sums::take(Sums& other) {
+  for (double Sums::* sum : kScalars) this->*sum += std::exchange(other.*sum, 0);
+  dropped += std::exchange(other.dropped, 0);
+  const Index p = first.size();
+  for (Index j = 0; j < p; ++j) {
+    first(j) += std::exchange(other.first(j), 0);
+    for (Index i = j; i < p; ++i) second(i, j) += std::exchange(other.second(i, j), 0);
+  }
 }
 
 }  // namespace robfitcongraph

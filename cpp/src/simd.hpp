@@ -49,9 +49,13 @@ EIGEN_ALWAYS_INLINE void store(Scalar* to, const Packet<Scalar>& values) {
 /// Stores a packet of doubles as that many Scalars.
 template <class Scalar>
 EIGEN_ALWAYS_INLINE void store_as(Scalar* to, const Packet<double>& values) {
-  double lanes[kLanes<double>];
-  store<double>(lanes, values);
-  for (int i = 0; i < kLanes<double>; ++i) to[i] = static_cast<Scalar>(lanes[i]);
+  if constexpr (std::is_same_v<Scalar, double>) {
+    store(to, values);
+  } else {
+    double lanes[kLanes<double>];
+    store<double>(lanes, values);
+    for (int i = 0; i < kLanes<double>; ++i) to[i] = static_cast<Scalar>(lanes[i]);
+  }
 }
 
 }  // namespace robfitcongraph::simd

@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "robfitcongraph/cholesky.hpp"
 #include "small_solve.hpp"
 
 namespace robfitcongraph {
@@ -15,7 +16,7 @@ namespace {
 class Sweeper {
  public:
   Sweeper(Matrix& w, const Graph& graph)
-      : w_(w), graph_(graph), column_(w.rows()), gain_(Vector::Ones(w.rows())), system_(0) {
+      : w_(w), graph_(graph), column_(w.rows()), gain_(Vector::Ones(w.rows())) {
     const auto cube = [](Index d) { return std::pow(static_cast<double>(d), 3); };
     const Index p = graph.size();
     // Going through c needs the inverse of W: about p^3 flops a sweep, and 4 p^2 a vertex.
@@ -25,19 +26,15 @@ class Sweeper {
       const Index degree = length(graph.neighbours(j));
       if (degree < p - 1) total_saving += std::max(0.0, saving(degree));
     }
-    Index largest = 0;
     for (Index j = 0; j < p; ++j) {
       const Index degree = length(graph.neighbours(j));
       if (degree == p - 1) continue;
       if (total_saving > cube(p) && saving(degree) > 0) {
         dense_.emplace_back(j, graph.non_neighbours(j));
-        largest = std::max(largest, p - 1 - degree);
       } else {
         sparse_.push_back(j);
-        largest = std::max(largest, degree);
       }
     }
-    system_ = SmallSystem(largest);
   }
 
   /// Returns the largest change of an entry, relative to the residual standard deviations of its

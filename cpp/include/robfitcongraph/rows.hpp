@@ -30,7 +30,9 @@ struct Pass {
 /// values:
 struct Sums {
   explicit Sums(Index p) : first(Vector::Zero(p)), second(Matrix::Zero(p, p)) {}
-  Sums& operator+=(const Sums& other);
+
+  /// Adds `other` to these sums, and leaves it at zero.
+  void take(Sums& other);
 
   double count = 0;            ///< 1
   double weight = 0;           ///< w
@@ -46,6 +48,10 @@ struct Sums {
   double gamma2 = 0;       ///< r phi'(r) / p_i
 
   Index dropped = 0;  ///< Rows left out for their missing values, each counted once.
+
+  static constexpr double Sums::* kScalars[] = {
+      &Sums::count,       &Sums::weight,    &Sums::location_weight, &Sums::phi,
+      &Sums::informative, &Sums::dimension, &Sums::gamma1,          &Sums::gamma2};
 };
 
 class Rows {

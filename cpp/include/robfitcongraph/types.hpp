@@ -17,6 +17,26 @@ Index length(const Container& items) {
   return static_cast<Index>(items.size());
 }
 
+/// The entries of `matrix` in these rows and columns. Eigen's indexed views do the same, but each
+/// use of one adds seconds to the build.
+template <class Dense>
+Dense submatrix(const Dense& matrix, const Indices& rows, const Indices& columns) {
+  Dense part(length(rows), length(columns));
+  for (Index j = 0; j < part.cols(); ++j) {
+    for (Index i = 0; i < part.rows(); ++i) part(i, j) = matrix(rows[i], columns[j]);
+  }
+  return part;
+}
+
+/// Writes `part` to those entries, and to their mirror images.
+inline void set_symmetric(Matrix& matrix, const Indices& rows, const Indices& columns,
+                          const Matrix& part) {
+  for (Index j = 0; j < part.cols(); ++j) {
+    for (Index i = 0; i < part.rows(); ++i)
+      matrix(rows[i], columns[j]) = matrix(columns[j], rows[i]) = part(i, j);
+  }
+}
+
 /// A location and a scatter matrix.
 struct Estimate {
   Vector location;

@@ -1,0 +1,57 @@
+"""What the benchmarks share: a fair clock, Markdown tables, and a way to ask R."""
+
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+
+def least_times(calls: dict[str, Callable[[], object]], rounds: int = 7) -> dict[str, float]:
+    """Return each call's least time in seconds. The calls alternate, so noise hits them alike."""
+    best = dict.fromkeys(calls, np.inf)
+    for _ in range(rounds):
+        for name, call in calls.items():
+            until = time.perf_counter() + 0.05  # A short call gets many tries in its turn.
+            while (start := time.perf_counter()) < until:
+                call()
+                best[name] = min(best[name], time.perf_counter() - start)
+    return best
+
+
+def print_header(*titles: str) -> None:
+    print()
+    print_row(*titles)
+    print("|" + "---|" * len(titles))
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def figure(value: float) -> str:
+    """Three significant digits, without an exponent."""
+    return "-" if np.isnan(value) else f"{float(f'{value:.3g}'):,g}"
+
+
+def run_r(script: str, packages: Iterable[str], **matrices: np.ndarray) -> list[float] | None:
+    """Run a script on these matrices and return the numbers it prints; None if R lacks anything."""
+    if not shutil.which("Rscript"):
+        return None
+    lines = [f"if (!suppressMessages(require({name}))) quit(status = 77)" for name in packages]
+    with tempfile.TemporaryDirectory() as folder:
+        for name, matrix in matrices.items():
+            np.asarray(matrix, dtype=float).T.tofile(Path(folder, name))
+            lines.append(
+                f"{name} <- matrix(readBin('{name}', 'double', {matrix.size}), {len(matrix)})"
+            )
+        Path(folder, "script.R").write_text("\n".join([*lines, script]))
+        done = subprocess.run(["Rscript", "script.R"], cwd=folder, capture_output=True, text=True)
+    if done.returncode == 77:
+        return None
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    return [float(word) for word in done.stdout.split()]
