@@ -29,3 +29,12 @@ def test_a_long_fit(n_threads):
     noise = np.random.default_rng(0).standard_normal(20_000_000)
     X = np.lib.stride_tricks.sliding_window_view(noise, 1000)
     assert interrupted(lambda: rf.fit_graph(X, df=np.inf, n_threads=n_threads)) == "run_core"
+
+
+@pytest.mark.parametrize("n_threads", [1, 2])
+def test_a_long_bootstrap(n_threads):
+    X = np.random.default_rng(0).standard_normal((5000, 30))
+    stopped = interrupted(
+        lambda: rf.bootstrap_test(X, [], n_resamples=200_000, n_threads=n_threads)
+    )
+    assert stopped == "bootstrap_test"

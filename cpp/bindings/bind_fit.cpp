@@ -10,8 +10,9 @@ py::dict to_dict(Fit fit) {
   return py::dict("location"_a = std::move(fit.estimate.location),
                   "scatter"_a = std::move(fit.estimate.scatter),
                   "unconstrained"_a = std::move(fit.unconstrained.scatter),
-                  "distances"_a = std::move(fit.distances), "n"_a = fit.n,
-                  "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
+                  "unconstrained_location"_a = std::move(fit.unconstrained.location),
+                  "residual"_a = std::move(fit.residual), "distances"_a = std::move(fit.distances),
+                  "n"_a = fit.n, "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
                   "log_det_ratio"_a = fit.log_det_ratio, "variance_factor"_a = fit.variance_factor,
                   "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged);
 }
@@ -20,14 +21,12 @@ py::dict to_dict(Fit fit) {
 
 void bind_fit(py::module_& module) {
   module.def("fit_graph", [](const Table& table, const Frequencies& frequencies, Mask adjacency,
-                             double df, bool direct, std::optional<Vector> center,
-                             std::optional<double> median_distance, double tol, int max_iter,
-                             int threads) {
+                             const Options& options, int threads) {
     const DataView data = view_of(table);
     const DenseRows rows(data, frequencies_of(frequencies, data));
-    const FitOptions options{df, direct, std::move(center), median_distance, {tol, max_iter}};
     return to_dict(without_gil([&] {
-      return fit_graph(rows, Graph(std::move(adjacency)), options, interruptible(threads));
+      return fit_graph(rows, Graph(std::move(adjacency)), options_of(options),
+                       interruptible(threads));
     }));
   });
 
@@ -40,11 +39,9 @@ void bind_fit(py::module_& module) {
              });
 
   module.def("standardised_precision", [](const Matrix& scatter, Mask adjacency) {
-    require(scatter.size() > 0 && scatter.rows() == scatter.cols() &&
-                scatter.rows() == adjacency.rows(),
-            "the scatter and the graph must be of one size");
-    return without_gil(
-        [&] { return standardised_precision(scatter, Graph(std::move(adjacency))); });
+    return without_gil([&] {
+      return standardised_precision(scatter, graph_of(std::move(adjacency), side_of(scatter)));
+    });
   });
 }
 

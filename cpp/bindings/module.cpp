@@ -27,4 +27,5 @@ PYBIND11_MODULE(MODULE_NAME, module) {
   });
 
   bind_fit(module);
+  bind_inference(module);
 }

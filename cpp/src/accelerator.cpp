@@ -57,7 +57,7 @@ Iterate Accelerator::advance(const Estimate& current, Estimate image, Vector res
 
 void Accelerator::forget() {
   anderson_.forget();
-  norm_ = std::numeric_limits<double>::infinity();
+  norm_ = kInfinity;
 }
 
 }  // namespace robfitcongraph

@@ -1,7 +1,6 @@
 // Longer steps for the reweighting loop, and the safeguard that makes them harmless.
 #pragma once
 
-#include <limits>
 #include <optional>
 
 #include "anderson.hpp"
@@ -34,7 +33,7 @@ class Accelerator {
  private:
   Anderson anderson_;
   std::optional<Estimate> plain_step_;
-  double norm_ = std::numeric_limits<double>::infinity();
+  double norm_ = kInfinity;
   int setbacks_ = 0, plain_steps_due_ = 0;
 };
 

@@ -1,7 +1,6 @@
 // One pass over rows in memory: cut them into blocks, weigh each block, and add up in order.
 #pragma once
 
-#include <limits>
 #include <optional>
 #include <utility>
 
@@ -11,8 +10,6 @@
 #include "parallel.hpp"
 
 namespace robfitcongraph {
-
-constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 
 /// One thread's workspace. A kind of rows fills `block`, calls `measure`, mends what it must, and
 /// calls `accumulate`.

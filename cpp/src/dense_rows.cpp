@@ -30,7 +30,7 @@ PerRow<double> mend_block(BlockWorker<Scalar>& worker, const DataView& data, Ind
       reported(i) = kNaN;
     } else {
       measure_again = true;
-      if (std::isnan(reported(i))) reported(i) = std::numeric_limits<double>::infinity();
+      if (std::isnan(reported(i))) reported(i) = kInfinity;
     }
     for (Index j = 0; j < y.size(); ++j) worker.block(i, j) = static_cast<Scalar>(y(j));
   }

@@ -1,7 +1,6 @@
 #include "robfitcongraph/fit.hpp"
 
 #include <algorithm>
-#include <stdexcept>
 #include <utility>
 
 #include "median.hpp"
@@ -11,10 +10,6 @@
 
 namespace robfitcongraph {
 namespace {
-
-void require(bool condition, const char* message) {
-  if (!condition) throw std::invalid_argument(message);
-}
 
 void check_problem(Index p, const Graph& graph, const Stopping& stopping) {
   require(p >= 2, "there must be at least two columns");
@@ -73,6 +68,8 @@ void plug_in(Fit& fit, double log_det, const Graph& graph, const Stopping& stopp
   if (graph.missing_edges() > 0) {
     fit.log_det_ratio = std::max(0.0, Cholesky(fitted.scatter).log_det() - log_det);
   }
+  fit.residual = rescaled(fit.unconstrained.scatter - fitted.scatter,
+                          fitted.scatter.diagonal().cwiseSqrt().cwiseInverse());
   fit.estimate = {fit.unconstrained.location, std::move(fitted.scatter)};
   fit.deviance = fit.n * fit.log_det_ratio;
   fit.sweeps = fitted.sweeps;

@@ -28,6 +28,16 @@ Indices Graph::non_neighbours(Index j) const {
   return others;
 }
 
+Pairs Graph::pairs(bool are_joined) const {
+  Pairs found;
+  for (Index i = 0; i < size(); ++i) {
+    for (Index j = i + 1; j < size(); ++j) {
+      if (joined(j, i) == are_joined) found.push_back({i, j});
+    }
+  }
+  return found;
+}
+
 Graph Graph::subgraph(const Indices& vertices) const {
   return Graph(submatrix(adjacency_, vertices, vertices));
 }

@@ -12,7 +12,6 @@ namespace robfitcongraph {
 namespace {
 
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 /// Ordinary data need fewer passes than this. After them the loop asks if an estimate exists.
 constexpr int kSlow = 24;

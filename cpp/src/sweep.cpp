@@ -128,7 +128,7 @@ ConstrainedFit sweep_to_convergence(Matrix start, const Graph& graph, const Stop
                                     const Execution& execution) {
   ConstrainedFit fit{std::move(start), 0, false};
   Sweeper sweeper(fit.scatter, graph);
-  double previous = std::numeric_limits<double>::infinity();
+  double previous = kInfinity;
   while (!fit.converged && fit.sweeps < stopping.max_iter) {
     const double change = sweeper.sweep(execution), rate = change / previous;
     ++fit.sweeps;

@@ -1,23 +1,31 @@
 """Fit, test and select Gaussian graphical models, robustly."""
 
 from . import datasets
+from ._bootstrap import BootstrapTest, bootstrap_test
 from ._build_info import __version__ as __version__
 from ._build_info import build_info
+from ._compare import Comparison, compare
 from ._constants import find_eta, find_sigma1, find_sigma2
 from ._errors import ConvergenceWarning, DegenerateDataError, FitWarning, MissingDataWarning
 from ._fit import fit_from_scatter, fit_graph, robFitConGraph
 from ._graph import Graph
 from ._matrices import correlation, partial_correlation
 from ._result import GraphFit
+from ._table import Table
 
 __all__ = [
+    "BootstrapTest",
+    "Comparison",
     "ConvergenceWarning",
     "DegenerateDataError",
     "FitWarning",
     "Graph",
     "GraphFit",
     "MissingDataWarning",
+    "Table",
+    "bootstrap_test",
     "build_info",
+    "compare",
     "correlation",
     "datasets",
     "find_eta",

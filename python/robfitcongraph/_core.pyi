@@ -1,4 +1,5 @@
-from typing import TypedDict
+from collections.abc import Callable
+from typing import TypeAlias, TypedDict
 
 from ._types import Floats, Mask
 
@@ -15,6 +16,8 @@ class Fit(TypedDict):
     location: Floats
     scatter: Floats
     unconstrained: Floats
+    unconstrained_location: Floats
+    residual: Floats
     distances: Floats
     n: float
     dropped: int
@@ -25,20 +28,28 @@ class Fit(TypedDict):
     sweeps: float
     converged: bool
 
+# df, direct, center, median_distance, tol, max_iter
+Options: TypeAlias = tuple[float, bool, Floats | None, float | None, float, int]
+
 def fit_graph(
-    table: Floats,
-    frequencies: Floats | None,
-    adjacency: Mask,
-    df: float,
-    direct: bool,
-    center: Floats | None,
-    median_distance: float | None,
-    tol: float,
-    max_iter: int,
-    threads: int,
-    /,
+    table: Floats, frequencies: Floats | None, adjacency: Mask, options: Options, threads: int, /
 ) -> Fit: ...
 def fit_from_scatter(
     scatter: Floats, adjacency: Mask, n: float, tol: float, max_iter: int, /
 ) -> Fit: ...
 def standardised_precision(scatter: Floats, adjacency: Mask, /) -> Floats: ...
+def maximum_cardinality_order(adjacency: Mask, priority: Floats, /) -> list[int]: ...
+def pair_variances(
+    of_edges: bool, fitted: Floats, adjacency: Mask, observed: Mask, shares: Floats, /
+) -> Floats: ...
+def bootstrap_deviances(
+    table: Floats,
+    frequencies: Floats | None,
+    adjacency: Mask,
+    options: Options,
+    of_rows: bool,
+    seeds: list[int],
+    progress: Callable[[int], object],
+    threads: int,
+    /,
+) -> Floats: ...

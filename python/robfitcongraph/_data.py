@@ -16,7 +16,7 @@ from ._types import Floats, Names
 class Data(NamedTuple):
     values: Floats  # The caller's own array, where that will do. Never written to.
     names: Names
-    row_labels: Any  # An array, or None if the rows are just numbered.
+    row_labels: Any  # A pandas index, or None if the rows are just numbered.
 
 
 def _not_numeric(name: Hashable, kind: str, example: object) -> ValueError:
@@ -143,7 +143,10 @@ def read_table(X: Any, names: Any = None, what: str = "X") -> Data:
     if type(X) is not np.ndarray or X.dtype.names:
         own = getattr(X, "names", None)  # As the package's data sets have.
         if is_instance(X, "pandas", "DataFrame"):
-            row_labels = X.index
+            numbered = is_instance(X.index, "pandas", "RangeIndex") and X.index.equals(
+                type(X.index)(len(X))
+            )
+            row_labels = None if numbered else X.index
             if (X.dtypes == np.float64).all():
                 own, X = X.columns, X.to_numpy()
         if labelled := _labelled_columns(X):

@@ -13,7 +13,7 @@ from ._errors import ConvergenceWarning, MissingDataWarning, warn
 from ._graph import Graph, as_graph
 from ._matrices import read_scatter
 from ._problem import Problem, read_problem, wants_direct
-from ._result import GraphFit
+from ._result import Basis, GraphFit
 
 
 def fit_graph(
@@ -104,12 +104,7 @@ def run_core(problem: Problem, graph: Graph, direct: bool) -> _core.Fit:
             problem.data.values,
             problem.frequencies,
             graph.adjacency,
-            problem.df,
-            direct,
-            problem.center,
-            problem.median_distance,
-            problem.tol,
-            problem.max_iter,
+            problem.options(direct),
             problem.threads,
         )
     except _core.DataError as error:
@@ -134,12 +129,33 @@ def fit_problem(problem: Problem, graph: Graph, sigma1: float | None, direct: bo
         )
     if not raw["converged"]:
         _warn_unconverged(problem.max_iter)
-    default = constants(math.inf, problem.df, len(graph.names)).sigma1
-    return _result(raw, graph, sigma1 or default, problem.df, "direct" if direct else "plug-in")
+    basis = _basis(raw, sigma1 or raw["variance_factor"], problem.tol)
+    basis["estimated_means"] = int(problem.center is None)
+    if (labels := problem.data.row_labels) is not None:
+        basis["row_labels"] = labels.to_numpy(copy=True)
+    sigma1 = sigma1 or constants(math.inf, problem.df, len(graph.names)).sigma1
+    return _result(raw, graph, sigma1, problem.df, "direct" if direct else "plug-in", basis)
+
+
+def _basis(raw: _core.Fit, variance_factor: float, tol: float) -> Basis:
+    return {
+        "location": raw["unconstrained_location"],
+        "scatter": raw["unconstrained"],
+        "residual": raw["residual"],
+        "log_det_ratio": raw["log_det_ratio"],
+        "variance_factor": variance_factor,
+        "effective_n": raw["n"],
+        "estimated_means": 1,
+        "tol": tol,
+        "dropped": raw["dropped"],
+        "row_labels": None,
+        "patterns": None,
+        "dimensions": None,
+    }
 
 
 def _result(
-    raw: _core.Fit, graph: Graph, sigma1: float, df: float | None, estimator: str
+    raw: _core.Fit, graph: Graph, sigma1: float, df: float | None, estimator: str, basis: Basis
 ) -> GraphFit:
     return GraphFit(
         Shat=raw["scatter"],
@@ -154,6 +170,7 @@ def _result(
         estimator=estimator,
         graph=graph,
         distances=None if df is None else raw["distances"],
+        _basis=basis,
     )
 
 
@@ -208,4 +225,4 @@ def fit_from_scatter(
         raise explain_scatter(error, labels) from None
     if not raw["converged"]:
         _warn_unconverged(max_iter)
-    return _result(raw, graph, sigma1, None, "plug-in")
+    return _result(raw, graph, sigma1, None, "plug-in", _basis(raw, sigma1, tol))

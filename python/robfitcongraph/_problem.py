@@ -1,5 +1,7 @@
 """The data and the options of a fit, checked: what every entry point hands to the core."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -7,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from . import _arguments
+from . import _arguments, _core
 from ._data import Data, column_to_floats, read_table
 from ._errors import DegenerateDataError, is_instance, warn
 from ._machine import require_memory
@@ -24,9 +26,9 @@ class Problem(NamedTuple):
     max_iter: int
     threads: int
 
-    @property
-    def median_distance(self) -> float | None:
-        return _chi_square_median(len(self.data.names)) if self.df == 0 else None
+    def options(self, direct: bool) -> _core.Options:
+        median = _chi_square_median(len(self.data.names)) if self.df == 0 else None
+        return self.df, direct, self.center, median, self.tol, self.max_iter
 
 
 @lru_cache
@@ -57,14 +59,15 @@ def _check_shape(values: Floats) -> None:
     raise DegenerateDataError(message)
 
 
-def _read_weights(weights: Any, data: Data) -> Floats:
-    n = len(data.values)
+def _read_weights(weights: Any, X: Any, n: int) -> Floats:
+    all_labelled = is_instance(X, "pandas", "DataFrame") and is_instance(
+        weights, "pandas", "Series"
+    )
     if np.shape(weights) != (n,):
         raise ValueError(
             f"weights must have the shape ({n},), one per row, not {np.shape(weights)}"
         )
-    labelled = data.row_labels is not None and is_instance(weights, "pandas", "Series")
-    if labelled and not weights.index.equals(data.row_labels):
+    if all_labelled and not weights.index.equals(X.index):
         raise ValueError("weights and X have different indexes; align them, or pass an array")
     frequencies = np.array(column_to_floats(weights, "weights"))
     if (bad := ~((frequencies >= 0) & (frequencies < 1e100))).any():
@@ -118,7 +121,7 @@ def read_problem(
             f"there are missing values in {columns_named(data.names, np.flatnonzero(gaps))}, "
             'and missing="raise"'
         )
-    frequencies = None if weights is None else _read_weights(weights, data)
+    frequencies = None if weights is None else _read_weights(weights, X, len(data.values))
     location = None if center is None else _read_center(center, data.names)
     return Problem(data, frequencies, location, df, tol, max_iter, threads)
 

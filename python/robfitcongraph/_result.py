@@ -2,23 +2,37 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
-from scipy.special import chdtrc
 
-from . import _arguments, _core, _summary
+from . import _arguments, _core, _edges, _outliers, _summary
 from ._errors import import_extra
 from ._frozen import Frozen, read_only
 from ._graph import Graph
 from ._matrices import partials_from_precision, standardise
-from ._types import Floats, Names
+from ._pvalues import adjusted_tail, chi_square_tail, vertex_priority, warn_if_undefined
+from ._table import Table
+from ._types import Floats, Mask, Names
 
 _R_FIELDS = ("Shat", "mu", "pval", "dev", "missing_edges", "sigma1", "em_it", "ips_it")
 
 
-def chi_square_tail(statistic: float, dof: int) -> float:
-    return float(chdtrc(dof, statistic)) if dof and statistic > 0 else 1.0
+class Basis(TypedDict):
+    """What a fit's tests are derived from. It is part of the pickle format."""
+
+    location: Floats  # Of the unconstrained estimate.
+    scatter: Floats
+    residual: Floats  # These three are as in the core's Fit.
+    log_det_ratio: float
+    variance_factor: float
+    effective_n: float  # With missing values, the mean number of rows that have both of a pair.
+    estimated_means: int  # Per column: 0 with a known center, and otherwise 1.
+    tol: float
+    dropped: int
+    row_labels: Any
+    patterns: tuple[Mask, Floats] | None  # As the core's Patterns.
+    dimensions: Any  # The number of values in each row; None if the rows are complete.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,6 +90,7 @@ class GraphFit(Frozen):
     estimator: str
     graph: Graph
     distances: Floats | None
+    _basis: Basis
 
     @property
     def names(self) -> Names:
@@ -91,6 +106,34 @@ class GraphFit(Frozen):
     def pval(self) -> float:
         """R's p-value: the chi-square tail of ``dev / sigma1``. It needs n far above p."""
         return chi_square_tail(self.dev / self.sigma1, self.missing_edges)
+
+    @property
+    def pval_adjusted(self) -> float:
+        """The p-value to report: it holds its level in small samples and for heavy tails.
+
+        It assumes elliptical data. It is NaN, with a warning, if n is barely above p.
+        """
+        return warn_if_undefined(self._adjusted, self._wishart_dof, len(self.names))
+
+    @cached_property
+    def _adjusted(self) -> float:
+        ratio = self._basis["log_det_ratio"]
+        return adjusted_tail(ratio, self._wishart_dof, self._priority, self.graph.adjacency)
+
+    @property
+    def _wishart_dof(self) -> float:
+        """The degrees of freedom, m, of the Wishart matrix that the scatter is as precise as."""
+        basis = self._basis
+        return (basis["effective_n"] - basis["estimated_means"]) / basis["variance_factor"]
+
+    @cached_property
+    def _priority(self) -> Floats:
+        return vertex_priority(self._basis["scatter"])
+
+    @property
+    def _dimensions(self) -> Any:
+        dimensions = self._basis["dimensions"]
+        return len(self.names) if dimensions is None else dimensions
 
     @cached_property
     def _standardised_precision(self) -> Floats:
@@ -120,7 +163,85 @@ class GraphFit(Frozen):
         if self.df == np.inf:
             return read_only(self.distances * 0 + 1)
         df = max(self.df, 1e-14)  # As in the core, for a row exactly at Tyler's location.
-        return read_only((df + len(self.names)) / (df + self.distances))
+        weights: Floats = (self._dimensions + df * 1.0) / (df + self.distances)
+        return read_only(weights)
+
+    def _rows(self, purpose: str) -> tuple[Floats, Floats]:
+        if self.distances is None or self.weights is None:
+            raise ValueError(f"{purpose} needs the rows, but this fit is from a scatter matrix")
+        return self.distances, self.weights
+
+    def edge_table(self, level: float = 0.95) -> Table:
+        """Return each edge's partial correlation, with its standard error and interval.
+
+        They assume that the graph is true, and was chosen before the data were seen.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        Table
+            With the columns ``source, target, partial_correlation, se, lower, upper, pval``. The
+            p-value tests whether the edge could be left out.
+
+        Raises
+        ------
+        MemoryError
+            At once, if the information matrix would not fit. It is also a ValueError.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> fit_graph(datasets.load_marks()).edge_table()[:2]
+        source ...
+        """
+        return _edges.edge_table(self, _arguments.fraction("level", level))
+
+    def absent_edge_table(self) -> Table:
+        """Return a score test for each missing edge, with the most wanted first.
+
+        Returns
+        -------
+        Table
+            With the columns ``source, target, residual, statistic, pval, pval_holm``. ``residual``
+            is the observed correlation less the fitted one, and ``statistic`` is chi-square on one
+            degree of freedom. ``pval_holm`` allows for the number of missing edges.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> chain = [(0, 1), (1, 2), (2, 3), (3, 4)]
+        >>> fit_graph(datasets.load_marks(), chain).absent_edge_table()[:2]
+        source ...
+        """
+        return _edges.absent_edge_table(self)
+
+    def outliers(self, level: float = 0.01) -> Table:
+        """Return the rows that lie further out than those of a clean normal sample would.
+
+        Parameters
+        ----------
+        level : float, default 0.01
+            The share of a clean normal sample's rows that is flagged. A level above one half is
+            read as a quantile, so 0.99 means the same as 0.01.
+
+        Returns
+        -------
+        Table
+            With the columns ``row, label, distance, weight, cutoff``, the furthest first. ``row``
+            is the position in X, and ``label`` the entry of a DataFrame's index.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> fit_graph(datasets.load_marks()).outliers()
+        row ...
+        """
+        level = _arguments.fraction("level", level)
+        return _outliers.outliers(self, min(level, 1 - level))
 
     def summary(self) -> str:
         """Return a report of the fit and its test.
@@ -173,3 +294,6 @@ class GraphFit(Frozen):
 
     def __repr__(self) -> str:
         return _summary.one_line(self)
+
+    def _repr_html_(self) -> str:
+        return _summary.summary_html(self)

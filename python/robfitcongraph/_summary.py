@@ -1,12 +1,24 @@
-"""Describing a fit in words."""
+"""Describing a fit in words, for a terminal and for a notebook."""
 
 from __future__ import annotations
 
 import math
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from ._pvalues import too_few_rows
+from ._table import Table, html_block, html_lines, pair_table
+
 if TYPE_CHECKING:
     from ._result import GraphFit
+
+
+class Report(str):
+    """A string that a prompt shows as ``print`` would."""
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 def _estimator(fit: GraphFit) -> str:
@@ -21,21 +33,48 @@ def _estimator(fit: GraphFit) -> str:
 def one_line(fit: GraphFit) -> str:
     return (
         f"<GraphFit: {_estimator(fit)}; n={fit.n:.10g}, {fit.graph._headline()}; "
-        f"dev={fit.dev:.4g}, pval={fit.pval:.4g}{'' if fit.converged else '; not converged'}>"
+        f"dev={fit.dev:.4g}, pval={fit.pval:.4g}, pval_adjusted={fit._adjusted:.4g}"
+        f"{'' if fit.converged else '; not converged'}>"
     )
 
 
-def summary(fit: GraphFit) -> str:
-    place = {name: j for j, name in enumerate(fit.names)}
-    edges = [
-        (f"{a} - {b}", fit.partial_correlation[place[a], place[b]]) for a, b in fit.graph.edges
+def _about_the_fit(fit: GraphFit) -> list[str]:
+    lines = [f"Graphical model: {_estimator(fit)}", f"n = {fit.n:.10g}, {fit.graph._headline()}"]
+    if dropped := fit._basis["dropped"]:
+        lines.append(f"Rows dropped for missing values: {dropped:,}")
+    if not fit.converged:
+        lines.append("The fit did not converge. Raise max_iter before you rely on it.")
+    return lines
+
+
+def _about_the_test(fit: GraphFit) -> list[str]:
+    if not fit.missing_edges:
+        return ["The graph is complete, so there is nothing to test: pval = pval_adjusted = 1."]
+    if math.isnan(fit._adjusted):
+        advice = "Report neither: " + too_few_rows("adjustment", fit._wishart_dof, len(fit.names))
+    else:
+        advice = "Report pval_adjusted. A small value says that the graph lacks an edge"
+    dof = fit.missing_edges
+    return [
+        f"Deviance {fit.dev:.4g} on {dof} missing edge{'s' * (dof > 1)}",
+        f"  pval_adjusted = {fit._adjusted:<9.4g} holds in small samples",
+        f"  pval          = {fit.pval:<9.4g} R's chi-square test, for n far above p",
+        advice + ".",
     ]
-    width = max((len(label) for label, _ in edges), default=0)
-    return "\n".join(
-        [
-            f"Graphical model: {_estimator(fit)}",
-            f"n = {fit.n:.10g}, {fit.graph._headline()}{'' if fit.converged else '; UNFINISHED'}",
-            f"Deviance {fit.dev:.4g} on {fit.missing_edges} missing edges, pval = {fit.pval:.4g}",
-            *(f"  {label:<{width}} {value:6.3f}" for label, value in edges),
-        ]
-    )
+
+
+def _strongest_edges(fit: GraphFit) -> Table:
+    i, j = np.nonzero(np.triu(fit.graph.adjacency))
+    order = np.argsort(-abs(fit.partial_correlation[i, j]), kind="stable")
+    pairs = i[order], j[order]
+    return pair_table(fit.names, pairs, partial_correlation=fit.partial_correlation[pairs])
+
+
+def summary(fit: GraphFit) -> Report:
+    parts = _about_the_fit(fit), _about_the_test(fit), [repr(_strongest_edges(fit))]
+    return Report("\n\n".join("\n".join(lines) for lines in parts))
+
+
+def summary_html(fit: GraphFit) -> str:
+    words = html_lines(_about_the_fit(fit)) + html_lines(_about_the_test(fit))
+    return html_block(words + _strongest_edges(fit)._repr_html_())

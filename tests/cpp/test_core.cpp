@@ -1,7 +1,8 @@
 // The core without Python. It walks the edges of the kernels' tiles, for the sanitizers to watch.
 #include <cstdio>
-#include <limits>
+#include <robfitcongraph/bootstrap.hpp>
 #include <robfitcongraph/constrained_fit.hpp>
+#include <robfitcongraph/information.hpp>
 
 #include "problems.hpp"
 
@@ -10,7 +11,6 @@ namespace {
 using namespace problems;
 using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-constexpr double kInf = std::numeric_limits<double>::infinity();
 int failures = 0;
 std::mt19937_64 rng(1);
 
@@ -87,13 +87,33 @@ void awkward_rows() {
     const Fit result = fit(x, graph, tight(df));
     CHECK(result.converged && result.dropped == 1 && result.n == 99);
   }
-  CHECK(fails_with(Cause::out_of_range, {1}, [&] { fit(x, graph, tight(kInf)); }));
+  CHECK(fails_with(Cause::out_of_range, {1}, [&] { fit(x, graph, tight(kInfinity)); }));
   x.col(3).tail(95).setZero();
   CHECK(fails_with(Cause::concentrated_rows, {3}, [&] { fit(x, graph); }));
   x.col(3) = x.col(0);
   CHECK(fails_with(Cause::collinear_columns, {0, 3}, [&] { fit(x, graph); }));
-  x(9, 2) = kInf;
+  x(9, 2) = kInfinity;
   CHECK(fails_with(Cause::infinite_value, {2}, [&] { fit(x, graph); }));
+}
+
+void variances_of_independent_variables_are_one() {
+  for (double density : {0.2, 0.9}) {  // One for each of the two routes.
+    const Graph graph = random_graph(12, density, rng);
+    CHECK(edge_variances(Matrix::Identity(12, 12), graph).isOnes());
+    CHECK(residual_variances(Matrix::Identity(12, 12), graph).isOnes());
+  }
+}
+
+void resamples_do_not_depend_on_threads() {
+  const Graph graph = random_graph(5, 0.4, rng);
+  const Matrix x = t_sample(graph, 80, rng);
+  for (Bootstrap method : {Bootstrap::elliptical, Bootstrap::rows}) {
+    const auto run = [&](int threads) {
+      return bootstrap_deviances(DataView::of(x), nullptr, graph, method, {{1, 2, 3, 4, 5}}, {},
+                                 {threads, {}});
+    };
+    CHECK(run(1) == run(3));
+  }
 }
 
 }  // namespace
@@ -104,5 +124,7 @@ int main() {
   threads_change_no_bit();
   a_poll_that_throws_stops_the_threads();
   awkward_rows();
+  variances_of_independent_variables_are_one();
+  resamples_do_not_depend_on_threads();
   return failures == 0 ? 0 : 1;
 }

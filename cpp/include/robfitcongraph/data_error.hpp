@@ -19,6 +19,10 @@ enum class Cause {
   unpaired_columns,   ///< Two columns are never observed in the same row.
 };
 
+inline void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
 /// The name of the enumerator.
 const char* to_string(Cause cause);
 

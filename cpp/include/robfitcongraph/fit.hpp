@@ -32,6 +32,9 @@ struct Fit {
   Estimate estimate;       ///< Under the graph.
   Estimate unconstrained;  ///< The M-estimate.
 
+  /// What the score tests read: the unconstrained correlations less those of the plug-in fit.
+  Matrix residual;
+
   /// Squared, one per row, from the estimate that set the weights: `estimate` for the direct
   /// estimator and otherwise `unconstrained`.
   Vector distances;

@@ -5,6 +5,11 @@
 
 namespace robfitcongraph {
 
+struct Pair {
+  Index i, j;
+};
+using Pairs = std::vector<Pair>;
+
 class Graph {
  public:
   /// `adjacency` must be square and symmetric. Its diagonal is ignored.
@@ -22,6 +27,9 @@ class Graph {
   /// In increasing order.
   const Indices& neighbours(Index j) const { return neighbours_[j]; }
   Indices non_neighbours(Index j) const;
+
+  /// The pairs i < j that are joined, or those that are not, sorted by i and then by j.
+  Pairs pairs(bool are_joined) const;
 
   /// The graph on `vertices`, renumbered in their order.
   Graph subgraph(const Indices& vertices) const;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <limits>
 #include <vector>
 
 namespace robfitcongraph {
@@ -11,6 +12,9 @@ using Indices = std::vector<Index>;
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::MatrixXd;
 using Mask = Eigen::Matrix<bool, Eigen::Dynamic, Eigen::Dynamic>;
+
+constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 template <class Container>
 Index length(const Container& items) {

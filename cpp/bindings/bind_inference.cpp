@@ -1,0 +1,37 @@
+// Tests and standard errors.
+#include "convert.hpp"
+#include "robfitcongraph/bootstrap.hpp"
+#include "robfitcongraph/information.hpp"
+
+namespace robfitcongraph::bindings {
+
+void bind_inference(py::module_& module) {
+  module.def("maximum_cardinality_order", [](Mask adjacency, const Vector& priority) {
+    return maximum_cardinality_order(graph_of(std::move(adjacency), priority.size()), priority);
+  });
+
+  module.def("pair_variances", [](bool of_edges, const Matrix& fitted, Mask adjacency,
+                                  Mask observed, Vector shares) {
+    const Graph graph = graph_of(std::move(adjacency), side_of(fitted));
+    require(observed.rows() == graph.size() && observed.cols() == shares.size(),
+            "each pattern must have a share, and a flag for each variable");
+    const Patterns patterns{std::move(observed), std::move(shares)};
+    const auto variances = of_edges ? edge_variances : residual_variances;
+    return without_gil([&] { return variances(fitted, graph, patterns, interruptible(1)); });
+  });
+
+  module.def("bootstrap_deviances", [](const Table& table, const Frequencies& frequencies,
+                                       Mask adjacency, const Options& options, bool of_rows,
+                                       Seeds seeds, const py::function& progress, int threads) {
+    const DataView data = view_of(table);
+    const double* counts = frequencies_of(frequencies, data);
+    WatchedRun run(std::move(seeds), progress, threads);
+    return without_gil([&] {
+      return bootstrap_deviances(data, counts, Graph(std::move(adjacency)),
+                                 of_rows ? Bootstrap::rows : Bootstrap::elliptical, run.resampling,
+                                 options_of(options), run.execution);
+    });
+  });
+}
+
+}  // namespace robfitcongraph::bindings

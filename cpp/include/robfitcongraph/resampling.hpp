@@ -1,0 +1,20 @@
+// What the bootstrap and the stability of a search have in common.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <vector>
+
+#include "robfitcongraph/types.hpp"
+
+namespace robfitcongraph {
+
+struct Resampling {
+  /// One for each resample. That is why the number of threads cannot change a result.
+  std::vector<std::uint64_t> seeds;
+
+  /// If given, it counts the resamples that have ended, for `Execution::on_poll` to report.
+  std::atomic<Index>* done = nullptr;
+};
+
+}  // namespace robfitcongraph

@@ -1,0 +1,162 @@
+#include "robfitcongraph/information.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "robfitcongraph/cholesky.hpp"
+#include "robfitcongraph/constrained_fit.hpp"
+#include "robfitcongraph/data_error.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+/// The diagonal, and then the edges.
+Pairs free_pairs(const Graph& graph) {
+  Pairs pairs;
+  for (Index j = 0; j < graph.size(); ++j) pairs.push_back({j, j});
+  for (const Pair& edge : graph.pairs(true)) pairs.push_back(edge);
+  return pairs;
+}
+
+/// Entries of Iss(M). With patterns, M is the fitted scatter and Iss is summed over the parts of it
+/// that each pattern sees: all but the conditional scatter of the missing values.
+class Isserlis {
+ public:
+  Isserlis(const Matrix& m, const Patterns& patterns, const Execution& execution)
+      : m_(m), patterns_(patterns), execution_(execution) {
+    if (patterns.shares.size() > 0) inverse_ = Cholesky(m).inverse();
+  }
+
+  Matrix between(const Pairs& rows, const Pairs& columns) const {
+    Matrix result = Matrix::Zero(length(rows), length(columns));
+    for_each_pattern([&](const Matrix& m, double share) {
+      for (Index b = 0; b < result.cols(); ++b) {
+        for (Index a = 0; a < result.rows(); ++a)
+          result(a, b) += share * entry(m, rows[a], columns[b]);
+      }
+    });
+    return result;
+  }
+
+  Vector diagonal(const Pairs& pairs) const {
+    Vector result = Vector::Zero(length(pairs));
+    for_each_pattern([&](const Matrix& m, double share) {
+      for (Index a = 0; a < result.size(); ++a) result(a) += share * entry(m, pairs[a], pairs[a]);
+    });
+    return result;
+  }
+
+  Cholesky factor(const Pairs& pairs) const {
+    const Matrix block = between(pairs, pairs);
+    Cholesky result(block);
+    if (result.smallest_pivot() > 1e-13) return result;
+    Indices columns;
+    for (Index a : dependent_columns(block))
+      columns.insert(columns.end(), {pairs[a].i, pairs[a].j});
+    std::sort(columns.begin(), columns.end());
+    columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+    throw DataError(Cause::collinear_columns, columns);
+  }
+
+ private:
+  static double entry(const Matrix& m, Pair a, Pair b) {
+    return m(a.i, b.i) * m(a.j, b.j) + m(a.i, b.j) * m(a.j, b.i);
+  }
+
+  void for_each_pattern(const std::function<void(const Matrix&, double share)>& visit) const {
+    if (patterns_.shares.size() == 0) return visit(m_, 1);
+    for (Index k = 0; k < patterns_.shares.size(); ++k) {
+      execution_.poll();
+      Indices gaps;
+      for (Index j = 0; j < m_.cols(); ++j) {
+        if (!patterns_.observed(j, k)) gaps.push_back(j);
+      }
+      Matrix seen = m_;
+      if (!gaps.empty()) {
+        const Matrix unseen = Cholesky(submatrix(inverse_, gaps, gaps)).inverse();
+        set_symmetric(seen, gaps, gaps, submatrix(m_, gaps, gaps) - unseen);
+      }
+      visit(seen, patterns_.shares(k));
+    }
+  }
+
+  const Matrix& m_;
+  const Patterns& patterns_;
+  const Execution& execution_;
+  Matrix inverse_;
+};
+
+/// c' A^-1 c for the vector c of each pair, a batch of pairs at a time.
+Vector explained(const Cholesky& a, const Pairs& pairs, const Execution& execution,
+                 const std::function<Matrix(const Pairs&)>& vectors_of) {
+  const Index batch = std::max<Index>(64, 1'000'000 / a.lower().rows());
+  Vector result(length(pairs));
+  for (Index first = 0; first < length(pairs); first += batch) {
+    execution.poll();
+    const Pairs some(pairs.begin() + first, pairs.begin() + std::min(first + batch, length(pairs)));
+    const Matrix whitened = a.whiten(vectors_of(some));
+    for (Index k = 0; k < length(some); ++k) result(first + k) = whitened.col(k).squaredNorm();
+  }
+  return result;
+}
+
+bool through_missing_pairs(const Graph& graph, const Patterns& patterns) {
+  return patterns.shares.size() == 0 && graph.missing_edges() < graph.size() + graph.edges();
+}
+
+}  // namespace
+
+Vector edge_variances(const Matrix& fitted, const Graph& graph, const Patterns& patterns,
+                      const Execution& execution) {
+  // In units that give K a unit diagonal, rho = -K_ij, and -d rho = dK_ij + rho (dK_ii + dK_jj)
+  // / 2.
+  const Matrix precision = standardised_precision(fitted, graph), k = correlation(precision);
+  const Pairs edges = graph.pairs(true), free = free_pairs(graph);
+  const Index p = graph.size();
+  Vector variances(length(edges));
+
+  if (!through_missing_pairs(graph, patterns)) {
+    const Matrix w = rescaled(correlation(fitted), precision.diagonal().cwiseSqrt());
+    const Matrix c = Isserlis(w, patterns, execution).factor(free).inverse();  // Of K_ii / 2, K_ij.
+    for (Index e = 0; e < length(edges); ++e) {
+      const auto [i, j] = edges[e];
+      const double rho = -k(i, j);
+      variances(e) = c(p + e, p + e) + 2 * rho * (c(p + e, i) + c(p + e, j)) +
+                     rho * rho * (c(i, i) + 2 * c(i, j) + c(j, j));
+    }
+    return variances;
+  }
+
+  // The unconstrained variance, less what knowing the zeros of K explains.
+  for (Index e = 0; e < length(edges); ++e)
+    variances(e) = std::pow(1 - std::pow(k(edges[e].i, edges[e].j), 2), 2);
+  if (graph.missing_edges() == 0) return variances;
+  const Pairs missing = graph.pairs(false);
+  const Isserlis isserlis(k, patterns, execution);
+  const Matrix with_diagonal = isserlis.between(missing, Pairs(free.begin(), free.begin() + p));
+  return variances - explained(isserlis.factor(missing), edges, execution, [&](const Pairs& some) {
+           Matrix c = isserlis.between(missing, some);
+           for (Index e = 0; e < c.cols(); ++e) {
+             const auto [i, j] = some[e];
+             c.col(e) -= k(i, j) / 2 * (with_diagonal.col(i) + with_diagonal.col(j));
+           }
+           return c;
+         });
+}
+
+Vector residual_variances(const Matrix& fitted, const Graph& graph, const Patterns& patterns,
+                          const Execution& execution) {
+  const Pairs missing = graph.pairs(false), free = free_pairs(graph);
+  if (missing.empty()) return {};
+  if (through_missing_pairs(graph, patterns)) {
+    const Matrix k = standardised_precision(fitted, graph);
+    return Isserlis(k, patterns, execution).factor(missing).inverse().diagonal();
+  }
+  const Matrix w = correlation(fitted);
+  const Isserlis isserlis(w, patterns, execution);
+  return isserlis.diagonal(missing) -
+         explained(isserlis.factor(free), missing, execution,
+                   [&](const Pairs& some) { return isserlis.between(free, some); });
+}
+
+}  // namespace robfitcongraph

@@ -1,0 +1,75 @@
+"""How far out the rows of a clean normal sample lie. docs/methods.md derives the law."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import betaincinv, chdtri
+
+from ._constants import constants
+from ._table import Table, labels
+from ._types import Floats
+
+if TYPE_CHECKING:
+    from ._result import GraphFit
+
+
+def distance_quantiles(fit: GraphFit, tail: Any, dimension: Any) -> Floats:
+    """Return the distance that the share ``tail`` of clean rows with this many values exceed.
+
+    A row's distance from the fit to the other rows is a multiple of an F variable. Its distance
+    from the fit to all rows is smaller, because it draws the scatter towards itself. The multiple,
+    which tends to 1 / eta, is the one that satisfies the estimating equations.
+    """
+    from scipy.optimize import brentq  # Slow to import.
+
+    assert fit.df is not None
+    df, p, n = fit.df, len(fit.names), fit.n - fit._basis["estimated_means"]
+    if fit.estimator == "direct":  # Fewer parameters follow a row less, as more rows would.
+        n *= p * (p + 1) / 2 / (p + fit.graph.n_edges)
+    m = max(n / constants(math.inf, df, p).sigma1 ** (1 - p / n), p + 0.01)
+
+    def hotelling(share: Any, k: Any) -> Floats:
+        return np.asarray(m * (1 / np.maximum(betaincinv((m - k) / 2, k / 2, share), 1e-100) - 1))
+
+    def distance(left_out: Floats, k: Any) -> Floats:
+        if df > 1e12:
+            return np.asarray(left_out / (1 + left_out / n))
+        # The root r of left_out = r / (1 - r w(r) / n), in a form that does not cancel.
+        half = (left_out * (1 - (df + k) / n) - df) / 2
+        far = abs(half) + np.hypot(half, np.sqrt(df * left_out))
+        return np.asarray(np.where(half > 0, far, df * left_out / far))
+
+    typical = hotelling(0.5 if df == 0 else (np.arange(400) + 0.5) / 400, p)
+
+    def excess(log_multiple: float) -> float:
+        r = distance(math.exp(log_multiple) * typical, p)
+        # Tyler's size sets the median. Otherwise the mean of r w(r) is p, and that of w(r) is 1.
+        return float(r - chdtri(p, 0.5) if df == 0 else np.mean((r - p) / (df + r)))
+
+    multiple = 1 if df > 1e12 else math.exp(brentq(excess, -50, 50))
+    return distance(multiple * hotelling(tail, dimension), dimension)
+
+
+def outliers(fit: GraphFit, share: float) -> Table:
+    distances, weights = fit._rows("outliers")
+    sizes, size_of_row = np.unique(fit._dimensions, return_inverse=True)
+    cutoffs = distance_quantiles(fit, share, np.maximum(sizes, 1))[size_of_row.ravel()]
+    if len(cutoffs) == 1:
+        cutoffs = cutoffs[0]
+    rows = np.flatnonzero(np.asarray(distances > cutoffs))
+    far, discounted = np.asarray(distances[rows]), np.asarray(weights[rows])
+    known = fit._basis["row_labels"]
+    table = Table(
+        {
+            "row": rows,
+            "label": rows if known is None else labels(known[rows]),
+            "distance": far,
+            "weight": discounted,
+            "cutoff": np.broadcast_to(cutoffs, distances.shape)[rows],
+        }
+    )
+    ordered: Table = table[np.argsort(-far, kind="stable")]
+    return ordered
