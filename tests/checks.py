@@ -28,9 +28,20 @@ def equation_gap(X, fit, center=False):
     X = np.asarray(X, dtype=float)
     n, p = X.shape
     r = squared_distances(X, fit.mu, fit.Shat)
-    w = np.full(n, n / (n - 1 + center)) if np.isinf(fit.df) else (fit.df + p) / (fit.df + r)
+    w = (
+        np.full(n, n / (n - 1 + center))
+        if np.isinf(fit.df)
+        else (fit.df + p) / (fit.df + r + 1e-300)
+    )
     u = np.sqrt(w) if fit.df == 0 else w
     root = np.sqrt(np.diag(fit.Shat))
     Y = (X - fit.mu) / root
+    if fit.df == 0 and (on := r < 1e-7).any() and not center:
+        # Like a median, Tyler's location can be a row. Its direction is then what balances the
+        # others, and must be no longer than a unit vector.
+        Y[on], u[on], w[on] = -(u[~on] @ Y[~on]) / on.sum() / np.sqrt(p), np.sqrt(p), p
+        length = squared_distances(Y[on], 0, fit.Shat / np.outer(root, root))
+        assert length.max() < 1 + 1e-5
+        w *= n / (n - on.sum() + length.sum())
     shift = 0 if center else abs(u @ Y / u.sum()).max()
     return max(shift, constraint_gap(fit.Shat / np.outer(root, root), (Y.T * w) @ Y / n, fit.graph))

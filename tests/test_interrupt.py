@@ -28,7 +28,7 @@ def test_a_long_fit(n_threads):
     # Overlapping windows on one array make a huge table in little memory.
     noise = np.random.default_rng(0).standard_normal(20_000_000)
     X = np.lib.stride_tricks.sliding_window_view(noise, 1000)
-    assert interrupted(lambda: rf.fit_graph(X, df=np.inf, n_threads=n_threads)) == "run_core"
+    assert interrupted(lambda: rf.fit_graph(X, df=np.inf, n_threads=n_threads)) == "fit"
 
 
 @pytest.mark.parametrize("n_threads", [1, 2])

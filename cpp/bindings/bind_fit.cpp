@@ -4,29 +4,32 @@
 #include "robfitcongraph/constrained_fit.hpp"
 
 namespace robfitcongraph::bindings {
-namespace {
 
 py::dict to_dict(Fit fit) {
+  const double effective_n = fit.effective_n();
   return py::dict("location"_a = std::move(fit.estimate.location),
                   "scatter"_a = std::move(fit.estimate.scatter),
                   "unconstrained"_a = std::move(fit.unconstrained.scatter),
                   "unconstrained_location"_a = std::move(fit.unconstrained.location),
                   "residual"_a = std::move(fit.residual), "distances"_a = std::move(fit.distances),
-                  "n"_a = fit.n, "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
+                  "n"_a = fit.n, "effective_n"_a = effective_n,
+                  "patterns"_a = fit.patterns.empty()
+                                     ? py::object(py::none())
+                                     : py::object(py::make_tuple(std::move(fit.patterns.observed),
+                                                                 std::move(fit.patterns.shares))),
+                  "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
                   "log_det_ratio"_a = fit.log_det_ratio, "variance_factor"_a = fit.variance_factor,
                   "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged);
 }
 
-}  // namespace
-
 void bind_fit(py::module_& module) {
-  module.def("fit_graph", [](const Table& table, const Frequencies& frequencies, Mask adjacency,
-                             const Options& options, int threads) {
+  module.def("fit_graph", [](const Table& table, const Frequencies& frequencies, bool incomplete,
+                             Mask adjacency, const Options& options, int threads) {
     const DataView data = view_of(table);
-    const DenseRows rows(data, frequencies_of(frequencies, data));
+    const double* counts = frequencies_of(frequencies, data);
     return to_dict(without_gil([&] {
-      return fit_graph(rows, Graph(std::move(adjacency)), options_of(options),
-                       interruptible(threads));
+      return fit_graph(*rows_in_memory(data, counts, incomplete), Graph(std::move(adjacency)),
+                       options_of(options), interruptible(threads));
     }));
   });
 

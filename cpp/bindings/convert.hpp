@@ -89,6 +89,9 @@ auto without_gil(Function function) {
   return function();
 }
 
+py::dict to_dict(Fit fit);
+
+void bind_blocks(py::module_& module);
 void bind_fit(py::module_& module);
 void bind_inference(py::module_& module);
 

@@ -15,17 +15,18 @@ PYBIND11_MODULE(MODULE_NAME, module) {
       py::str("{}.{}.{}").format(EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION);
   module.attr("vector_bytes") = EIGEN_MAX_STATIC_ALIGN_BYTES;
 
-  static const py::handle data_error =
-      py::exception<DataError>(module, "DataError", PyExc_ValueError).release();
+  module.attr("DataError") = py::module_::import("robfitcongraph._errors").attr("DataError");
+  static const py::handle data_error = py::object(module.attr("DataError")).release();
   py::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
       std::rethrow_exception(thrown);
     } catch (const DataError& error) {
       py::set_error(data_error, py::make_tuple(to_string(error.cause), error.columns, error.amount,
-                                               error.dimension));
+                                               error.dimension, error.least_df));
     }
   });
 
+  bind_blocks(module);
   bind_fit(module);
   bind_inference(module);
 }

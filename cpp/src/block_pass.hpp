@@ -91,7 +91,8 @@ Sums sum_blocks(const Pass& pass, Index n, Index stride, const Execution& execut
     }
   };
 
-  if (tasks <= 1) {
+  if (n == 0) return Sums(p);
+  if (tasks == 1) {
     BlockWorker<Scalar> worker(pass, factor, n);
     run(worker, 0);
     return std::move(worker.sums);

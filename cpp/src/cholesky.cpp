@@ -25,14 +25,14 @@ Matrix Cholesky::solve(Matrix columns) const {
   return columns;
 }
 
-Matrix Cholesky::inverse() const {
+Matrix Cholesky::inverse_of(const Matrix& lower) {
   // The lower part of a band of columns of the inverse depends only on the corner of L below it.
   // That takes a third of the work of solving against the whole identity.
   constexpr Index kBand = 32;
-  const Index p = lower_.rows();
+  const Index p = lower.rows();
   Matrix result = Matrix::Identity(p, p);
   for (Index j = 0; j < p; j += kBand) {
-    const auto corner = lower_.bottomRightCorner(p - j, p - j);
+    const auto corner = lower.bottomRightCorner(p - j, p - j);
     auto band = result.block(j, j, p - j, std::min(kBand, p - j));
     corner.triangularView<Eigen::Lower>().solveInPlace(band);
     corner.transpose().triangularView<Eigen::Upper>().solveInPlace(band);

@@ -22,8 +22,9 @@ PerRow<double> mend_block(BlockWorker<Scalar>& worker, const DataView& data, Ind
   bool measure_again = false;
   for (Index i = 0; i < worker.block.rows(); ++i) {
     if (worker.r(i) < kFarthest<Scalar>) continue;
-    Vector y = pulled_in<Scalar>(data, first + i, centring, weight);
-    if (y.hasNaN()) {
+    const bool blank = data.has_gap(first + i);
+    Vector y = pulled_in<Scalar>(data, first + i, centring, weight.normal() && !blank);
+    if (blank) {
       y.setZero();
       worker.frequency(i) = worker.r(i) = 0;
       ++worker.sums.dropped;

@@ -53,7 +53,32 @@ void check_concentration(const DataView& data, const double* frequencies, const 
   for (Index j = 0; j < p; ++j) {
     if (basis.row(j).head(worst).squaredNorm() < 1 - kRounding) columns.push_back(j);
   }
-  throw DataError(Cause::concentrated_rows, columns, worst_share, worst);
+  throw DataError(Cause::concentrated_rows, columns, worst_share, worst, needed_df);
+}
+
+void check_ties(const DataView& data, const double* frequencies, const Units& units, double df) {
+  // As a column's variance shrinks, each row at its median gains log(1 / variance) / 2 of
+  // likelihood, and each other row that has the column loses df + p_i - 1 times as much.
+  Vector tied = Vector::Zero(data.columns), others = tied, held_by_others = tied;
+  for (Index i = 0; i < data.rows; ++i) {
+    const double frequency = frequencies ? frequencies[i] : 1;
+    double held = 0;
+    for (Index j = 0; j < data.columns; ++j) held += !std::isnan(data(i, j));
+    for (Index j = 0; j < data.columns; ++j) {
+      if (data(i, j) == units.origin(j)) {
+        tied(j) += frequency;
+      } else if (!std::isnan(data(i, j))) {
+        others(j) += frequency;
+        held_by_others(j) += frequency * (held - 1);
+      }
+    }
+  }
+  Index j;
+  if (const double needed = (tied - held_by_others).cwiseQuotient(others).maxCoeff(&j);
+      needed >= df) {
+    throw DataError(Cause::concentrated_rows, {j}, tied(j) / (tied(j) + others(j)),
+                    data.columns - 1, needed);
+  }
 }
 
 }  // namespace robfitcongraph

@@ -15,4 +15,7 @@ namespace robfitcongraph {
 void check_concentration(const DataView& data, const double* frequencies, const Units& units,
                          const Vector& distances, double df, const Execution& execution);
 
+/// For incomplete rows, the commonest case alone: a column that nearly always has its median.
+void check_ties(const DataView& data, const double* frequencies, const Units& units, double df);
+
 }  // namespace robfitcongraph

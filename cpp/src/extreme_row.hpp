@@ -12,11 +12,10 @@ constexpr double kFarthest = std::is_same_v<Scalar, float> ? 1e24 : 1e280;
 
 /// The centred row, pulled in along its ray until it is safely inside kFarthest. That far out, w y
 /// y' depends on the direction alone and w y is nil, so the sums are unchanged. NaN stays NaN.
-/// Throws for an infinite value, and for the normal estimator, whose sums do depend on the
-/// distance.
+/// Throws for an infinite value, and if the row `must_stay`: the normal estimator's sums do depend
+/// on the distance.
 template <class Scalar>
-Vector pulled_in(const DataView& data, Index row, const Centring& centring,
-                 const WeightFunction& weight) {
+Vector pulled_in(const DataView& data, Index row, const Centring& centring, bool must_stay) {
   constexpr double kReach = std::is_same_v<Scalar, float> ? 1e8 : 1e120, kHuge = 1e300;
   Vector y(data.columns);
   double largest = 0;
@@ -27,7 +26,7 @@ Vector pulled_in(const DataView& data, Index row, const Centring& centring,
     if (std::abs(y(j)) > largest) largest = std::abs(y(where = j));
   }
   if (largest <= kReach) return y;
-  if (weight.normal() && !y.hasNaN()) throw DataError(Cause::out_of_range, {where});
+  if (must_stay) throw DataError(Cause::out_of_range, {where});
   return y * (kReach / largest);
 }
 

@@ -25,7 +25,7 @@ void multiply_scatter(Solution& solution, double factor) {
 
 /// The equations leave Tyler's size free, and give the normal estimator the divisor n.
 void apply_size_convention(Solution& solution, const Rows& rows, const FitOptions& options) {
-  if (std::isinf(options.df) && !options.center) {
+  if (std::isinf(options.df) && !options.center && !rows.patterns()) {
     multiply_scatter(solution, solution.sums.count / (solution.sums.count - 1));
   } else if (options.df == 0) {
     Sample sample;
@@ -43,13 +43,37 @@ void apply_size_convention(Solution& solution, const Rows& rows, const FitOption
   }
 }
 
-/// sigma1 = gamma1 / kappa^2 with kappa = (2 gamma2 + p) / (p + 2), from the sample's own
-/// distances. For the normal estimator it is Mardia's kurtosis, freed of its bias in a normal
-/// sample.
+/// kappa = (2 gamma2 + p) / (p + 2): the curvature of the likelihood in the scatter's shape,
+/// relative to the normal one's.
+double curvature(const Sums& sums, double df) {
+  const double n = sums.informative, p = sums.dimension / n;
+  return std::isinf(df) ? 1 : (2 * sums.gamma2 / n + p) / (p + 2);
+}
+
+/// sigma1 = gamma1 / kappa^2, from the sample's own distances. For the normal estimator it is
+/// Mardia's kurtosis, freed of its bias in a normal sample.
 double variance_factor(const Sums& sums, const FitOptions& options) {
-  const double n = sums.informative, p = sums.dimension / n, gamma1 = sums.gamma1 / n;
+  const double n = sums.informative, gamma1 = sums.gamma1 / n;
   if (std::isinf(options.df)) return gamma1 * (options.center ? (n + 2) / n : (n + 1) / (n - 1));
-  return gamma1 / std::pow((2 * sums.gamma2 / n + p) / (p + 2), 2);
+  return gamma1 / std::pow(curvature(sums, options.df), 2);
+}
+
+/// (S - W) on the correlation scale of W.
+Matrix standardised_residual(const Matrix& s, const Matrix& w) {
+  return rescaled(s - w, w.diagonal().cwiseSqrt().cwiseInverse());
+}
+
+/// With missing values there is no plug-in fit. The tests come from the likelihood and its
+/// gradient, scaled so that with complete rows they would tend to the plug-in ones.
+void test_by_likelihood(Fit& fit, const Solution& free, const Solution& bound, double df) {
+  const double kappa = curvature(free.sums, df), n = fit.effective_n();
+  const double ratio =
+      fit.n * (bound.log_det - free.log_det) + bound.sums.misfit - free.sums.misfit;
+  fit.deviance = std::max(0.0, ratio / kappa);
+  fit.log_det_ratio = fit.deviance / n;
+  const Matrix second = bound.sums.second.selfadjointView<Eigen::Lower>();
+  fit.residual =
+      fit.n / (n * kappa) * standardised_residual(second / fit.n, bound.estimate.scatter);
 }
 
 Estimate in_original_units(Estimate estimate, const Units& units) {
@@ -68,8 +92,7 @@ void plug_in(Fit& fit, double log_det, const Graph& graph, const Stopping& stopp
   if (graph.missing_edges() > 0) {
     fit.log_det_ratio = std::max(0.0, Cholesky(fitted.scatter).log_det() - log_det);
   }
-  fit.residual = rescaled(fit.unconstrained.scatter - fitted.scatter,
-                          fitted.scatter.diagonal().cwiseSqrt().cwiseInverse());
+  fit.residual = standardised_residual(fit.unconstrained.scatter, fitted.scatter);
   fit.estimate = {fit.unconstrained.location, std::move(fitted.scatter)};
   fit.deviance = fit.n * fit.log_det_ratio;
   fit.sweeps = fitted.sweeps;
@@ -99,6 +122,8 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
               const Execution& execution) {
   check_problem(rows.columns(), graph, options.stopping);
   require(options.df >= 0, "df must be 0 or more");
+  const Patterns* patterns = rows.patterns();
+  require(!patterns || options.df > 0, "Tyler's estimator needs complete rows");
   Equations equations{
       rows, rows.units(), WeightFunction(options.df), options.center.has_value(), {}};
   if (options.center) {
@@ -110,9 +135,11 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
   }
 
   // The plug-in deviance is stationary in the scatter's size. The direct one is a difference of two
-  // sizes, and feels the error of each loop n p times over.
-  const bool direct = options.direct && !equations.weight.normal() && graph.missing_edges() > 0;
-  const Stopping stopping{options.stopping.tol / (direct ? 8 : 1), options.stopping.max_iter};
+  // sizes, and feels the error of each loop n p times over. EM's steps understate its error.
+  const bool closed_form = equations.weight.normal() && !patterns;
+  const bool direct = (options.direct || patterns) && !closed_form && graph.missing_edges() > 0;
+  const Stopping stopping{options.stopping.tol / (direct || patterns ? 8 : 1),
+                          options.stopping.max_iter};
 
   Solution free = reweight(equations, starting_estimate(equations, execution), stopping, execution);
   apply_size_convention(free, rows, options);
@@ -122,16 +149,18 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
   fit.n = free.sums.count;
   fit.dropped = free.sums.dropped;
   fit.variance_factor = variance_factor(free.sums, options);
-  fit.passes = equations.weight.normal() ? 0 : free.passes;
+  if (patterns) fit.patterns = *patterns;
+  fit.passes = closed_form ? 0 : free.passes;
   fit.converged = free.converged;
   plug_in(fit, free.log_det, graph, options.stopping, execution);
 
   if (direct) {
     Solution bound = solve_direct(fit, equations, graph, stopping, execution);
     apply_size_convention(bound, rows, options);
+    fit.deviance = fit.n * (bound.log_det - free.log_det);
+    if (patterns) test_by_likelihood(fit, free, bound, options.df);
     fit.estimate = std::move(bound.estimate);
     fit.distances = std::move(bound.distances);
-    fit.deviance = fit.n * (bound.log_det - free.log_det);
   }
   fit.estimate = in_original_units(std::move(fit.estimate), equations.units);
   fit.unconstrained = in_original_units(std::move(fit.unconstrained), equations.units);

@@ -24,7 +24,7 @@ class Isserlis {
  public:
   Isserlis(const Matrix& m, const Patterns& patterns, const Execution& execution)
       : m_(m), patterns_(patterns), execution_(execution) {
-    if (patterns.shares.size() > 0) inverse_ = Cholesky(m).inverse();
+    if (!patterns.empty()) inverse_ = Cholesky(m).inverse();
   }
 
   Matrix between(const Pairs& rows, const Pairs& columns) const {
@@ -64,13 +64,10 @@ class Isserlis {
   }
 
   void for_each_pattern(const std::function<void(const Matrix&, double share)>& visit) const {
-    if (patterns_.shares.size() == 0) return visit(m_, 1);
+    if (patterns_.empty()) return visit(m_, 1);
     for (Index k = 0; k < patterns_.shares.size(); ++k) {
       execution_.poll();
-      Indices gaps;
-      for (Index j = 0; j < m_.cols(); ++j) {
-        if (!patterns_.observed(j, k)) gaps.push_back(j);
-      }
+      const Indices gaps = patterns_.gaps(k);
       Matrix seen = m_;
       if (!gaps.empty()) {
         const Matrix unseen = Cholesky(submatrix(inverse_, gaps, gaps)).inverse();
@@ -101,7 +98,7 @@ Vector explained(const Cholesky& a, const Pairs& pairs, const Execution& executi
 }
 
 bool through_missing_pairs(const Graph& graph, const Patterns& patterns) {
-  return patterns.shares.size() == 0 && graph.missing_edges() < graph.size() + graph.edges();
+  return patterns.empty() && graph.missing_edges() < graph.size() + graph.edges();
 }
 
 }  // namespace

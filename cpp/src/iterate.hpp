@@ -12,13 +12,15 @@ namespace robfitcongraph {
 struct Iterate {
   /// Single precision resolves a scatter only if no pivot is smaller than this.
   static constexpr double kRoughPivot = 1e-3;
-  /// A variance this far below the column's robust one has collapsed.
-  static constexpr double kCollapsed = 1e-40;
+  /// A variance this far below the column's robust one, or the squared location, has collapsed. Not
+  /// much further down, rounding would stop the fall and pass for a solution.
+  static constexpr double kCollapsed = 1e-24;
 
   explicit Iterate(Estimate from) : estimate(std::move(from)), factor(estimate.scatter) {}
 
   bool usable(Accuracy accuracy) const {
-    return factor.regular() && estimate.scatter.diagonal().minCoeff() > kCollapsed &&
+    const Eigen::ArrayXd floor = kCollapsed * (1 + estimate.location.array().square());
+    return factor.regular() && (estimate.scatter.diagonal().array() > floor).all() &&
            (accuracy == Accuracy::exact || factor.smallest_pivot() > kRoughPivot);
   }
 

@@ -10,18 +10,12 @@ namespace {
 /// rows.
 constexpr Index kShortTable = 256, kMedianRows = 48;
 
-bool has_gap(const DataView& data, Index row) {
-  bool gap = false;
-  for (Index j = 0; j < data.columns; ++j) gap |= std::isnan(data(row, j));
-  return gap;
-}
-
 Indices usable_rows(const DataView& data, const double* frequencies, Gaps gaps, Index stride) {
   Indices rows;
   rows.reserve(data.rows / stride + 1);
   for (Index i = 0; i < data.rows; i += stride) {
     if (frequencies && frequencies[i] == 0) continue;
-    if (gaps == Gaps::skip_cell || !has_gap(data, i)) rows.push_back(i);
+    if (gaps == Gaps::skip_cell || !data.has_gap(i)) rows.push_back(i);
   }
   return rows;
 }
@@ -40,11 +34,13 @@ bool measure_column(const DataView& data, const double* frequencies, const Indic
         ++count;
       }
     }
-    return count < least ? NAN : sample.median();
+    return count < least ? kNaN : sample.median();
   };
   const double origin = units.origin(j) = median_of([](double x) { return x; });
-  units.scale(j) =
-      1.4826 * median_of([&](double x) { return x == origin ? NAN : std::abs(x - origin); });
+  const double rounding = 1e-15 * std::abs(origin);  // As between 0.1 + 0.2 and 0.3.
+  units.scale(j) = 1.4826 * median_of([&](double x) {
+                     return std::abs(x - origin) > rounding ? std::abs(x - origin) : kNaN;
+                   });
   return !std::isnan(units.scale(j));
 }
 

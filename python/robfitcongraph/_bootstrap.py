@@ -93,7 +93,7 @@ def bootstrap_test(
     progress : bool, default False
         Whether to show a progress bar. That needs the ``progress`` extra.
     tol, weights, center, names, missing, max_iter, n_threads
-        As for `fit_graph`, but ``weights`` must be whole numbers.
+        As for `fit_graph`, but ``weights`` must be whole numbers, and the rows used complete.
 
     Returns
     -------
@@ -110,6 +110,11 @@ def bootstrap_test(
     _arguments.choice("method", method, ("elliptical", "rows"))
     problem = read_problem(X, df, tol, weights, center, names, missing, max_iter, n_threads)
     graph = as_graph(amat, problem.data.names)
+    if problem.dimensions is not None:
+        raise ValueError(
+            'the bootstrap needs complete rows. Use missing="drop", or the pval_adjusted of '
+            'fit_graph with missing="em"'
+        )
     seeds = draw_seeds(problem, n_resamples, rng)
     fit = fit_problem(problem, graph, None, direct=False)
     with progress_bar(progress, len(seeds)) as report:

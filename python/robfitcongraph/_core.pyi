@@ -1,6 +1,7 @@
 from collections.abc import Callable
 from typing import TypeAlias, TypedDict
 
+from ._errors import DataError as DataError
 from ._types import Floats, Mask
 
 available: list[str]
@@ -8,9 +9,6 @@ instruction_set: str
 compiler: str
 eigen_version: str
 vector_bytes: int
-
-class DataError(ValueError):
-    args: tuple[str, list[int], float, int]  # cause, columns, amount, dimension
 
 class Fit(TypedDict):
     location: Floats
@@ -20,6 +18,8 @@ class Fit(TypedDict):
     residual: Floats
     distances: Floats
     n: float
+    effective_n: float
+    patterns: tuple[Mask, Floats] | None
     dropped: int
     deviance: float
     log_det_ratio: float
@@ -32,7 +32,13 @@ class Fit(TypedDict):
 Options: TypeAlias = tuple[float, bool, Floats | None, float | None, float, int]
 
 def fit_graph(
-    table: Floats, frequencies: Floats | None, adjacency: Mask, options: Options, threads: int, /
+    table: Floats,
+    frequencies: Floats | None,
+    incomplete: bool,
+    adjacency: Mask,
+    options: Options,
+    threads: int,
+    /,
 ) -> Fit: ...
 def fit_from_scatter(
     scatter: Floats, adjacency: Mask, n: float, tol: float, max_iter: int, /
@@ -53,3 +59,18 @@ def bootstrap_deviances(
     threads: int,
     /,
 ) -> Floats: ...
+
+# origin, scale, location, factor, df
+Question: TypeAlias = tuple[Floats, Floats, Floats, Floats | None, float]
+
+def weigh_block(
+    question: Question, table: Floats, /
+) -> tuple[Floats, Floats]: ...  # sums, distances
+def fit_blocks(
+    ask: Callable[[Question], Floats],
+    origin: Floats,
+    scale: Floats,
+    adjacency: Mask,
+    options: Options,
+    /,
+) -> Fit: ...

@@ -14,7 +14,7 @@ from ._types import Floats, Names
 
 
 class Data(NamedTuple):
-    values: Floats  # The caller's own array, where that will do. Never written to.
+    values: Any  # Float64: the caller's own array where that will do, never written to. Or Blocks.
     names: Names
     row_labels: Any  # A pandas index, or None if the rows are just numbered.
 
@@ -38,6 +38,11 @@ def _is_missing(value: object) -> bool:
     return value is None or value is np.ma.masked or type(value).__name__ == "NAType"
 
 
+def _first_value(column: Any) -> object:
+    cells = (cell.as_py() if hasattr(cell, "as_py") else cell for cell in column)
+    return next((cell for cell in cells if not _is_missing(cell) and cell == cell), None)
+
+
 def _objects_to_floats(column: Any, name: Hashable) -> Floats:
     cells = [np.nan if _is_missing(cell) else cell for cell in column.tolist()]
     if others := [c for c in cells if not isinstance(c, (numbers.Real, decimal.Decimal, np.bool_))]:
@@ -58,7 +63,7 @@ def column_to_floats(column: Any, name: Hashable) -> Floats:
     """Convert one column of NumPy, pandas, polars or Arrow, or a list."""
     dtype = str(getattr(column, "dtype", getattr(column, "type", "")))
     if dtype.lower().startswith(("categor", "enum", "dictionary")):
-        raise _not_numeric(name, "categories", next((c for c in column if c == c), None))
+        raise _not_numeric(name, "categories", _first_value(column))
     if is_instance(column, "pandas", "Series") and column.dtype.kind in "biuf":
         return np.asarray(column.to_numpy(dtype=np.float64, na_value=np.nan))
     values = np.array(column, dtype=object) if isinstance(column, list) else np.asarray(column)

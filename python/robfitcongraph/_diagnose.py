@@ -1,79 +1,105 @@
 """Wording what the core found wrong with the data."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from . import _core
-from ._errors import DegenerateDataError
+from ._dask import count_gaps
+from ._errors import DataError, DegenerateDataError
 from ._names import columns_named
-from ._problem import Problem
 from ._types import Names
 
+if TYPE_CHECKING:
+    from ._problem import Problem
 
-def _too_few_rows(problem: Problem, usable: float) -> str:
-    values, names, _ = problem.data
-    gaps = np.isnan(values).sum(axis=0)
-    if (empty := np.flatnonzero(gaps == len(values))).size:
-        return f"there are no values in {columns_named(names, empty)}"
-    message = f"the fit needs more rows than the {len(names)} columns, but "
-    if problem.frequencies is not None:
-        message += f"the usable rows count as {usable:g} (weights are frequencies, not shares)"
-    else:
-        message += f"only {usable:g} rows are complete"
-    if gaps.any():
-        message += f"; {columns_named(names, [int(gaps.argmax())])} has the most missing values"
-    return message
-
-
-def _concentrated(problem: Problem, columns: list[int], share: float, dimension: int) -> str:
-    names, df = problem.data.names, problem.df
-    p = len(names)
-    if dimension == 0:
-        fact = f"are identical in {columns_named(names, range(p))}"
-    elif len(columns) == p - dimension:
-        fact = f"have the same value{'s' * (len(columns) > 1)} in {columns_named(names, columns)}"
-    else:
-        fact = f"obey one linear relation among {columns_named(names, columns)}"
-    needed = (share * p - dimension) / (1 - share)
-    enough = math.floor(1.25 * max(needed, df)) + 1  # Close to the bound the loop would crawl.
-    return (
-        f"no estimate exists at df={df:g}: {share:.1%} of the rows {fact}, so the scatter "
-        f"collapses onto them. These rows need df > {needed:.3g}: use df={enough} or more"
-    )
+_CAUSES = {
+    "infinite_value": "there are infinite values in {}. Correct them, or make them NaN",
+    "out_of_range": "the variance of {} overflows or underflows a float64. Rescale it",
+    "constant_column": "{}: constant in the rows used, so there is no scatter to fit",
+    "collinear_columns": (
+        "{} are linearly dependent, as a duplicate or a sum score beside its items is. "
+        "Leave one of them out"
+    ),
+    "collapsed_scatter": (
+        "no estimate exists: the scatter collapses along {}. Too many of the rows that hold them "
+        "have one value there, or obey one linear relation. Leave a column out, or use a larger df"
+    ),
+    "unpaired_columns": (
+        "{} are never observed together, so nothing shows how they are related. Leave one out"
+    ),
+}
 
 
-def _describe(cause: str, where: str) -> str:
-    return {
-        "infinite_value": f"there are infinite values in {where}. Correct them, or make them NaN",
-        "out_of_range": f"the variance of {where} overflows or underflows a float64. Rescale it",
-        "constant_column": f"{where}: constant in the rows used, so there is no scatter to fit",
-        "collinear_columns": (
-            f"{where} are linearly dependent, as a duplicate or a sum score beside its items is. "
-            "Leave one of them out"
-        ),
-        "collapsed_scatter": (
-            f"no estimate exists: the scatter collapses along {where}, because too many rows "
-            "agree there. Use a larger df, or leave a column out"
-        ),
-    }[cause]
-
-
-def explain(error: _core.DataError, problem: Problem) -> ValueError:
-    cause, columns, amount, dimension = error.args
-    if cause == "too_few_rows":
-        return DegenerateDataError(_too_few_rows(problem, amount))
-    if cause == "concentrated_rows":
-        return DegenerateDataError(_concentrated(problem, columns, amount, dimension))
-    message = _describe(cause, columns_named(problem.data.names, columns))
+def explain_cause(error: DataError, names: Names) -> ValueError:
+    cause, columns = error.args[:2]
+    message = _CAUSES[cause].format(columns_named(names, columns))
     bad_value = cause in ("infinite_value", "out_of_range")
     return ValueError(message) if bad_value else DegenerateDataError(message)
 
 
-def explain_scatter(error: _core.DataError, names: Names) -> ValueError:
-    cause, columns, _, _ = error.args
+def _too_few_rows(problem: Problem, usable: float) -> str:
+    names, gaps = problem.data.names, count_gaps(problem.data.values)
+    message = f"the fit needs more rows than the {len(names)} columns, but "
+    if problem.frequencies is not None:
+        message += f"the usable rows count as {usable:g} (weights are frequencies, not shares)"
+    else:
+        message += f"only {usable:g} rows are usable"
+    if gaps.any():
+        message += f"; {columns_named(names, [int(gaps.argmax())])} has the most missing values"
+        message += '. missing="em" uses incomplete rows too' * (problem.dimensions is None)
+    return message
+
+
+def _working_df(problem: Problem, least_df: float, fit: Callable[[Problem], object]) -> float:
+    """Return a df at which the fit succeeds. One bound that is met can uncover another."""
+    for _ in range(8):
+        df = math.floor(1.25 * max(least_df, problem.df)) + 1  # Near the bound the loop crawls.
+        try:
+            fit(problem._replace(df=float(df)))
+        except DataError as error:
+            least_df = max(error.args[4], 1.5 * df)
+        else:
+            return df
+    return math.inf
+
+
+def _concentrated(error: DataError, problem: Problem, fit: Callable[[Problem], object]) -> str:
+    _, columns, share, dimension, least_df = error.args
+    names = problem.data.names
+    if dimension == 0:
+        fact = f"are identical in {columns_named(names, range(len(names)))}"
+    elif len(columns) == len(names) - dimension:
+        fact = f"have the same value{'s' * (len(columns) > 1)} in {columns_named(names, columns)}"
+    else:
+        fact = f"obey one linear relation among {columns_named(names, columns)}"
+    return (
+        f"no estimate exists at df={problem.df:g}: {share:.1%} of the rows {fact}, so the scatter "
+        f"collapses onto them. Use df={_working_df(problem, least_df, fit)} or more"
+    )
+
+
+def explain(error: DataError, problem: Problem, fit: Callable[[Problem], object]) -> ValueError:
+    """Word the error that ``fit(problem)`` raised."""
+    cause, names, values = error.args[0], problem.data.names, problem.data.values
+    if cause in ("too_few_rows", "constant_column"):
+        empty = np.flatnonzero(count_gaps(values) == values.shape[0])
+        if empty.size:
+            return DegenerateDataError(f"there are no values in {columns_named(names, empty)}")
+    if cause == "too_few_rows":
+        return DegenerateDataError(_too_few_rows(problem, error.args[2]))
+    if cause == "concentrated_rows":
+        return DegenerateDataError(_concentrated(error, problem, fit))
+    return explain_cause(error, names)
+
+
+def explain_scatter(error: DataError, names: Names) -> ValueError:
+    cause, columns = error.args[:2]
     if cause != "collinear_columns":
-        return ValueError(_describe(cause, columns_named(names, columns)))
+        return explain_cause(error, names)
     return DegenerateDataError(
         f"S is not positive definite: the block of {columns_named(names, columns)} is singular or "
         "indefinite. Rounding, pairwise deletion or a sum score beside its items can cause that"

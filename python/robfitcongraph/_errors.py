@@ -13,6 +13,10 @@ class DegenerateDataError(ValueError):
     """No estimate exists for these data. The message names the cause and the columns."""
 
 
+class DataError(ValueError):
+    """The core's error, for `_diagnose` to word: cause, columns, amount, dimension, least df."""
+
+
 class FitWarning(UserWarning):
     """The base class of this package's warnings."""
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from . import _arguments, _core
 from ._constants import constants
+from ._dask import Blocks
 from ._diagnose import explain, explain_scatter
 from ._errors import ConvergenceWarning, MissingDataWarning, warn
 from ._graph import Graph, as_graph
@@ -40,7 +41,7 @@ def fit_graph(
     ----------
     X : array_like or DataFrame, shape (n, p)
         One row per observation, with n > p. It is never changed, and a float64 array is not
-        copied.
+        copied. A Dask array or DataFrame is fitted where it lies.
     amat : array_like, DataFrame, list of edges, Graph or networkx.Graph, optional
         The graph. A matrix is symmetric, 0/1 or boolean, and its diagonal is ignored. Labels are
         matched to the columns by name. The default is the complete graph.
@@ -62,8 +63,10 @@ def fit_graph(
         A known location, which is then not estimated.
     names : sequence, optional
         Names for the columns. The default is the table's own, or 0, ..., p - 1.
-    missing : {"drop", "raise"}, default "drop"
-        Whether rows with missing values are dropped, with a warning, or refused.
+    missing : {"drop", "raise", "em"}, default "drop"
+        Rows with missing values are dropped, with a warning, or refused. ``"em"`` uses every
+        observed value, which is valid if values are missing at random. With incomplete rows it
+        is the direct estimator.
     max_iter : int, default 1000
         The limit on each iteration. Reaching it warns, and sets ``converged`` to False.
     n_threads : int, optional
@@ -92,23 +95,26 @@ def fit_graph(
     """
     problem = read_problem(X, df, tol, weights, center, names, missing, max_iter, n_threads)
     graph = as_graph(amat, problem.data.names)
-    return fit_problem(problem, graph, sigma1, wants_direct(plug_in, direct, problem.df))
+    return fit_problem(problem, graph, sigma1, wants_direct(plug_in, direct, problem))
 
 
 robFitConGraph = fit_graph
 
 
 def run_core(problem: Problem, graph: Graph, direct: bool) -> _core.Fit:
-    try:
+    def fit(problem: Problem) -> _core.Fit:
+        rows, options = problem.data.values, problem.options(direct)
+        if isinstance(rows, Blocks):
+            return rows.fit(graph.adjacency, options)
+        incomplete = problem.dimensions is not None
         return _core.fit_graph(
-            problem.data.values,
-            problem.frequencies,
-            graph.adjacency,
-            problem.options(direct),
-            problem.threads,
+            rows, problem.frequencies, incomplete, graph.adjacency, options, problem.threads
         )
+
+    try:
+        return fit(problem)
     except _core.DataError as error:
-        raise explain(error, problem) from None
+        raise explain(error, problem, fit) from None
 
 
 def _warn_unconverged(max_iter: int) -> None:
@@ -124,13 +130,14 @@ def fit_problem(problem: Problem, graph: Graph, sigma1: float | None, direct: bo
     raw = run_core(problem, graph, direct)
     if raw["dropped"]:
         warn(
-            f"dropped {raw['dropped']} of {len(problem.data.values)} rows for missing values",
+            f"dropped {raw['dropped']} of {problem.data.values.shape[0]} rows for missing values",
             MissingDataWarning,
         )
     if not raw["converged"]:
         _warn_unconverged(problem.max_iter)
     basis = _basis(raw, sigma1 or raw["variance_factor"], problem.tol)
     basis["estimated_means"] = int(problem.center is None)
+    basis["dimensions"] = problem.dimensions
     if (labels := problem.data.row_labels) is not None:
         basis["row_labels"] = labels.to_numpy(copy=True)
     sigma1 = sigma1 or constants(math.inf, problem.df, len(graph.names)).sigma1
@@ -144,12 +151,12 @@ def _basis(raw: _core.Fit, variance_factor: float, tol: float) -> Basis:
         "residual": raw["residual"],
         "log_det_ratio": raw["log_det_ratio"],
         "variance_factor": variance_factor,
-        "effective_n": raw["n"],
+        "effective_n": raw["effective_n"],
         "estimated_means": 1,
         "tol": tol,
         "dropped": raw["dropped"],
         "row_labels": None,
-        "patterns": None,
+        "patterns": raw["patterns"],
         "dimensions": None,
     }
 

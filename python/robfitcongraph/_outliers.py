@@ -27,6 +27,8 @@ def distance_quantiles(fit: GraphFit, tail: Any, dimension: Any) -> Floats:
 
     assert fit.df is not None
     df, p, n = fit.df, len(fit.names), fit.n - fit._basis["estimated_means"]
+    if n <= p:  # Then all the rows lie equally far out.
+        return np.full(np.broadcast(tail, dimension).shape, np.inf)
     if fit.estimator == "direct":  # Fewer parameters follow a row less, as more rows would.
         n *= p * (p + 1) / 2 / (p + fit.graph.n_edges)
     m = max(n / constants(math.inf, df, p).sigma1 ** (1 - p / n), p + 0.01)
@@ -49,7 +51,7 @@ def distance_quantiles(fit: GraphFit, tail: Any, dimension: Any) -> Floats:
         # Tyler's size sets the median. Otherwise the mean of r w(r) is p, and that of w(r) is 1.
         return float(r - chdtri(p, 0.5) if df == 0 else np.mean((r - p) / (df + r)))
 
-    multiple = 1 if df > 1e12 else math.exp(brentq(excess, -50, 50))
+    multiple = 1 if df > 1e12 else math.exp(brentq(excess, -300, 100))
     return distance(multiple * hotelling(tail, dimension), dimension)
 
 
@@ -59,7 +61,7 @@ def outliers(fit: GraphFit, share: float) -> Table:
     cutoffs = distance_quantiles(fit, share, np.maximum(sizes, 1))[size_of_row.ravel()]
     if len(cutoffs) == 1:
         cutoffs = cutoffs[0]
-    rows = np.flatnonzero(np.asarray(distances > cutoffs))
+    rows = np.asarray(np.flatnonzero(distances > cutoffs))  # On Dask, only these rows are gathered.
     far, discounted = np.asarray(distances[rows]), np.asarray(weights[rows])
     known = fit._basis["row_labels"]
     table = Table(

@@ -10,7 +10,9 @@ import numpy as np
 from scipy.special import chdtri
 
 from . import _arguments, _core
+from ._dask import Blocks, count_gaps, is_dask, not_on_dask
 from ._data import Data, column_to_floats, read_table
+from ._diagnose import explain_cause
 from ._errors import DegenerateDataError, is_instance, warn
 from ._machine import require_memory
 from ._names import check_names, columns_named, order_of
@@ -25,6 +27,7 @@ class Problem(NamedTuple):
     tol: float
     max_iter: int
     threads: int
+    dimensions: Any = None  # For EM on incomplete rows, the number of values in each.
 
     def options(self, direct: bool) -> _core.Options:
         median = _chi_square_median(len(self.data.names)) if self.df == 0 else None
@@ -48,13 +51,16 @@ def check_size(n: int, p: int, threads: int = 1) -> None:
         )
 
 
-def _check_shape(values: Floats) -> None:
+def _check_shape(values: Any) -> None:
     n, p = values.shape
     if n > p or p < 2:
         return
     message = f"X has {n} rows and {p} columns, but the fit needs more rows than columns (n > p)"
-    corner = values[:100, :100]
-    if n == p and np.allclose(corner, corner.T, equal_nan=True):
+    if (
+        n == p
+        and isinstance(values, np.ndarray)
+        and np.allclose(values[:99, :99], values[:99, :99].T, equal_nan=True)
+    ):
         message += ". X looks like a correlation or covariance matrix: use fit_from_scatter"
     raise DegenerateDataError(message)
 
@@ -96,6 +102,34 @@ def _read_center(center: Any, names: Names) -> Floats:
     return location
 
 
+def _read_blocks(X: Any, names: Any, df: float, weights: Any, missing: str) -> Data:
+    for option, given in (
+        ("Tyler's estimator, df=0,", df == 0),
+        ("weights=", weights is not None),
+        ('missing="em"', missing == "em"),
+    ):
+        if given:
+            raise not_on_dask(option)
+    blocks = Blocks(X, names)
+    check_size(0, len(blocks.names))
+    try:
+        blocks.survey()
+    except _core.DataError as error:
+        raise explain_cause(error, blocks.names) from None
+    return Data(blocks, blocks.names, None)
+
+
+def _dimensions_for_em(values: Floats, frequencies: Floats | None, df: float) -> Any:
+    """Return the number of values in each row, or None if no row that counts is partly filled."""
+    dimensions = values.shape[1] - count_gaps(values, axis=1)
+    partly = (dimensions > 0) & (dimensions < values.shape[1])
+    if not (partly if frequencies is None else partly & (frequencies > 0)).any():
+        return None
+    if df == 0:
+        raise ValueError('missing="em" needs a likelihood, and df=0 has none. Use a positive df')
+    return dimensions
+
+
 def read_problem(
     X: Any,
     df: float,
@@ -111,29 +145,37 @@ def read_problem(
     tol = _arguments.positive("tol", tol)
     max_iter = _arguments.count("max_iter", max_iter)
     threads = _arguments.threads(n_threads)
-    _arguments.choice("missing", missing, ("drop", "raise"))
+    _arguments.choice("missing", missing, ("drop", "raise", "em"))
 
-    data = read_table(X, names)
+    data = _read_blocks(X, names, df, weights, missing) if is_dask(X) else read_table(X, names)
+    n, p = data.values.shape
     _check_shape(data.values)
-    check_size(len(data.values), len(data.names), threads)
-    if missing == "raise" and (gaps := np.isnan(data.values.min(axis=0))).any():
+    check_size(0 if isinstance(data.values, Blocks) else n, p, threads)
+    if missing == "raise" and (gaps := count_gaps(data.values)).any():
         raise ValueError(
             f"there are missing values in {columns_named(data.names, np.flatnonzero(gaps))}, "
-            'and missing="raise"'
+            'and missing="raise". Use missing="drop" or missing="em"'
         )
-    frequencies = None if weights is None else _read_weights(weights, X, len(data.values))
+    frequencies = None if weights is None else _read_weights(weights, X, n)
     location = None if center is None else _read_center(center, data.names)
-    return Problem(data, frequencies, location, df, tol, max_iter, threads)
+    dimensions = _dimensions_for_em(data.values, frequencies, df) if missing == "em" else None
+    return Problem(data, frequencies, location, df, tol, max_iter, threads, dimensions)
 
 
-def wants_direct(plug_in: object, direct: object, df: float) -> bool:
+def wants_direct(plug_in: object, direct: object, problem: Problem) -> bool:
     """Resolve R's two flags for one choice."""
+    incomplete = problem.dimensions is not None
     if plug_in is None and direct is None:
-        return False
+        return incomplete
     by_direct = None if direct is None else _arguments.flag("direct", direct)
     chosen = bool(by_direct) if plug_in is None else not _arguments.flag("plug_in", plug_in)
-    if df == np.inf:
-        return False
+    if incomplete and not chosen:
+        raise ValueError(
+            'with incomplete rows, missing="em" is the direct estimator: there is no plug-in one. '
+            'Leave out plug_in and direct, or use missing="drop"'
+        )
+    if problem.df == np.inf:
+        return incomplete
     if by_direct is not None and by_direct != chosen:
         warn(
             f"plug_in={plug_in} and direct={direct} conflict. plug_in wins: the "

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import _arguments
+from ._dask import Blocks, not_on_dask
 from ._errors import ConvergenceWarning, import_extra, warn
 from ._machine import require_memory
 from ._problem import Problem
@@ -14,6 +15,8 @@ from ._problem import Problem
 
 def draw_seeds(problem: Problem, n_resamples: int, rng: Any) -> list[int]:
     """Check that the problem can be resampled, and return a seed for each resample."""
+    if isinstance(problem.data.values, Blocks):
+        raise not_on_dask("resampling")
     count = _arguments.count("n_resamples", n_resamples)
     frequencies, (n, p) = problem.frequencies, problem.data.values.shape
     if frequencies is not None:

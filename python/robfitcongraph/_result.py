@@ -69,6 +69,7 @@ class GraphFit(Frozen):
     distances : ndarray, shape (rows of X,)
         Squared Mahalanobis distances, NaN for a dropped row. They are those that set the weights:
         from the unconstrained estimate for the plug-in estimator, and from ``Shat`` for the direct.
+        An incomplete row's is that of its observed values. On Dask they are a lazy array.
 
     Examples
     --------

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ._pvalues import too_few_rows
-from ._table import Table, html_block, html_lines, pair_table
+from ._table import Table, html_block, html_lines, pair_table, printable
 
 if TYPE_CHECKING:
     from ._result import GraphFit
@@ -25,7 +25,7 @@ def _estimator(fit: GraphFit) -> str:
     if fit.df is None:
         return "a given scatter matrix"
     if fit.df == math.inf:
-        return "sample covariance (df=inf)"
+        return f"{'normal likelihood' if fit._basis['patterns'] else 'sample covariance'} (df=inf)"
     name = "Tyler's estimator (df=0)" if fit.df == 0 else f"t M-estimator with df={fit.df:g}"
     return f"{name}, {fit.estimator}"
 
@@ -42,6 +42,14 @@ def _about_the_fit(fit: GraphFit) -> list[str]:
     lines = [f"Graphical model: {_estimator(fit)}", f"n = {fit.n:.10g}, {fit.graph._headline()}"]
     if dropped := fit._basis["dropped"]:
         lines.append(f"Rows dropped for missing values: {dropped:,}")
+    if patterns := fit._basis["patterns"]:
+        observed, shares = patterns[0], patterns[1] / patterns[1].sum()
+        lacking, partial = ~observed @ shares, ~observed.all(axis=0) @ shares
+        lines += [
+            f"Missing, and handled by EM: {lacking.mean():.1%} of values, in {partial:.1%} of rows",
+            f"  {printable(fit.names[lacking.argmax()])} lacks the most, {lacking.max():.1%}. "
+            f"The rows are worth {fit._basis['effective_n']:.0f} complete ones",
+        ]
     if not fit.converged:
         lines.append("The fit did not converge. Raise max_iter before you rely on it.")
     return lines

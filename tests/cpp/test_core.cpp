@@ -104,6 +104,20 @@ void variances_of_independent_variables_are_one() {
   }
 }
 
+void incomplete_rows_keep_their_observed_distances() {
+  const Graph graph = random_graph(6, 0.5, rng);
+  Matrix x = t_sample(graph, 1000, rng);
+  for (Index i = 0; i < x.rows(); ++i) x(i, rng() % 6) = x(i, rng() % 6) = kNaN;
+  x.row(0).tail(5).setConstant(kNaN);
+  x(0, 0) = 2;
+  x.row(1).setConstant(kNaN);
+  const Fit result = fit_graph(IncompleteRows(DataView::of(x)), graph, tight());
+  const auto& [location, scatter] = result.estimate;
+  CHECK(result.converged && result.dropped == 1);
+  CHECK(std::abs(result.distances(0) * scatter(0, 0) - std::pow(2 - location(0), 2)) < 1e-9);
+  CHECK(edge_variances(scatter, graph, result.patterns).minCoeff() > 0);
+}
+
 void resamples_do_not_depend_on_threads() {
   const Graph graph = random_graph(5, 0.4, rng);
   const Matrix x = t_sample(graph, 80, rng);
@@ -124,6 +138,7 @@ int main() {
   threads_change_no_bit();
   a_poll_that_throws_stops_the_threads();
   awkward_rows();
+  incomplete_rows_keep_their_observed_distances();
   variances_of_independent_variables_are_one();
   resamples_do_not_depend_on_threads();
   return failures == 0 ? 0 : 1;

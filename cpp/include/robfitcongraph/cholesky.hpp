@@ -27,7 +27,8 @@ class Cholesky {
   /// S^-1 B.
   Matrix solve(Matrix columns) const;
   /// S^-1, exactly symmetric.
-  Matrix inverse() const;
+  Matrix inverse() const { return inverse_of(lower_); }
+  static Matrix inverse_of(const Matrix& lower);
 
  private:
   Matrix lower_;

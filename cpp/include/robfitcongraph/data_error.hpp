@@ -28,17 +28,19 @@ const char* to_string(Cause cause);
 
 /// Carries facts rather than prose, so that a caller can word them with its own column names.
 struct DataError : std::runtime_error {
-  DataError(Cause why, Indices where, double how_much = 0, Index subspace = 0)
+  DataError(Cause why, Indices where, double how_much = 0, Index subspace = 0, double df = 0)
       : std::runtime_error(to_string(why)),
         cause(why),
         columns(std::move(where)),
         amount(how_much),
-        dimension(subspace) {}
+        dimension(subspace),
+        least_df(df) {}
 
   Cause cause;
   Indices columns;
   double amount;
   Index dimension;
+  double least_df;  ///< For concentrated rows: the df must exceed this.
 };
 
 }  // namespace robfitcongraph

@@ -6,6 +6,7 @@
 #include "robfitcongraph/data_error.hpp"
 #include "robfitcongraph/dense_rows.hpp"
 #include "robfitcongraph/graph.hpp"
+#include "robfitcongraph/incomplete_rows.hpp"
 
 namespace robfitcongraph {
 
@@ -42,9 +43,14 @@ struct Fit {
   double n = 0;       ///< The sum of the frequencies of the rows used.
   Index dropped = 0;  ///< Rows left out for their missing values.
 
-  /// n (log det estimate - log det unconstrained).
+  /// Empty unless rows with missing values were used.
+  Patterns patterns;
+
+  /// n (log det estimate - log det unconstrained). With missing values it is the likelihood ratio
+  /// statistic, over kappa.
   double deviance = 0;
-  /// log det (plug-in fit) - log det unconstrained, for either estimator.
+  /// log det (plug-in fit) - log det unconstrained, for either estimator. With missing values it is
+  /// the deviance over the effective n.
   double log_det_ratio = 0;
   /// sigma1, the variance of the M-estimate's shape relative to that of a normal sample's
   /// covariance, estimated from the distances.
@@ -53,9 +59,13 @@ struct Fit {
   int passes = 0;     ///< Of the reweighting loop: the direct estimator's own, if it was asked for.
   double sweeps = 0;  ///< Of the constrained fit: the mean per pass for the direct estimator.
   bool converged = true;
+
+  /// The number of complete rows that the rows are worth.
+  double effective_n() const { return patterns.empty() ? n : patterns.effective_n; }
 };
 
-/// Fits `graph` to the rows. The complete graph gives the M-estimate itself.
+/// Fits `graph` to the rows. The complete graph gives the M-estimate itself. Incomplete rows always
+/// get the direct estimator.
 Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options = {},
               const Execution& execution = {});
 

@@ -9,14 +9,9 @@
 
 #include "robfitcongraph/execution.hpp"
 #include "robfitcongraph/graph.hpp"
+#include "robfitcongraph/patterns.hpp"
 
 namespace robfitcongraph {
-
-/// Which values the rows hold. Empty if every row is complete.
-struct Patterns {
-  Mask observed;  ///< One column per pattern.
-  Vector shares;  ///< The number of rows that have each, over n.
-};
 
 /// The variance of each edge's fitted partial correlation, by the delta method. Pairs (i, j) have
 /// i < j, and are sorted by i and then by j.

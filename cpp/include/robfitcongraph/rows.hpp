@@ -2,6 +2,7 @@
 #pragma once
 
 #include "robfitcongraph/execution.hpp"
+#include "robfitcongraph/patterns.hpp"
 #include "robfitcongraph/types.hpp"
 #include "robfitcongraph/weight_function.hpp"
 
@@ -47,11 +48,14 @@ struct Sums {
   double gamma1 = 0;       ///< phi^2 / (p_i (p_i + 2))
   double gamma2 = 0;       ///< r phi'(r) / p_i
 
+  /// Incomplete rows only: -2 log likelihood, less log det of the whole scatter and a constant.
+  double misfit = 0;
+
   Index dropped = 0;  ///< Rows left out for their missing values, each counted once.
 
   static constexpr double Sums::* kScalars[] = {
-      &Sums::count,       &Sums::weight,    &Sums::location_weight, &Sums::phi,
-      &Sums::informative, &Sums::dimension, &Sums::gamma1,          &Sums::gamma2};
+      &Sums::count,     &Sums::weight, &Sums::location_weight, &Sums::phi,   &Sums::informative,
+      &Sums::dimension, &Sums::gamma1, &Sums::gamma2,          &Sums::misfit};
 };
 
 class Rows {
@@ -72,6 +76,9 @@ class Rows {
 
   /// Each row's frequency weight; null if all are 1.
   virtual const double* frequencies() const { return nullptr; }
+
+  /// Null unless the passes use rows that lack values.
+  virtual const Patterns* patterns() const { return nullptr; }
 
   /// Called when the loop is slow or fails. Throws DataError if it can show, with the help of the
   /// latest distances, that no estimate exists.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <cmath>
 #include <limits>
 #include <vector>
 
@@ -60,6 +61,12 @@ struct DataView {
 
   const double& operator()(Index row, Index column) const {
     return data[row * row_stride + column * column_stride];
+  }
+
+  bool has_gap(Index row) const {
+    bool gap = false;
+    for (Index j = 0; j < columns; ++j) gap |= std::isnan((*this)(row, j));
+    return gap;
   }
 };
 

@@ -28,6 +28,11 @@ class WeightFunction {
     return phi * w / (1 + inverse_df_ * p);
   }
 
+  /// The function of r whose derivative is w: -2 log density, up to a constant.
+  double loss(double r, double p) const {
+    return normal() ? r : (df_ + p) * std::log1p(inverse_df_ * r);
+  }
+
  private:
   /// Keeps Tyler's weight finite for a row that lies exactly at the location.
   static constexpr double kLeastDf = 1e-14;

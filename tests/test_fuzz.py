@@ -1,0 +1,184 @@
+"""Whatever is thrown at it, a call gives a right fit, a warning or a documented error."""
+
+import contextlib
+import traceback
+import warnings
+from pathlib import Path
+
+import cases
+import numpy as np
+import robfitcongraph as rf
+from checks import constraint_gap, equation_gap
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as arrays
+from robfitcongraph import _core
+
+SHAPES = arrays.array_shapes(min_dims=0, max_dims=3, min_side=0, max_side=7)
+ANY_ARRAY = arrays.arrays(arrays.scalar_dtypes() | arrays.unicode_string_dtypes(), SHAPES)
+NUMBER = st.floats() | st.integers(-3, 12)
+ANYTHING = ANY_ARRAY | st.recursive(
+    st.none() | st.booleans() | NUMBER | st.text(max_size=2), st.lists, max_leaves=12
+)
+DF = st.sampled_from([0, 0.3, 1, 3, 50, 1e18, np.inf])
+
+
+@st.composite
+def tables(draw):
+    """A sound table, with some of the faults that real ones have."""
+    p, rng = draw(st.integers(2, 6)), np.random.default_rng(draw(st.integers(0, 999)))
+    X = rng.standard_t(3, (p + draw(st.integers(1, 40)), p))
+    for fault in draw(
+        st.lists(st.sampled_from(["round", "cell", "copy", "flat", "rows", "scale"]), max_size=3)
+    ):
+        rows, (j, k) = rng.random(len(X)) < draw(st.floats(0, 1)), rng.integers(p, size=2)
+        with np.errstate(all="ignore"):
+            if fault == "round":
+                X = X.round()
+            elif fault == "cell":
+                X[rng.integers(len(X)), j] = draw(st.floats())
+            elif fault == "copy":
+                X[rows, j] = X[rows, k]
+            elif fault == "flat":
+                X[rows, j] = draw(st.sampled_from([0, np.nan]))
+            elif fault == "rows":
+                X[rows] = X[0]
+            else:
+                X[:, j] *= 10.0 ** draw(st.integers(-200, 200))
+    return X, cases.random_graph(p, draw(st.floats(0, 1)), draw(st.integers(0, 9)))
+
+
+def attempt(function, *arguments, junk=False, **options):
+    """Return the result, or None for a documented error. Only our own warnings may appear.
+
+    The error must be in our words, unless an argument is `junk` that NumPy may refuse first.
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", rf.FitWarning)
+        try:
+            return function(*arguments, **options)
+        except (ValueError, TypeError) as error:
+            failure = error
+    place = traceback.extract_tb(failure.__traceback__)[-1]
+    ours = Path(place.filename).is_relative_to(Path(rf.__file__).parent)
+    if not (junk or (ours and place.line.startswith("raise"))):
+        raise failure
+    return None
+
+
+def assert_sound(fit):
+    assert np.isfinite(fit.Shat).all()
+    assert 0 <= fit.pval <= 1
+    assert np.isfinite([fit.dev, *fit.partial_correlation.ravel()]).all()
+    assert "nan" not in fit.summary() or "Report neither" in fit.summary()
+    for method in (fit.edge_table, fit.absent_edge_table, fit.outliers):
+        attempt(method)
+
+
+@settings(max_examples=1500)
+@given(tables(), DF)
+def test_a_fit_solves_its_equations(problem, df):
+    X, graph = problem
+    before = X.tobytes()
+    fit = attempt(rf.fit_graph, X, graph, df, 1e-9, direct=True)
+    assert X.tobytes() == before
+    if fit is not None and fit.converged:
+        assert_sound(fit)
+        used = ~np.isnan(fit.distances)
+        if np.linalg.cond(fit.correlation) < 1e6 and fit.distances[used].max() < 1e250:
+            assert equation_gap(X[used], fit) < 1e-5  # NumPy can check no further.
+
+
+@settings(max_examples=500)
+@given(tables(), DF)
+def test_em(problem, df):
+    fit = attempt(rf.fit_graph, *problem, df, missing="em")
+    if fit is not None and fit.converged:
+        assert_sound(fit)
+
+
+@settings(max_examples=200)
+@given(tables(), DF, st.sampled_from(["elliptical", "rows"]))
+def test_the_bootstrap(problem, df, method):
+    test = attempt(rf.bootstrap_test, *problem, df, n_resamples=5, rng=0, method=method)
+    assert test is None or np.isfinite(test.null_distribution).sum() == 5 - test.n_failed
+
+
+@settings(max_examples=1000)
+@given(
+    st.sampled_from(
+        ["X", "amat", "df", "tol", "sigma1", "direct", "weights", "center", "names", "max_iter"]
+    ),
+    ANYTHING,
+)
+def test_any_value_for_any_argument(name, value):
+    X = np.random.default_rng(0).standard_normal((7, 3))
+    fit = attempt(rf.fit_graph, junk=True, **{"X": X, name: value})
+    if fit is not None and fit.converged:
+        assert_sound(fit)
+
+
+@settings(max_examples=500)
+@given(tables(), NUMBER, ANYTHING)
+def test_scatter_matrices(problem, n, junk):
+    X, graph = problem
+    with np.errstate(all="ignore"):
+        S = X.T @ X
+    fit = attempt(rf.fit_from_scatter, S, graph, n, tol=1e-10)
+    if fit is not None and fit.converged:
+        assert_sound(fit)
+        assert np.linalg.cond(fit.correlation) > 1e6 or constraint_gap(fit.Shat, S, graph) < 1e-6
+    for function in (rf.correlation, rf.partial_correlation):
+        for result in (attempt(function, S), attempt(function, junk, junk=True)):
+            assert result is None or np.isfinite(result).all()
+    attempt(rf.Graph, junk, junk=True)
+
+
+@settings(max_examples=300)
+@given(NUMBER, NUMBER, st.integers(-1, 5000))
+def test_the_constants(df_data, df_est, p):
+    for function in (rf.find_eta, rf.find_sigma1):
+        value = attempt(function, df_data, df_est, p)
+        assert value is None or value > 0
+
+
+@settings(max_examples=1000)
+@given(st.data(), tables())
+def test_the_bindings_check_what_they_are_given(data, problem):
+    X, graph = problem
+    p = len(graph)
+    S, ones, options = np.eye(p), np.ones(p), (3.0, True, None, None, 1e-5, 50)
+    calls = {
+        "fit_graph": [X, np.ones(len(X)), data.draw(st.booleans()), graph, options, 2],
+        "fit_from_scatter": [S, graph, 50.0, 1e-5, 50],
+        "standardised_precision": [S, graph],
+        "maximum_cardinality_order": [graph, ones],
+        "pair_variances": [data.draw(st.booleans()), S, graph, graph, ones],
+        "bootstrap_deviances": [X, None, graph, options, data.draw(st.booleans()), [1, 2], int, 2],
+        "weigh_block": [(ones, ones, ones, S, 3.0), X],
+        "fit_blocks": [
+            lambda question: _core.weigh_block(question, X)[0],
+            ones,
+            ones,
+            graph,
+            options,
+        ],
+    }
+    name = data.draw(st.sampled_from(list(calls)))
+    arguments = calls[name]
+    k = data.draw(st.integers(0, len(arguments) - 1))
+    junk = (
+        arrays.arrays(float, np.shape(arguments[k]) if isinstance(arguments[k], np.ndarray) else ())
+        | ANYTHING
+    )
+    if isinstance(arguments[k], tuple):
+        inner = list(arguments[k])
+        inner[data.draw(st.integers(0, len(inner) - 1))] = data.draw(junk)
+        arguments[k] = tuple(inner)
+    else:
+        arguments[k] = data.draw(junk)
+    with warnings.catch_warnings(), contextlib.suppress(ValueError, TypeError):
+        warnings.simplefilter("ignore")  # NumPy's, about casts.
+        result = getattr(_core, name)(*arguments)
+        if isinstance(result, dict):
+            assert np.isfinite(result["scatter"]).all()
