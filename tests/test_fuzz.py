@@ -104,6 +104,16 @@ def test_the_bootstrap(problem, df, method):
     assert test is None or np.isfinite(test.null_distribution).sum() == 5 - test.n_failed
 
 
+@settings(max_examples=300)
+@given(tables(), DF, st.sampled_from(["bic", "backward", "forward", "threshold"]))
+def test_the_search(problem, df, method):
+    X, graph = problem
+    found = attempt(rf.select_graph, X, df, method=method, forbidden=graph)
+    table = attempt(rf.edge_stability, X, df, method=method, n_resamples=3, rng=0)
+    assert found is None or not (found.graph.adjacency & graph).any()
+    assert table is None or np.isfinite(table["frequency"]).all()
+
+
 @settings(max_examples=1000)
 @given(
     st.sampled_from(
@@ -148,6 +158,7 @@ def test_the_bindings_check_what_they_are_given(data, problem):
     X, graph = problem
     p = len(graph)
     S, ones, options = np.eye(p), np.ones(p), (3.0, True, None, None, 1e-5, 50)
+    rules = ("bic", 0.0, 0.05, 0.15, graph, ~graph, max)
     calls = {
         "fit_graph": [X, np.ones(len(X)), data.draw(st.booleans()), graph, options, 2],
         "fit_from_scatter": [S, graph, 50.0, 1e-5, 50],
@@ -155,6 +166,8 @@ def test_the_bindings_check_what_they_are_given(data, problem):
         "maximum_cardinality_order": [graph, ones],
         "pair_variances": [data.draw(st.booleans()), S, graph, graph, ones],
         "bootstrap_deviances": [X, None, graph, options, data.draw(st.booleans()), [1, 2], int, 2],
+        "select_graph": [S, 50.0, 49.0, rules, 2],
+        "edge_stability": [X, None, False, options, rules, [1, 2], int, 2],
         "weigh_block": [(ones, ones, ones, S, 3.0), X],
         "fit_blocks": [
             lambda question: _core.weigh_block(question, X)[0],

@@ -38,3 +38,13 @@ def test_a_long_bootstrap(n_threads):
         lambda: rf.bootstrap_test(X, [], n_resamples=200_000, n_threads=n_threads)
     )
     assert stopped == "bootstrap_test"
+
+
+def test_a_long_search():
+    S = np.eye(400) + 1
+    assert interrupted(lambda: rf.select_from_scatter(S, 1e5, n_threads=2)) == "_select"
+
+
+def test_a_long_run_of_searches():
+    X = np.random.default_rng(0).standard_normal((500, 30))
+    assert interrupted(lambda: rf.edge_stability(X, n_resamples=200_000)) == "edge_stability"

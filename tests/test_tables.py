@@ -179,6 +179,7 @@ DAYS = pd.date_range("2020-01-01", periods=150)
         (FRAME.assign(mean=(FRAME.a + FRAME.c) / 3).astype("f4"), "'a', 'c' and 'mean'"),
         (TEXT, "column 'c' holds text, such as '12,5'"),
         (pl.from_pandas(TEXT), "column 'c' holds text, such as '12,5'"),
+        (pd.DataFrame({"a;b": ["1;2"] * 9}), "wrong sep="),
         (TEXT.to_numpy(), "column 2 holds text, such as '12,5'"),
         (FRAME.assign(c=DAYS), "column 'c' holds dates or times, such as '2020-01-01"),
         (FRAME.assign(c=DAYS.tz_localize("UTC")), "column 'c' holds dates or times"),

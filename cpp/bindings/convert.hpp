@@ -94,5 +94,6 @@ py::dict to_dict(Fit fit);
 void bind_blocks(py::module_& module);
 void bind_fit(py::module_& module);
 void bind_inference(py::module_& module);
+void bind_search(py::module_& module);
 
 }  // namespace robfitcongraph::bindings

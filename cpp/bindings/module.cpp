@@ -29,4 +29,5 @@ PYBIND11_MODULE(MODULE_NAME, module) {
   bind_blocks(module);
   bind_fit(module);
   bind_inference(module);
+  bind_search(module);
 }

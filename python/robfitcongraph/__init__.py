@@ -11,6 +11,8 @@ from ._fit import fit_from_scatter, fit_graph, robFitConGraph
 from ._graph import Graph
 from ._matrices import correlation, partial_correlation
 from ._result import GraphFit
+from ._select import Selection, select_from_scatter, select_graph
+from ._stability import edge_stability
 from ._table import Table
 
 __all__ = [
@@ -22,12 +24,14 @@ __all__ = [
     "Graph",
     "GraphFit",
     "MissingDataWarning",
+    "Selection",
     "Table",
     "bootstrap_test",
     "build_info",
     "compare",
     "correlation",
     "datasets",
+    "edge_stability",
     "find_eta",
     "find_sigma1",
     "find_sigma2",
@@ -35,4 +39,6 @@ __all__ = [
     "fit_graph",
     "partial_correlation",
     "robFitConGraph",
+    "select_from_scatter",
+    "select_graph",
 ]

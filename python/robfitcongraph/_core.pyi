@@ -74,3 +74,23 @@ def fit_blocks(
     options: Options,
     /,
 ) -> Fit: ...
+
+# method, gamma, alpha, threshold, required, forbidden, test
+Rules: TypeAlias = tuple[
+    str, float, float, float, Mask, Mask, Callable[[float, float, Floats, Mask], float]
+]
+
+def select_graph(
+    scatter: Floats, size: float, wishart_dof: float, rules: Rules, threads: int, /
+) -> tuple[Mask, float, list[tuple[int, int, float]], Mask]: ...  # start, its T, steps, graph
+def edge_stability(
+    table: Floats,
+    frequencies: Floats | None,
+    incomplete: bool,
+    options: Options,
+    rules: Rules,
+    seeds: list[int],
+    progress: Callable[[int], object],
+    threads: int,
+    /,
+) -> tuple[Floats, int]: ...  # times chosen, resamples that succeeded

@@ -48,6 +48,8 @@ def _objects_to_floats(column: Any, name: Hashable) -> Floats:
     if others := [c for c in cells if not isinstance(c, (numbers.Real, decimal.Decimal, np.bool_))]:
         # The most telling value is the one that kept a reader from parsing the column.
         example = next((cell for cell in others if not _reads_as_number(cell)), others[0])
+        if isinstance(example, str) and any(s in example and s in str(name) for s in ";,\t|"):
+            raise _not_numeric(name, "whole lines, from a file read with the wrong sep=", example)
         if isinstance(example, (str, bytes)):
             raise _not_numeric(name, "text", example)
         dated = hasattr(example, "isoformat") or hasattr(example, "total_seconds")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Hashable, Iterable
 from typing import Any
@@ -124,11 +125,14 @@ def _warn_unconverged(max_iter: int) -> None:
     )
 
 
-def fit_problem(problem: Problem, graph: Graph, sigma1: float | None, direct: bool) -> GraphFit:
+def fit_problem(
+    problem: Problem, graph: Graph, sigma1: float | None, direct: bool, *, again: bool = False
+) -> GraphFit:
+    """Fit and warn. If the problem is being fitted ``again``, its dropped rows are no news."""
     if sigma1 is not None:
         sigma1 = _arguments.positive("sigma1", sigma1)
     raw = run_core(problem, graph, direct)
-    if raw["dropped"]:
+    if raw["dropped"] and not again:
         warn(
             f"dropped {raw['dropped']} of {problem.data.values.shape[0]} rows for missing values",
             MissingDataWarning,
@@ -142,6 +146,22 @@ def fit_problem(problem: Problem, graph: Graph, sigma1: float | None, direct: bo
         basis["row_labels"] = labels.to_numpy(copy=True)
     sigma1 = sigma1 or constants(math.inf, problem.df, len(graph.names)).sigma1
     return _result(raw, graph, sigma1, problem.df, "direct" if direct else "plug-in", basis)
+
+
+def constrain(free: GraphFit, graph: Graph, max_iter: int) -> GraphFit:
+    """Return the plug-in fit of a graph from that of the complete graph, without the rows."""
+    raw = _core.fit_from_scatter(free.Shat, graph.adjacency, free.n, free._basis["tol"], max_iter)
+    if not raw["converged"]:
+        _warn_unconverged(max_iter)
+    return dataclasses.replace(
+        free,
+        Shat=raw["scatter"],
+        dev=raw["deviance"],
+        ips_it=int(raw["sweeps"]),
+        converged=free.converged and raw["converged"],
+        graph=graph,
+        _basis={**free._basis, "residual": raw["residual"], "log_det_ratio": raw["log_det_ratio"]},
+    )
 
 
 def _basis(raw: _core.Fit, variance_factor: float, tol: float) -> Basis:
@@ -158,6 +178,7 @@ def _basis(raw: _core.Fit, variance_factor: float, tol: float) -> Basis:
         "row_labels": None,
         "patterns": raw["patterns"],
         "dimensions": None,
+        "selected": False,
     }
 
 

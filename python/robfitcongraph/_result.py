@@ -33,6 +33,7 @@ class Basis(TypedDict):
     row_labels: Any
     patterns: tuple[Mask, Floats] | None  # As the core's Patterns.
     dimensions: Any  # The number of values in each row; None if the rows are complete.
+    selected: bool  # Whether these data chose the graph.
 
 
 @dataclass(frozen=True, eq=False, repr=False)

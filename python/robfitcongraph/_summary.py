@@ -57,8 +57,11 @@ def _about_the_fit(fit: GraphFit) -> list[str]:
 
 def _about_the_test(fit: GraphFit) -> list[str]:
     if not fit.missing_edges:
-        return ["The graph is complete, so there is nothing to test: pval = pval_adjusted = 1."]
-    if math.isnan(fit._adjusted):
+        chosen = ["It was chosen from these same data."] * fit._basis["selected"]
+        return ["The graph is complete, so there is nothing to test: both p-values are 1.", *chosen]
+    if fit._basis["selected"]:
+        advice = "The graph was chosen from these same data, so a p-value is not a test of it"
+    elif math.isnan(fit._adjusted):
         advice = "Report neither: " + too_few_rows("adjustment", fit._wishart_dof, len(fit.names))
     else:
         advice = "Report pval_adjusted. A small value says that the graph lacks an edge"

@@ -29,7 +29,7 @@ def printable(name: object) -> str:
 
 def _cell(value: object) -> str:
     if not isinstance(value, float):
-        return printable(value)
+        return "" if value is None else printable(value)
     if value == 0 or 1e-3 <= abs(value) < 1e7:
         return f"{value:.{4 if abs(value) < 10 else 2}f}"
     return f"{value:.1e}"

@@ -3,6 +3,7 @@
 #include <robfitcongraph/bootstrap.hpp>
 #include <robfitcongraph/constrained_fit.hpp>
 #include <robfitcongraph/information.hpp>
+#include <robfitcongraph/stability.hpp>
 
 #include "problems.hpp"
 
@@ -118,6 +119,24 @@ void incomplete_rows_keep_their_observed_distances() {
   CHECK(edge_variances(scatter, graph, result.patterns).minCoeff() > 0);
 }
 
+void every_search_finds_a_clear_graph() {
+  const Graph graph = random_graph(7, 0.4, rng);
+  const Matrix x = t_sample(graph, 5000, rng);
+  const Evidence evidence{fit(x, graph).estimate.scatter, 5000, 4999};
+  SearchOptions options;
+  options.threshold = 0.01;
+  options.test = [](double ratio, double, const Vector&, const Mask&) { return ratio < 1e-4; };
+  for (SearchMethod method : {SearchMethod::bic, SearchMethod::backward, SearchMethod::threshold}) {
+    options.method = method;
+    CHECK(select_graph(evidence, options, {2, {}}).adjacency == graph.adjacency());
+  }
+  options.method = SearchMethod::forward;
+  CHECK(select_graph(evidence, options).steps.back().log_det_ratio < 1e-4);
+  const Stability stability =
+      edge_stability(DataView::of(x), nullptr, false, {}, {}, {{1, 2, 3}}, {2, {}});
+  CHECK((graph.adjacency().select(stability.chosen, 3.0).array() == 3).all());
+}
+
 void resamples_do_not_depend_on_threads() {
   const Graph graph = random_graph(5, 0.4, rng);
   const Matrix x = t_sample(graph, 80, rng);
@@ -138,6 +157,7 @@ int main() {
   threads_change_no_bit();
   a_poll_that_throws_stops_the_threads();
   awkward_rows();
+  every_search_finds_a_clear_graph();
   incomplete_rows_keep_their_observed_distances();
   variances_of_independent_variables_are_one();
   resamples_do_not_depend_on_threads();

@@ -1,0 +1,109 @@
+"""Compare select_graph with qgraph's ggmModSelect and scikit-learn's GraphicalLassoCV."""
+
+import argparse
+import os
+import warnings
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
+import cases
+import numpy as np
+import robfitcongraph as rf
+from sklearn.covariance import GraphicalLassoCV
+from timing import figure, least_times, print_header, print_row, run_r
+
+# Real data, as R expressions. They are read from R's packages, and only their complete rows.
+REAL = {
+    "mtcars": "mtcars",
+    "PoliticalDemocracy": "lavaan::PoliticalDemocracy",
+    "USJudgeRatings": "USJudgeRatings",
+    "Boston": "MASS::Boston",
+    "UScrime": "MASS::UScrime",
+    "bfi": "psych::bfi[, 1:25]",
+    "big5, items 1-30": "get(data(big5, package = 'qgraph'))[, 1:30]",
+    "big5, items 101-140": "get(data(big5, package = 'qgraph'))[, 101:140]",
+}
+
+QGRAPH = """
+X <- na.omit(as.matrix({}))
+took <- system.time(found <- ggmModSelect(cor(X), nrow(X), gamma = 0, verbose = FALSE))
+cat(took["elapsed"], ncol(X), 1 * (found$graph != 0), format(t(X), digits = 17))
+"""
+
+
+def bic(X: np.ndarray, graph: object) -> float:
+    fit = rf.fit_graph(X, graph, np.inf, tol=1e-9, max_iter=100_000)
+    return fit.dev + np.log(len(X)) * fit.graph.n_edges
+
+
+def ask_qgraph(expression: str) -> tuple[float, np.ndarray, np.ndarray] | None:
+    """Return its seconds, its graph and the data."""
+    numbers = run_r(QGRAPH.format(expression), ["qgraph", "psych"])
+    if numbers is None:
+        return None
+    p = int(numbers[1])
+    table = np.reshape(numbers[2:], (-1, p))
+    return numbers[0], table[:p], table[p:]
+
+
+def against_qgraph() -> None:
+    print_header("data", "n", "p", "BIC", "qgraph's", "seconds", "qgraph's", "times as fast")
+    for name, expression in REAL.items():
+        if (answer := ask_qgraph(expression)) is None:
+            print("R with qgraph and psych is not installed")
+            return
+        theirs, graph, X = answer
+        ours = least_times({"": lambda X=X: rf.select_graph(X, np.inf)}, rounds=3)[""]
+        scores = bic(X, rf.select_graph(X, np.inf).graph), bic(X, graph)
+        print_row(
+            name,
+            *X.shape,
+            *(f"{score:.2f}" for score in scores),
+            figure(ours),
+            figure(theirs),
+            f"{theirs / ours:.0f}",
+        )
+
+
+def lasso(X: np.ndarray) -> np.ndarray:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # It warns whenever one of its penalties fails to converge.
+        return GraphicalLassoCV().fit(X).precision_ != 0
+
+
+def f1(found: object, true: np.ndarray) -> float:
+    edges, wanted = np.triu(np.asarray(found), 1), np.triu(true, 1)
+    return 2 * (edges & wanted).sum() / (edges.sum() + wanted.sum())
+
+
+def recovery(samples: int = 50) -> None:
+    methods = {
+        "select_graph": lambda X: rf.select_graph(X).graph,
+        "select_graph, df=inf": lambda X: rf.select_graph(X, np.inf).graph,
+        "GraphicalLassoCV": lasso,
+    }
+    print_header("mean edge F1", *methods)
+    for kind in ("normal", "t3", "contaminated"):
+        problems = [cases.search_problem(kind, np.random.default_rng(k)) for k in range(samples)]
+        scores = (np.mean([f1(find(X), true) for true, X in problems]) for find in methods.values())
+        print_row(kind, *(f"{score:.3f}" for score in scores))
+
+
+def large() -> None:
+    print_header("p = 100, n = 2,000", "seconds", "GraphicalLassoCV's", "F1", "GraphicalLassoCV's")
+    for name, true in {"grid": cases.grid(10, 10), "random": cases.random_graph(100, 0.03)}.items():
+        X = cases.sample(true, 2000, np.inf, np.random.default_rng(0))
+        times = least_times(
+            {"ours": lambda X=X: rf.select_graph(X), "lasso": lambda X=X: lasso(X)}, rounds=3
+        )
+        scores = f1(rf.select_graph(X).graph, true), f1(lasso(X), true)
+        print_row(name, *map(figure, times.values()), *(f"{score:.2f}" for score in scores))
+
+
+if __name__ == "__main__":
+    parts = {"qgraph": against_qgraph, "recovery": recovery, "large": large}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts)
+    only = parser.parse_args().only
+    for part in [only] if only else parts:
+        parts[part]()

@@ -1,0 +1,53 @@
+// Finding a graph. A search reads one scatter matrix, and never the rows.
+#pragma once
+
+#include <functional>
+
+#include "robfitcongraph/execution.hpp"
+#include "robfitcongraph/graph.hpp"
+
+namespace robfitcongraph {
+
+/// An unconstrained scatter, and how precise it is.
+struct Evidence {
+  Matrix scatter;
+  double size;         ///< n / sigma1, for the information criterion.
+  double wishart_dof;  ///< Only handed on to the test.
+};
+
+/// Throughout, T is the log determinant of a graph's fit less that of the scatter.
+enum class SearchMethod {
+  bic,        ///< Minimises size T + edges (log size + 4 gamma log p), locally.
+  backward,   ///< Removes the weakest edge that the test lets go, until it lets none go.
+  forward,    ///< Adds the edge that lowers T most, until the test accepts the graph.
+  threshold,  ///< Keeps the pairs whose partial correlation exceeds `threshold` in size.
+};
+
+/// The p-value of a graph. `priority` holds K_jj S_jj, to order the variables by.
+using GraphTest = std::function<double(double log_det_ratio, double wishart_dof,
+                                       const Vector& priority, const Mask& adjacency)>;
+
+struct SearchOptions {
+  SearchMethod method = SearchMethod::bic;
+  double gamma = 0, alpha = 0.05, threshold = 0.15;
+  Mask required, forbidden;  ///< Symmetric, or empty for none.
+  GraphTest test;            ///< For backward and forward. Several threads may call it at once.
+};
+
+struct Step {
+  Pair pair;             ///< It was joined if it was not, and the other way round.
+  double log_det_ratio;  ///< T after the step.
+};
+
+struct Selection {
+  Mask start;
+  double start_ratio;  ///< T of `start`.
+  std::vector<Step> steps;
+  Mask adjacency;  ///< Where the steps lead.
+};
+
+/// The result depends on neither the order nor the units of the variables, nor on the threads.
+Selection select_graph(const Evidence& evidence, const SearchOptions& options = {},
+                       const Execution& execution = {});
+
+}  // namespace robfitcongraph

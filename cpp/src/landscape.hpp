@@ -1,0 +1,54 @@
+// The graphs on one scatter matrix, and the moves between them.
+#pragma once
+
+#include "robfitcongraph/search.hpp"
+
+namespace robfitcongraph {
+
+/// A graph, its fit, and the steps that led there.
+struct Position {
+  Graph graph;
+  Matrix fitted;
+  double ratio;  ///< T.
+  std::vector<Step> steps;
+};
+
+/// Joining a pair, or parting it.
+struct Move {
+  Pair pair;
+  bool adds;
+  double bound;  ///< T changes by at least this.
+};
+
+class Landscape {
+ public:
+  /// `r` is a correlation matrix. Only the `movable` pairs are ever joined or parted.
+  Landscape(Matrix r, Mask movable, double tol);
+
+  Position at(const Mask& adjacency, const Execution& execution) const;
+
+  /// Refits from the fit before the move.
+  Position after(const Position& from, Pair pair, const Execution& execution) const;
+
+  /// The moves whose bound is below `add_below` for an addition, or `remove_below` for a removal.
+  ///
+  /// A fit has the largest determinant of the matrices that agree with the data on its edges, so
+  /// any one such matrix gives a lower bound on T. Here it is the present fit with the regression
+  /// of one end of the pair redone, whichever end gives more. That is exact if that end's
+  /// neighbours form a clique, and close otherwise; most moves are ruled out without a refit.
+  std::vector<Move> moves(const Position& from, double add_below, double remove_below) const;
+
+  bool movable(Pair pair) const { return movable_(pair.i, pair.j); }
+
+ private:
+  Position settle(Graph graph, Matrix start, const Execution& execution) const;
+
+  Matrix r_;
+  Mask movable_;
+  double log_det_, tol_;
+};
+
+/// Sorts by `key`. Ties keep their order, so the result is the same on every platform.
+void sort_moves(std::vector<Move>& moves, const std::function<double(const Move&)>& key);
+
+}  // namespace robfitcongraph

@@ -1,0 +1,48 @@
+"""The options of a search, checked: what `select_graph` and `edge_stability` hand to the core."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from . import _arguments, _core
+from ._graph import as_graph, checked_graph
+from ._names import listing
+from ._pvalues import adjusted_tail
+from ._types import Mask, Names
+
+
+def _pairs(graph: Any, names: Names) -> Mask:
+    if graph is None:
+        return np.zeros((len(names), len(names)), dtype=bool)
+    return as_graph(graph, names, partial=True).adjacency
+
+
+def read_rules(
+    names: Names,
+    method: str,
+    gamma: float,
+    alpha: float,
+    threshold: float,
+    required: Any,
+    forbidden: Any,
+) -> _core.Rules:
+    _arguments.choice("method", method, ("bic", "backward", "forward", "threshold"))
+    if not 0 <= _arguments.real("gamma", gamma) < math.inf:
+        raise ValueError(f"gamma must be finite and 0 or more, not {gamma!r}")
+    if not 0 <= _arguments.real("threshold", threshold) <= 1:
+        raise ValueError(f"threshold must lie between 0 and 1, not {threshold!r}")
+    kept, barred = _pairs(required, names), _pairs(forbidden, names)
+    if both := checked_graph(kept & barred, names).edges:
+        raise ValueError(f"edges are both required and forbidden: {listing(both, 4)}")
+    return (
+        method,
+        gamma,
+        _arguments.fraction("alpha", alpha),
+        threshold,
+        kept,
+        barred,
+        adjusted_tail,
+    )
