@@ -6,9 +6,10 @@
 namespace robfitcongraph {
 namespace {
 
-/// A kick removes an edge worth up to this many penalties, or adds one worth this share of one.
-constexpr double kDearestRemoval = 6, kLeastAddition = 0.15;
-constexpr Index kKicksPerVertex = 6;
+/// A kick is tried if it and its sequels are expected to cost less than this many penalties: the
+/// forecast misses the sequels' own sequels.
+constexpr double kSlack = 0.2;
+constexpr Index kKicksPerVertex = 2;
 
 }  // namespace
 
@@ -45,20 +46,47 @@ bool Descent::kick(Position& at, Pair pair) {
   return true;
 }
 
+double Descent::best_sequel(const Position& at, const Matrix& factors, Index j, Index other) {
+  const Vector after = landscape_.factors_after(at, j, other);
+  double best = 0;
+  for (Index i = 0; i < after.size(); ++i) {
+    const Pair pair{std::min(i, j), std::max(i, j)};
+    const bool adds = !at.graph.joined(i, j);
+    // The bound is taken to change as the regression of j says. 1 - 1 / x is a quick floor to log
+    // x.
+    const double factor = std::max(factors(i, j), factors(j, i)) * after(i) / factors(i, j);
+    if (i == j || i == other || !landscape_.movable(pair) ||
+        forecast({pair, adds, 1 - 1 / factor}) >= best)
+      continue;
+    best = std::min(best, forecast({pair, adds, std::log(factor)}));
+  }
+  return best;
+}
+
+std::vector<Move> Descent::promising_kicks(const Position& at) {
+  const Matrix factors = landscape_.factors(at);
+  std::vector<Move> kicks;
+  // Adding a pair that earns nothing leaves its neighbours as they were.
+  for (const Move& move : landscape_.moves(at, -0.05 * penalty_, kInfinity)) {
+    const auto [i, j] = move.pair;
+    const double sequels = best_sequel(at, factors, i, j) + best_sequel(at, factors, j, i);
+    const double outlook = forecast(move) + sequels;
+    if (sequels < 0 && outlook < kSlack * penalty_)
+      kicks.push_back({move.pair, move.adds, outlook});
+  }
+  sort_moves(kicks, [](const Move& move) { return move.bound; });
+  kicks.resize(std::min(length(kicks), kKicksPerVertex * at.graph.size()));
+  return kicks;
+}
+
 void Descent::escape(Position& at) {
   for (bool moved = true; moved;) {
-    std::vector<Move> kicks =
-        landscape_.moves(at, -kLeastAddition * penalty_, kDearestRemoval * penalty_);
-    // A removal that costs three penalties opens as many doors as an addition that earns a third.
-    sort_moves(kicks, [&](const Move& move) {
-      return move.adds ? penalty_ / -move.bound : move.bound / penalty_;
-    });
-    kicks.resize(std::min(length(kicks), kKicksPerVertex * at.graph.size()));
     moved = false;
-    for (const Move& move : kicks) {
+    while (improve(at, Scrutiny::exhaustive)) {
+    }
+    for (const Move& move : promising_kicks(at)) {
       if (at.graph.joined(move.pair.i, move.pair.j) != move.adds) moved |= kick(at, move.pair);
     }
-    while (improve(at, Scrutiny::exhaustive)) moved = true;
   }
 }
 

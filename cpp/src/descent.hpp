@@ -26,8 +26,8 @@ class Descent {
     }
   }
 
-  /// Gets out of shallow minima. It forces each cheap move in turn, descends from there, and keeps
-  /// the outcome if that is better. At the end no single move improves `at`.
+  /// Gets out of shallow minima. It forces each promising move in turn, descends from there, and
+  /// keeps the outcome if that is better. At the end no single move improves `at`.
   void escape(Position& at);
 
  private:
@@ -36,6 +36,12 @@ class Descent {
   /// Makes one move that lowers the value, other than `frozen`, if it finds one.
   bool improve(Position& at, Scrutiny scrutiny, std::optional<Pair> frozen = {});
   bool kick(Position& at, Pair pair);
+
+  /// The moves that open the way to a good one at either of their ends. `bound` holds the forecast
+  /// for both together.
+  std::vector<Move> promising_kicks(const Position& at);
+  /// The best forecast, or 0, among the moves at j once the pair (j, other) has been moved.
+  double best_sequel(const Position& at, const Matrix& factors, Index j, Index other);
 
   /// The change of the value that a move is expected to make.
   double forecast(const Move& move);

@@ -1,5 +1,6 @@
 #include "robfitcongraph/graph.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 #include <utility>
 
@@ -36,6 +37,22 @@ Pairs Graph::pairs(bool are_joined) const {
     }
   }
   return found;
+}
+
+Indices toggled(Indices set, Index item) {
+  const auto place = std::lower_bound(set.begin(), set.end(), item);
+  place != set.end() && *place == item ? set.erase(place) : set.insert(place, item);
+  return set;
+}
+
+Graph Graph::toggled(Pair pair) const {
+  const auto [i, j] = pair;
+  Graph other = *this;
+  other.adjacency_(i, j) = other.adjacency_(j, i) = !joined(i, j);
+  other.edges_ += joined(i, j) ? -1 : 1;
+  other.neighbours_[i] = robfitcongraph::toggled(neighbours_[i], j);
+  other.neighbours_[j] = robfitcongraph::toggled(neighbours_[j], i);
+  return other;
 }
 
 Graph Graph::subgraph(const Indices& vertices) const {

@@ -38,10 +38,17 @@ class Landscape {
   /// neighbours form a clique, and close otherwise; most moves are ruled out without a refit.
   std::vector<Move> moves(const Position& from, double add_below, double remove_below) const;
 
+  /// Entry (i, j) is exp(bound) for the pair, from the regression of j alone.
+  Matrix factors(const Position& at) const;
+
+  /// Column j of that, were the pair (j, other) moved and nothing refitted.
+  Vector factors_after(const Position& at, Index j, Index other) const;
+
   bool movable(Pair pair) const { return movable_(pair.i, pair.j); }
 
  private:
-  Position settle(Graph graph, Matrix start, const Execution& execution) const;
+  Position settle(Graph graph, Matrix start, const Indices& first,
+                  const Execution& execution) const;
 
   Matrix r_;
   Mask movable_;

@@ -72,7 +72,7 @@ class Search {
   }
 
   Position by_criterion(const Execution& execution) const {
-    constexpr Index kFinalists = 2;
+    constexpr Index kFinalists = 3;
     const std::vector<Mask> graphs = starts();
     std::vector<std::optional<Position>> minima(graphs.size());
     run_tasks(length(graphs), execution, [&](Index k, int, const Execution& alone) {

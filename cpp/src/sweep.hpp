@@ -7,7 +7,9 @@ namespace robfitcongraph {
 
 /// Raises log det W over the entries off the graph, one vertex's at a time, until it is largest.
 /// `start` is positive definite with a unit diagonal; its entries on the edges stay as they are.
+/// The vertices in `first`, where it is known to be furthest off, are visited before the first
+/// sweep.
 ConstrainedFit sweep_to_convergence(Matrix start, const Graph& graph, const Stopping& stopping,
-                                    const Execution& execution);
+                                    const Execution& execution, const Indices& first = {});
 
 }  // namespace robfitcongraph

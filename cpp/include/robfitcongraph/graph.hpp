@@ -10,6 +10,9 @@ struct Pair {
 };
 using Pairs = std::vector<Pair>;
 
+/// A sorted set with `item` put in if it was absent, and taken out if it was there.
+Indices toggled(Indices set, Index item);
+
 class Graph {
  public:
   /// `adjacency` must be square and symmetric. Its diagonal is ignored.
@@ -30,6 +33,9 @@ class Graph {
 
   /// The pairs i < j that are joined, or those that are not, sorted by i and then by j.
   Pairs pairs(bool are_joined) const;
+
+  /// This graph with the pair joined if it was not, and parted if it was.
+  Graph toggled(Pair pair) const;
 
   /// The graph on `vertices`, renumbered in their order.
   Graph subgraph(const Indices& vertices) const;
