@@ -1,10 +1,13 @@
 import os
+import sys
 from pathlib import Path
 
 import cases
 import numpy as np
 import pytest
 from robfitcongraph import Graph, datasets, fit_graph
+
+os.environ["MPLBACKEND"] = "agg"
 
 try:
     from hypothesis import HealthCheck, settings
@@ -19,6 +22,13 @@ else:
         suppress_health_check=list(HealthCheck),
     )
     settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture(scope="session")

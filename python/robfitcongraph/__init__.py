@@ -1,5 +1,7 @@
 """Fit, test and select Gaussian graphical models, robustly."""
 
+import importlib as _importlib
+
 from . import datasets
 from ._bootstrap import BootstrapTest, bootstrap_test
 from ._build_info import __version__ as __version__
@@ -42,3 +44,10 @@ __all__ = [
     "select_from_scatter",
     "select_graph",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Load the modules that need extras when they are first used."""
+    if name in ("plot", "sklearn"):
+        return _importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -46,7 +46,8 @@ def import_extra(module: str, extra: str) -> Any:
     except ImportError as error:
         raise ImportError(
             f"this needs {module.partition('.')[0]}, which robfitcongraph's {extra!r} extra "
-            f'brings: pip install "robfitcongraph[{extra}]"'
+            f'brings. In a clone of the project: pip install ".[{extra}]"; or for a wheel, '
+            f'pip install "robfitcongraph[{extra}]" --find-links FOLDER_OF_THE_WHEEL'
         ) from error
 
 

@@ -14,6 +14,7 @@ from ._errors import import_extra
 from ._frozen import Frozen, read_only
 from ._machine import require_memory
 from ._names import check_names, positions
+from ._table import html_block, html_lines, pair_table
 from ._types import Mask, Names
 
 Vertices = int | Iterable[Hashable]
@@ -239,6 +240,10 @@ class Graph(Frozen):
     def _headline(self) -> str:
         pairs = self.n_edges + self.missing_edges
         return f"{len(self.names)} variables, {self.n_edges} of {pairs} edges"
+
+    def _repr_html_(self) -> str:
+        edges = pair_table(self.names, np.nonzero(np.triu(self.adjacency)))
+        return html_block(html_lines([f"Graph: {self._headline()}"]) + edges._repr_html_())
 
     def __repr__(self) -> str:
         shown = [f"{a} - {b}" for a, b in self.edges[:10]] + ["..."] * (self.n_edges > 10)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ._result import GraphFit
 
 
-def distance_quantiles(fit: GraphFit, tail: Any, dimension: Any) -> Floats:
+def _exceeded_by(fit: GraphFit, tail: Any, dimension: Any) -> Floats:
     """Return the distance that the share ``tail`` of clean rows with this many values exceed.
 
     A row's distance from the fit to the other rows is a multiple of an F variable. Its distance
@@ -44,21 +44,34 @@ def distance_quantiles(fit: GraphFit, tail: Any, dimension: Any) -> Floats:
         far = abs(half) + np.hypot(half, np.sqrt(df * left_out))
         return np.asarray(np.where(half > 0, far, df * left_out / far))
 
-    typical = hotelling(0.5 if df == 0 else (np.arange(400) + 0.5) / 400, p)
+    # A grid over the law of a row: its number of values, and then its quantile.
+    held = np.sort(np.maximum(fit._dimensions, 1), axis=None)
+    sizes = held[np.arange(1, 32, 2) * len(held) // 32, None] if len(held) > 1 else held
+    typical = hotelling(0.5 if df == 0 else (np.arange(400) + 0.5) / 400, sizes)
 
     def excess(log_multiple: float) -> float:
-        r = distance(math.exp(log_multiple) * typical, p)
+        r = distance(math.exp(log_multiple) * typical, sizes)
         # Tyler's size sets the median. Otherwise the mean of r w(r) is p, and that of w(r) is 1.
-        return float(r - chdtri(p, 0.5) if df == 0 else np.mean((r - p) / (df + r)))
+        return float(np.mean(r - chdtri(p, 0.5) if df == 0 else (r - sizes) / (df + r)))
 
     multiple = 1 if df > 1e12 else math.exp(brentq(excess, -300, 100))
     return distance(multiple * hotelling(tail, dimension), dimension)
 
 
+def quantiles_by_rank(fit: GraphFit) -> Floats:
+    distances = np.asarray(fit._rows("distance_quantiles")[0])
+    sizes = np.broadcast_to(fit._dimensions, distances.shape)
+    used, tails = ~np.isnan(distances), np.full(len(distances), np.nan)
+    for size in np.unique(sizes[used]):  # A row is ranked among those with as many values.
+        peers = used & (sizes == size)
+        tails[peers] = (np.argsort(np.argsort(-distances[peers])) + 0.5) / peers.sum()
+    return np.where(used, _exceeded_by(fit, tails, sizes), np.nan)
+
+
 def outliers(fit: GraphFit, share: float) -> Table:
     distances, weights = fit._rows("outliers")
     sizes, size_of_row = np.unique(fit._dimensions, return_inverse=True)
-    cutoffs = distance_quantiles(fit, share, np.maximum(sizes, 1))[size_of_row.ravel()]
+    cutoffs = _exceeded_by(fit, share, np.maximum(sizes, 1))[size_of_row.ravel()]
     if len(cutoffs) == 1:
         cutoffs = cutoffs[0]
     rows = np.asarray(np.flatnonzero(distances > cutoffs))  # On Dask, only these rows are gathered.

@@ -168,6 +168,11 @@ class GraphFit(Frozen):
         weights: Floats = (self._dimensions + df * 1.0) / (df + self.distances)
         return read_only(weights)
 
+    @cached_property
+    def distance_quantiles(self) -> Floats:
+        """For each row, the distance that its rank would have in a clean normal sample."""
+        return read_only(_outliers.quantiles_by_rank(self))
+
     def _rows(self, purpose: str) -> tuple[Floats, Floats]:
         if self.distances is None or self.weights is None:
             raise ValueError(f"{purpose} needs the rows, but this fit is from a scatter matrix")
@@ -198,7 +203,9 @@ class GraphFit(Frozen):
         --------
         >>> from robfitcongraph import datasets, fit_graph
         >>> fit_graph(datasets.load_marks()).edge_table()[:2]
-        source ...
+        source     target   partial_correlation      se   lower   upper    pval
+        mechanics  vectors               0.2629  0.1108  0.0358  0.4641  0.0238
+        mechanics  algebra               0.2324  0.1126  0.0034  0.4382  0.0468
         """
         return _edges.edge_table(self, _arguments.fraction("level", level))
 
@@ -217,7 +224,9 @@ class GraphFit(Frozen):
         >>> from robfitcongraph import datasets, fit_graph
         >>> chain = [(0, 1), (1, 2), (2, 3), (3, 4)]
         >>> fit_graph(datasets.load_marks(), chain).absent_edge_table()[:2]
-        source ...
+        source     target      residual  statistic    pval  pval_holm
+        algebra    statistics    0.2448      13.42  0.0002     0.0015
+        mechanics  algebra       0.2328       8.94  0.0028     0.0139
         """
         return _edges.absent_edge_table(self)
 
@@ -240,7 +249,8 @@ class GraphFit(Frozen):
         --------
         >>> from robfitcongraph import datasets, fit_graph
         >>> fit_graph(datasets.load_marks()).outliers()
-        row ...
+        row  label  distance  weight  cutoff
+         80     80     25.63  0.2795   20.44
         """
         level = _arguments.fraction("level", level)
         return _outliers.outliers(self, min(level, 1 - level))
@@ -268,7 +278,7 @@ class GraphFit(Frozen):
         >>> from robfitcongraph import datasets, fit_graph
         >>> frame = fit_graph(datasets.load_marks()).to_pandas("correlation")
         >>> print(frame.loc["algebra", "analysis"].round(2))
-        0.75
+        0.7
         """
         options = ("Shat", "precision", "correlation", "partial_correlation")
         values = getattr(self, _arguments.choice("matrix", matrix, options))

@@ -27,12 +27,14 @@ def printable(name: object) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(name))
 
 
-def _cell(value: object) -> str:
-    if not isinstance(value, float):
-        return "" if value is None else printable(value)
-    if value == 0 or 1e-3 <= abs(value) < 1e7:
-        return f"{value:.{4 if abs(value) < 10 else 2}f}"
-    return f"{value:.1e}"
+def _cells(column: NDArray[Any]) -> list[str]:
+    if column.dtype.kind != "f":
+        return ["" if value is None else printable(value) for value in column]
+    decimals = 2 if (abs(column) >= 10).any() else 4
+    least = 1e-4 if decimals == 4 else 0
+    return [
+        f"{x:.1e}" if 0 < abs(x) < least or abs(x) >= 1e7 else f"{x:.{decimals}f}" for x in column
+    ]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,7 +92,7 @@ class Table(Frozen):
 
     def _shown(self) -> tuple[list[list[str]], str]:
         """Return each column's heading and cells, and a line about the rows left out."""
-        cells = [[name, *map(_cell, column[:_MOST_ROWS])] for name, column in self._data.items()]
+        cells = [[name, *_cells(column[:_MOST_ROWS])] for name, column in self._data.items()]
         if len(self) > _MOST_ROWS:
             return cells, f"... and {len(self) - _MOST_ROWS:,} more rows"
         return cells, "" if len(self) else "(no rows)"

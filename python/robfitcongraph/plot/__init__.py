@@ -1,0 +1,12 @@
+"""Pictures of a fit. They need the ``plot`` extra.
+
+Each function draws on the axes it is given, or on a new figure, and returns them. None changes a
+global setting. Colour is never the only cue, and names are drawn as plain text.
+"""
+
+from ._charts import distances, edges, matrix
+from ._layout import layout
+from ._network import graph
+from ._pairs import pairs
+
+__all__ = ["distances", "edges", "graph", "layout", "matrix", "pairs"]

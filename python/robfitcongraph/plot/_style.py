@@ -1,0 +1,57 @@
+"""What the pictures share."""
+
+import textwrap
+from typing import Any
+
+from .. import GraphFit
+from .._errors import import_extra
+from .._table import printable
+
+BLUE, VERMILION, GREY = "#0072b2", "#d55e00", "0.45"  # Okabe and Ito's, for the colour-blind.
+
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+ORDINARY: dict[str, Any] = {
+    "marker": "o",
+    "markersize": 3,
+    "color": GREY,
+    "linestyle": "",
+    "markeredgewidth": 0,
+}
+OUTLIER: dict[str, Any] = {
+    "marker": "x",
+    "markersize": 6,
+    "color": VERMILION,
+    "linestyle": "",
+    "markeredgewidth": 1.5,
+}
+
+
+def new_axes(width: float, height: float, **grid: Any) -> Any:
+    pyplot = import_extra("matplotlib.pyplot", "plot")
+    return pyplot.subplots(figsize=(width, height), layout="constrained", **grid)[1]
+
+
+def check_fit(fit: object) -> None:
+    if not isinstance(fit, GraphFit):
+        hint = ". Pass its .fit" * hasattr(fit, "steps")
+        raise TypeError(f"fit must be a result of fit_graph, not {type(fit).__name__}{hint}")
+
+
+def wrapped(name: object, width: int = 16) -> str:
+    """Return a name, with a long one broken at its spaces."""
+    text = printable(name)
+    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False) or text
+
+
+def legend_below(ax: Any, entries: dict[str, dict[str, Any]]) -> None:
+    """Explain the styles of lines and markers, in a row under the axes."""
+    line = import_extra("matplotlib.lines", "plot").Line2D
+    handles = [line([], [], label=label, **style) for label, style in entries.items()]
+    ax.legend(
+        handles=handles,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=len(handles),
+        frameon=False,
+        fontsize="small",
+    )

@@ -1,0 +1,62 @@
+"""Every example in the README, the manual and the docstrings runs, and prints what it shows."""
+
+import doctest
+import importlib
+import inspect
+import pkgutil
+import re
+from pathlib import Path
+
+import pytest
+import robfitcongraph as rf
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```\n)?", re.DOTALL)
+
+MODULES = [
+    importlib.import_module(module.name)
+    for module in pkgutil.walk_packages(rf.__path__, "robfitcongraph.")
+    if not re.search(r"\._(core|cpu)", module.name)
+]
+DOCSTRINGS = [
+    test
+    for module in MODULES
+    for test in doctest.DocTestFinder().find(module, extraglobs=vars(rf))
+    if test.examples
+]
+
+
+@pytest.fixture(autouse=True)
+def _no_download(request, monkeypatch, tmp_path):
+    def local_copy(cache_dir):
+        return request.getfixturevalue("data_folder") / "anxieties.rda"
+
+    monkeypatch.setattr(rf.datasets._published, "_download", local_copy)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda p: p.name
+)
+def test_a_page(page, capsys):
+    namespace = {}
+    for code, shown in EXAMPLE.findall(page.read_text("utf-8")):
+        exec(code, namespace)
+        assert capsys.readouterr().out == shown
+
+
+@pytest.mark.parametrize("docstring", DOCSTRINGS, ids=lambda test: test.name)
+def test_a_docstring(docstring, request):
+    if docstring.name.endswith("fetch_anxieties"):
+        request.getfixturevalue("data_folder")  # Skips here; doctest would report a failure.
+    assert doctest.DocTestRunner(verbose=False).run(docstring).failed == 0
+
+
+def test_every_public_name_has_an_example_and_a_place_in_the_reference():
+    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
+    for module in (rf, rf.datasets, rf.plot, rf.sklearn):
+        for name in set(module.__all__) - {"datasets", "robFitConGraph"}:
+            assert f"::: {module.__name__}.{name}\n" in reference
+            if inspect.isfunction(item := getattr(module, name)):
+                assert ">>>" in item.__doc__

@@ -1,0 +1,107 @@
+import itertools
+
+import cases
+import matplotlib
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+import robfitcongraph as rf
+from matplotlib.text import Text
+from robfitcongraph import plot
+
+OF_A_FIT = [plot.graph, plot.distances, plot.edges, plot.matrix]
+NAMES = ["$x^$", "<b>&", "a long name with spaces", r"\frac", "_under", "é"]
+
+
+def drawn_texts(figure):
+    figure.canvas.draw()
+    beyond = set()  # Tick labels outside the limits exist, but are not drawn.
+    for ax in figure.axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            low, high = sorted(axis.get_view_interval())
+            for tick in axis.majorTicks + axis.minorTicks:
+                if not (ax.axison and low <= tick.get_loc() <= high):
+                    beyond |= {tick.label1, tick.label2}
+    return [t for t in set(figure.findobj(Text)) - beyond if t.get_visible() and t.get_text()]
+
+
+def assert_legible(figure):
+    texts = drawn_texts(figure)
+    boxes = {text: Text.get_window_extent(text) for text in texts}
+    for text, box in boxes.items():
+        assert figure.bbox.padded(1).contains(*box.min), text
+        assert figure.bbox.padded(1).contains(*box.max), text
+    for a, b in itertools.combinations(texts, 2):
+        assert not boxes[a].overlaps(boxes[b].padded(-1)), (a, b)
+
+
+@pytest.mark.parametrize("draw", OF_A_FIT)
+@pytest.mark.parametrize(
+    "graph", [cases.cycle(8), cases.random_graph(40, 0.07), np.eye(3), np.ones((2, 2))]
+)
+def test_no_label_is_clipped_or_overlaps(draw, graph):
+    data = rf.datasets.simulate(
+        rf.Graph(graph, [f"variable_{j}" for j in range(len(graph))]), 300, 5, rng=0
+    )
+    assert_legible(draw(rf.fit_graph(data, graph)).figure)
+
+
+def test_values_and_pairs_are_legible(marks):
+    assert_legible(plot.graph(rf.fit_graph(marks), values=True).figure)
+    assert_legible(plot.pairs(marks)[0, 0].figure)
+    assert_legible(plot.pairs(marks, columns=[0, 3])[0, 0].figure)
+
+
+def test_names_are_plain_text_and_no_setting_changes(X, cycle):
+    fit, before = rf.fit_graph(X, cycle, names=NAMES), dict(matplotlib.rcParams)
+    for ax in (plot.graph(fit), plot.edges(fit), plot.matrix(fit), plot.pairs(X, fit)[0, 0]):
+        shown = " ".join(text.get_text() for text in drawn_texts(ax.figure))  # Bad TeX would raise.
+        assert all(name in shown.replace("\n", " ") for name in NAMES)
+    assert dict(matplotlib.rcParams) == before
+    for thing in (fit, fit.graph, fit.absent_edge_table(), rf.select_graph(X, names=NAMES)):
+        assert "&lt;b&gt;&amp;" in thing._repr_html_()
+        assert "<b>" not in thing._repr_html_()
+
+
+@pytest.mark.parametrize("draw", OF_A_FIT)
+def test_given_axes_are_used(X, draw):
+    _, ax = plt.subplots()
+    assert draw(rf.fit_graph(X), ax=ax) is ax
+    assert len(plt.get_fignums()) == 1
+    with pytest.raises(TypeError, match="result of fit_graph"):
+        draw(X)
+
+
+def test_edges_show_size_and_sign_without_colour():
+    K = np.array([[1, -0.5, 0], [-0.5, 1, 0.2], [0, 0.2, 1]])
+    strong, negative = plot.graph(rf.fit_from_scatter(np.linalg.inv(K), [(0, 1), (1, 2)], 99)).lines
+    assert strong.get_linewidth() > negative.get_linewidth()
+    assert (strong.is_dashed(), negative.is_dashed()) == (False, True)
+
+
+def test_a_layout_is_repeatable_and_can_be_reused(marks, butterfly):
+    places = plot.layout(butterfly)
+    assert places == plot.layout(rf.fit_graph(marks.to_pandas().iloc[:, ::-1], butterfly))
+    ax = plot.graph(rf.fit_graph(marks), layout=places)
+    assert {text.get_text(): text.get_position() for text in ax.texts} == places
+    with pytest.raises(ValueError, match="no place for 'mechanics'"):
+        plot.graph(rf.fit_graph(marks), layout={})
+
+
+def test_the_ellipses_and_the_outliers():
+    X = cases.sample(cases.cycle(3), 20_000, np.inf, np.random.default_rng(0)) * (1, 50, 1)
+    precision = np.linalg.inv(np.cov(X[:, :2].T))
+    _, robust, classical, outliers = plot.pairs(X, columns=[0, 1])[0, 0].lines
+    for line, tolerance in ((classical, 1e-4), (robust, 0.03)):
+        y = line.get_xydata() - X[:, :2].mean(axis=0)
+        assert ((y @ precision) * y).sum(axis=1) == pytest.approx(5.9915, rel=tolerance)
+    assert np.array_equal(outliers.get_xydata(), X[rf.fit_graph(X).outliers()["row"], :2])
+
+
+def test_clean_distances_follow_their_quantiles(cycle):
+    X = cases.sample(cycle, 5000, np.inf, np.random.default_rng(0))
+    X[::2, :3], X[1] = np.nan, np.nan
+    with pytest.warns(rf.MissingDataWarning):
+        fit = rf.fit_graph(X, missing="em")
+    x, y = plot.distances(fit).lines[0].get_data()
+    assert np.nanmean(abs(x - y)) < 0.03
