@@ -1,6 +1,7 @@
 """Long calls release the GIL and stop on Ctrl-C."""
 
 import _thread
+import signal
 import threading
 
 import numpy as np
@@ -13,6 +14,8 @@ def interrupted(call):
 
     The timer can fire only if the call releases the GIL. Each call would run for hours.
     """
+    # A process that was started in the background inherits an order to ignore the signal.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.5, _thread.interrupt_main)
     timer.start()
     try:
@@ -20,6 +23,7 @@ def interrupted(call):
             call()
     finally:
         timer.cancel()
+        signal.signal(signal.SIGINT, inherited)
     return caught.traceback[-1].name
 
 
