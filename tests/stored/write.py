@@ -1,0 +1,34 @@
+"""Write a pickle of every kind of result, when a release brings a new format.
+
+Run it with the oldest supported NumPy, whose pickles every later one opens. The files of earlier
+formats are never written again.
+"""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import robfitcongraph as rf
+from robfitcongraph._frozen import PICKLE_FORMAT
+
+marks = rf.datasets.load_marks()
+butterfly = rf.Graph.from_cliques([marks.names[:3], marks.names[2:]])
+frame = pd.DataFrame(np.array(marks), [f"student {i}" for i in range(88)], marks.names)
+fit = rf.fit_graph(frame, butterfly)
+i, j = np.indices(marks.shape)
+incomplete = frame.mask((7 * i + 3 * j * j + i * j) % 11 < 2)
+
+results = {
+    "marks": marks,
+    "graph": butterfly,
+    "fit": fit,
+    "em": rf.fit_graph(incomplete, butterfly, np.inf, missing="em"),
+    "from_scatter": rf.fit_from_scatter(frame.cov(), butterfly, 88),
+    "table": fit.edge_table(),
+    "comparison": rf.compare(fit, rf.fit_graph(frame)),
+    "bootstrap": rf.bootstrap_test(frame, butterfly, n_resamples=99, rng=0),
+    "selection": rf.select_graph(frame, np.inf),
+}
+with Path(__file__).with_name(f"format-{PICKLE_FORMAT}.pickle").open("xb") as file:
+    pickle.dump(results, file, protocol=4)
