@@ -32,6 +32,13 @@ def draw(graph: np.ndarray, n: int, kind: str, rng: np.random.Generator) -> np.n
     return X
 
 
+def delete_at_random(X: np.ndarray, share: float, rng: np.random.Generator) -> None:
+    """The first column stays. The others go missing twice as often where it is positive."""
+    n, p = X.shape
+    chance = share * p / (p - 1) * (2 + 2 * (X[:, :1] > 0)) / 3
+    X[:, 1:][rng.random((n, p - 1)) < chance] = np.nan
+
+
 def simulate(
     graph: np.ndarray, n: int, kind: str, df: float, samples: int, missing: float = 0
 ) -> dict[str, float]:
@@ -43,12 +50,17 @@ def simulate(
     outcomes = []
     for _ in range(samples):
         X = draw(graph, n, kind, rng)
-        if (
-            missing
-        ):  # At random: twice as often, elsewhere in its row, after a positive first value.
-            chance = missing * len(graph) / (len(graph) - 1) * (2 + 2 * (X[:, :1] > 0)) / 3
-            X[:, 1:][rng.random((n, len(graph) - 1)) < chance] = np.nan
-        fit, lacking = rf.fit_graph(X, true, **options), rf.fit_graph(X, wrong, **options)
+        if missing:
+            delete_at_random(X, missing, rng)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("error", rf.ConvergenceWarning)
+                warnings.simplefilter("ignore", rf.MissingDataWarning)
+                fit, lacking = rf.fit_graph(X, true, **options), rf.fit_graph(X, wrong, **options)
+        except (rf.DegenerateDataError, rf.ConvergenceWarning):
+            if not missing:
+                raise
+            continue
         edges = fit.edge_table()
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rf.FitWarning)  # An undefined p-value rejects nothing.
@@ -63,7 +75,8 @@ def simulate(
                     "outliers": len(fit.outliers(0.05)) / n,
                 }
             )
-    return {name: float(np.mean([one[name] for one in outcomes])) for name in outcomes[0]}
+    shares = {name: float(np.mean([one[name] for one in outcomes])) for name in outcomes[0]}
+    return shares | ({"no estimate": 1 - len(outcomes) / samples} if missing else {})
 
 
 def bootstrap_levels(graph: np.ndarray, n: int, kind: str, samples: int) -> dict[str, float]:
@@ -116,11 +129,13 @@ def main() -> None:
         },
     )
     report(
-        ["case", "data", "missing"],
+        ["case", "data", "df", "missing"],
         simulate,
         {
-            (name, kind, f"{share:.0%}"): (*shapes[name], kind, 3, samples // 2, share)
-            for name, kind, share in product(shapes, KINDS[:2], (0.1, 0.2))
+            (name, kind, df, f"{share:.0%}"): (*shapes[name], kind, df, samples // 2, share)
+            for name, (kind, df), share in product(
+                shapes, [("normal", 3), ("t3", 3), ("normal", np.inf)], (0.1, 0.2)
+            )
         },
     )
     report(

@@ -1,6 +1,7 @@
 """Fits on a cluster of two worker processes, against the same fits in memory."""
 
 import os
+import pickle
 import signal
 
 import cases
@@ -65,6 +66,16 @@ def test_a_filtered_dataframe(client):
     expected = rf.fit_graph(frame[frame.b > 1e6], GRAPH, tol=1e-11)
     assert scaled_gap(fit.Shat, expected.Shat) < 1e-8
     assert (fit.names, fit.distances.shape) == (expected.names, expected.distances.shape)
+    assert list(fit.outliers()["label"]) == list(expected.outliers()["label"])
+
+
+def test_a_pickle_needs_neither_the_data_nor_the_cluster(client):
+    frame = pd.DataFrame(ROWS, [f"row {i}" for i in range(3000)], list("abcdef"))
+    fit = rf.fit_graph(dd.from_pandas(frame, npartitions=3, sort=False).persist(), GRAPH)
+    stored = pickle.dumps(fit)
+    assert b"dask" not in stored
+    assert b"distributed" not in stored
+    assert pickle.loads(stored).outliers()[0]["label"] == rf.fit_graph(frame).outliers()[0]["label"]
 
 
 def test_the_rows_stay_on_the_workers(client, monkeypatch):

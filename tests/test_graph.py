@@ -47,3 +47,9 @@ def test_a_graph_cannot_be_changed():
 def test_bad_edges(edges, message):
     with pytest.raises(ValueError, match=message):
         PATH.add_edges(edges)
+
+
+@pytest.mark.parametrize("edges", [PATH.edges, [(0, 1), (1, 2), (2, 3)]])
+def test_edges_in_place_of_a_matrix(edges):
+    with pytest.raises((TypeError, ValueError), match=r"use Graph\.from_edges"):
+        Graph(edges)

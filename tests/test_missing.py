@@ -1,5 +1,7 @@
 """missing="em", against lavaan and against the likelihood written out in SciPy."""
 
+from itertools import combinations
+
 import cases
 import levels
 import numpy as np
@@ -7,7 +9,7 @@ import pandas as pd
 import pytest
 import robfitcongraph as rf
 from checks import scaled_gap
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 
 def with_gaps(X, share=0.15):
@@ -78,6 +80,31 @@ def test_level_and_coverage(kind, share):
     assert 0.025 <= shares["pval_adjusted"] <= 0.075
     assert 0.93 <= shares["coverage"] <= 0.97
     assert 0.02 <= shares["Holm"] <= 0.075
+
+
+def test_the_adjusted_test_allows_for_triples_of_columns(X):
+    # With one missing edge and a known sigma1, the law of T is written out in docs/methods.md.
+    X = with_gaps(X, 0.25)
+    fit = rf.fit_graph(X, rf.Graph.complete(6).remove_edges([(0, 1)]), sigma1=1, missing="em")
+    pairs, triples = (
+        np.mean([(~np.isnan(X[:, k])).all(axis=1).sum() for k in combinations(range(6), size)])
+        for size in (2, 3)
+    )
+    g = 3 * triples / pairs - 2 * (triples / pairs) ** 2
+    a, b = ((pairs - 1) / g - np.array([5, 4])) / 2
+    mean, variance = (abs(special.polygamma(k, b) - special.polygamma(k, a)) for k in (0, 1))
+    law = stats.gamma(mean**2 / variance, scale=variance / mean)
+    assert fit.pval_adjusted == pytest.approx(law.sf(g * fit.dev / pairs))
+
+
+def test_an_unbounded_likelihood():
+    # The few complete rows lie in a hyperplane, and plain EM in NumPy falls onto it too.
+    rng = np.random.default_rng(1)
+    for _ in range(88):
+        X = cases.sample(cases.grid(4, 4), 100, np.inf, rng)
+        X[rng.random(X.shape) < 0.2] = np.nan
+    with pytest.raises(rf.DegenerateDataError, match=r"together in only \d rows"):
+        rf.fit_graph(X, missing="em")
 
 
 def test_standard_errors_follow_the_gaps(cycle):

@@ -52,6 +52,21 @@ def test_values_and_pairs_are_legible(marks):
     assert_legible(plot.pairs(marks, columns=[0, 3])[0, 0].figure)
 
 
+@pytest.mark.parametrize("draw", OF_A_FIT)
+def test_text_shrinks_to_fit_small_axes(draw):
+    graph = cases.random_graph(40, 0.07)
+    fit = rf.fit_graph(rf.datasets.simulate(graph, 300, 5, rng=0), graph)
+    assert_legible(draw(fit, plt.subplots(layout="constrained")[1]).figure)
+
+
+def test_long_names_and_a_gross_value(marks):
+    X = np.array(marks)
+    X[8, 1] = 1e12
+    fit = rf.fit_graph(X, names=[f"PHQ9_total_score_baseline_{j}" for j in range(5)])
+    for ax in (plot.pairs(X, fit)[0, 0], *(draw(fit) for draw in OF_A_FIT)):
+        assert_legible(ax.figure)
+
+
 def test_names_are_plain_text_and_no_setting_changes(X, cycle):
     fit, before = rf.fit_graph(X, cycle, names=NAMES), dict(matplotlib.rcParams)
     for ax in (plot.graph(fit), plot.edges(fit), plot.matrix(fit), plot.pairs(X, fit)[0, 0]):

@@ -51,3 +51,7 @@ def test_exam_marks_from_their_correlations(marks, butterfly):
     fit = fit_from_scatter(np.corrcoef(marks.data.T), butterfly, 88, names=marks.names)
     assert (fit.dev, fit.pval) == pytest.approx((0.895712, 0.925175), abs=1e-6)
     assert fit.mu is fit.distances is fit.weights is None
+
+
+def test_a_huge_df_gives_the_normal_constants():
+    assert find_eta(1e160, 0, 3) == 1

@@ -51,6 +51,18 @@ def test_partial_correlations_are_those_of_residuals(X):
     assert_allclose(rf.correlation(np.cov(X.T)), np.corrcoef(X.T))
 
 
+def test_a_correlation_beyond_one_is_refused():
+    with pytest.raises(ValueError, match="columns 0 and 1 a correlation beyond 1"):
+        rf.correlation([[1, 2], [2, 1]])
+
+
+def test_choosing_columns_of_a_table(X):
+    table = rf.fit_graph(X).edge_table()
+    chosen = dict(table[["se", "source"]])
+    assert list(chosen) == ["se", "source"]
+    assert np.array_equal(chosen["se"], table["se"])
+
+
 def test_the_module_prints_the_butterfly():
     printed = subprocess.check_output([sys.executable, "-m", "robfitcongraph"], text=True)
     assert "2.478" in printed

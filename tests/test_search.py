@@ -194,3 +194,9 @@ def test_stability_counts_failures_and_shows_progress(X, capsys):
     assert "100/100" in capsys.readouterr().err
     with pytest.raises(rf.DegenerateDataError, match="all 3 resamples"):
         rf.edge_stability(X[:7], np.inf, n_resamples=3, rng=0)
+
+
+@pytest.mark.parametrize("option", ["alpha", "threshold"])
+def test_an_option_without_its_method_warns(X, option):
+    with pytest.warns(rf.FitWarning, match=f"{option} has no effect"):
+        rf.select_graph(X, **{option: 0.3})

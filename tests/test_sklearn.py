@@ -50,3 +50,19 @@ def test_feature_names(marks, butterfly):
     assert model.result_.dev == pytest.approx(2.478237, abs=1e-3)
     with pytest.raises(ValueError, match="same order"):
         model.score(marks.to_pandas())
+
+
+def test_it_reads_tables_as_fit_graph_does(marks):
+    X = np.array(marks)
+    X[3, 1] = 9999
+    masked = np.ma.masked_greater(X, 1000)
+    with pytest.warns(rf.MissingDataWarning):
+        model = RobustGraphicalModel(df=np.inf, missing="drop").fit(masked)
+    assert model.location_ == pytest.approx(np.delete(X, 3, axis=0).mean(axis=0))
+    with pytest.raises(ValueError, match="NaN"):
+        RobustGraphicalModel().fit(masked)
+
+    frame = marks.to_pandas().set_axis(range(100, 188))
+    assert RobustGraphicalModel().fit(frame).result_.outliers()[0]["label"] == 180
+    with pytest.raises(ValueError, match="'algebra' holds categories"):
+        RobustGraphicalModel().fit(frame.astype({"algebra": "category"}))

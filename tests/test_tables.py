@@ -40,7 +40,9 @@ FRAMES = {
     },
     "decimals": FRAME.astype(object).apply(lambda column: column.map(decimal.Decimal)),
     "polars": pl.from_pandas(FRAME.astype({"a": "int16"})),
+    "polars, 128 bits": pl.from_pandas(FRAME).cast(pl.Int128),
     "arrow": pa.table(FRAME),
+    "arrow batch": pa.record_batch(FRAME),
     "dict": FRAME.to_dict("list"),
     "records": FRAME.to_records(index=False),
 }
@@ -92,6 +94,8 @@ LABELLED = pd.DataFrame(CYCLE * 1, NAMES, NAMES)
         LABELLED.loc[list("cafebd"), list("cafebd")],
         LABELLED.loc[list("cafebd"), list("fedcba")],
         pl.from_pandas(LABELLED.loc[list("cafebd"), list("cafebd")]),
+        pa.table(LABELLED.loc[list("cafebd"), list("cafebd")].to_dict("list")),
+        LABELLED.astype("Int64").mask(np.eye(6, dtype=bool)),
         EDGES,
         set(EDGES),
         pd.DataFrame(EDGES, columns=["from", "to"]),
@@ -100,6 +104,7 @@ LABELLED = pd.DataFrame(CYCLE * 1, NAMES, NAMES)
         rf.Graph.from_edges(EDGES[::-1]),
         nx.Graph(EDGES[::-1]),
         nx.Graph(EDGES).edges,
+        nx.Graph([(j, (j + 1) % 6) for j in (4, 1, 5, 0, 3, 2)]),
     ],
 )
 def test_every_form_of_graph(graph):
@@ -123,6 +128,16 @@ def test_every_form_of_graph(graph):
 def test_graphs_that_do_not_match(table, graph, message):
     with pytest.raises(ValueError, match=message):
         rf.fit_graph(table, graph)
+
+
+@pytest.mark.parametrize("names", [(3, 0, 5, 1, 4, 2), range(1, 7)])
+def test_a_graph_reads_integer_names_as_names(names):
+    frame, ring = FRAME.set_axis(names, axis=1), [(names[j], names[j - 1]) for j in range(6)]
+    for graph in (rf.Graph.from_edges(ring, names), nx.Graph(ring[::-1])):
+        fit = rf.fit_graph(frame, graph)
+        assert np.array_equal(fit.Shat, CLEAN.Shat)
+    assert fit.graph.neighbours(names[1]) == (names[0], names[2])
+    assert rf.compare(fit, rf.fit_graph(frame)).dev == pytest.approx(CLEAN.dev)
 
 
 @pytest.mark.parametrize("options", [{}, {"direct": True}, {"df": 0}, {"df": np.inf}])
@@ -258,3 +273,20 @@ def test_a_collapse_that_rounding_stops_is_no_solution():
     X = np.random.default_rng(0).standard_t(3, (4, 2))
     with pytest.raises(rf.DegenerateDataError, match=r"25\.0% of the rows"):
         rf.fit_graph(X, df=0.3, tol=1e-9)
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-5, 1e-9])
+def test_rows_exactly_on_tylers_bound(tol):
+    # Half of the rows lie on a line, and Tyler's estimator needs fewer than 1 / p there.
+    X = [[-1, 0, -1, 1, 0, 1, -2, 0, 0, 1, 0, 0], [-1, 0, 0, -1, -2, -1, -1, 1, 0, 0, -1, -2]]
+    with pytest.raises(rf.DegenerateDataError, match=r"50\.0% of the rows .* column 0"):
+        rf.fit_graph(np.transpose(X), df=0, tol=tol)
+
+
+def test_what_only_looks_like_dependence():
+    X = COUNTS.copy()
+    X[3] = 999_999_999
+    with pytest.raises(rf.DegenerateDataError, match="row 3 lies so far out"):
+        rf.fit_graph(X, df=np.inf)
+    with pytest.raises(rf.DegenerateDataError, match=r"center is .* away from the rows"):
+        rf.fit_graph(COUNTS, center=1e9)

@@ -51,9 +51,9 @@ double curvature(const Sums& sums, double df) {
 }
 
 /// sigma1 = gamma1 / kappa^2, from the sample's own distances. For the normal estimator it is
-/// Mardia's kurtosis, freed of its bias in a normal sample.
-double variance_factor(const Sums& sums, const FitOptions& options) {
-  const double n = sums.informative, gamma1 = sums.gamma1 / n;
+/// Mardia's kurtosis, freed of its bias in a normal sample of the effective size.
+double variance_factor(const Sums& sums, double effective_n, const FitOptions& options) {
+  const double n = std::max(effective_n, 2.0), gamma1 = sums.gamma1 / sums.informative;
   if (std::isinf(options.df)) return gamma1 * (options.center ? (n + 2) / n : (n + 1) / (n - 1));
   return gamma1 / std::pow(curvature(sums, options.df), 2);
 }
@@ -148,8 +148,8 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
   fit.distances = std::move(free.distances);
   fit.n = free.sums.count;
   fit.dropped = free.sums.dropped;
-  fit.variance_factor = variance_factor(free.sums, options);
   if (patterns) fit.patterns = *patterns;
+  fit.variance_factor = variance_factor(free.sums, fit.effective_n(), options);
   fit.passes = closed_form ? 0 : free.passes;
   fit.converged = free.converged;
   plug_in(fit, free.log_det, graph, options.stopping, execution);

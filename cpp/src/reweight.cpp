@@ -39,6 +39,13 @@ bool pivots_settled(const Cholesky& before, const Cholesky& after, double tol) {
   return after.regular() && (ratio - 1).abs().maxCoeff() <= std::max(tol, noise);
 }
 
+/// With rows exactly on the bound of existence, the scatter flattens by ever smaller steps, and
+/// meets the tolerance when its variances are about that far apart.
+bool flat(const Cholesky& factor, double tol) {
+  const auto deviations = factor.lower().diagonal();
+  return std::pow(deviations.minCoeff() / deviations.maxCoeff(), 2) < std::sqrt(tol);
+}
+
 /// Moves on to a finer pass once the rough one has given what it can, or the next may be the last.
 Accuracy next_accuracy(Accuracy accuracy, double change, double previous, double tol) {
   const double rate = change / previous;
@@ -128,9 +135,17 @@ Solution reweight(const Equations& equations, Estimate start, const Stopping& st
         exact && change <= tol && pivots_settled(current.factor, Cholesky(image.scatter), tol);
 
     // Below df = 1 the equations can have a solution although the bound is broken.
-    const bool checkpoint = passes >= kSlow && (passes % (4 * kSlow) == kSlow || converged || last);
-    if (checkpoint && !constraint && !weight.normal() && (weight.df() >= 1 || last)) {
+    const bool slow = passes >= kSlow && (passes % (4 * kSlow) == kSlow || converged || last);
+    const bool suspect =
+        weight.df() >= 1 ? slow : (slow && last) || (converged && flat(current.factor, tol));
+    if (suspect && !constraint && !weight.normal()) {
       rows.check_existence(units, distances, weight.df(), execution);
+    }
+    if (slow && last && !converged && rows.patterns()) {
+      // On an unbounded likelihood, rounding halts EM just short of a singular scatter.
+      Matrix thinner = current.estimate.scatter;
+      thinner.diagonal() *= 1 - std::sqrt(kEpsilon);
+      if (!Cholesky(thinner).regular()) explain_collapse(equations, thinner, distances, execution);
     }
     if (converged || last) {
       return {std::move(at.estimate),

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ._data import frame_columns, is_frame, is_missing
 from ._errors import is_instance
-from ._names import check_names, listing, order_of, positions, unnamed
+from ._names import check_names, in_natural_order, listing, order_of, positions, unnamed
 from ._types import Mask, Names
 
 
@@ -15,14 +16,21 @@ def from_matrix(matrix: Any, names: Names | None = None) -> Mask:
     if np.ma.is_masked(matrix):
         matrix = matrix.astype(float).filled(np.nan)
     values = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
+    hint = ". For a list of edges, use Graph.from_edges" * (values.shape[1:] == (2,))
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
-        raise ValueError(f"an adjacency matrix must be square, but its shape is {values.shape}")
+        raise ValueError(
+            f"an adjacency matrix must be square, but its shape is {values.shape}{hint}"
+        )
     p = len(values)
     if names is not None and len(names) != p:
         raise ValueError(f"the adjacency matrix is {p} x {p}, but there are {len(names)} variables")
     label = names or range(p)
     if values.dtype.kind not in "biufO":
-        raise TypeError(f"an adjacency matrix must hold 0 and 1, or booleans, not {values.dtype}")
+        raise TypeError(
+            f"an adjacency matrix must hold 0 and 1, or booleans, not {values.dtype}{hint}"
+        )
+    if values.dtype == object:  # pandas.NA cannot be compared.
+        values = np.where(np.vectorize(is_missing, [bool])(values), np.nan, values)
 
     adjacency: Mask = values.copy() if values.dtype == bool else np.asarray(values == 1, order="C")
     adjacency.ravel()[:: p + 1] = False
@@ -41,14 +49,14 @@ def from_matrix(matrix: Any, names: Names | None = None) -> Mask:
     return adjacency
 
 
-def from_edges(edges: Iterable[Any], names: Names, *, labels: bool = False) -> Mask:
+def from_edges(edges: Iterable[Any], names: Names, *, bare: bool = False) -> Mask:
     """Join the pairs, which are given by name or by index."""
     ends: list[Any] = []
     for edge in edges:
         if isinstance(edge, (str, bytes)) or not hasattr(edge, "__len__") or len(edge) != 2:
             raise ValueError(f"edges must be a list of pairs of variables, but one is {edge!r}")
         ends.extend(edge)
-    i, j = np.array(positions(ends, names, labels=labels), dtype=int).reshape(-1, 2).T
+    i, j = np.array(positions(ends, names, bare=bare), dtype=int).reshape(-1, 2).T
     if (i == j).any():
         raise ValueError(f"an edge joins {names[i[i == j][0]]!r} to itself")
     adjacency = np.zeros((len(names), len(names)), dtype=bool)
@@ -58,8 +66,8 @@ def from_edges(edges: Iterable[Any], names: Names, *, labels: bool = False) -> M
 
 def square_frame(frame: Any, what: str) -> tuple[Any, Names]:
     """Return a frame's values, with its rows in the order of its columns, and their labels."""
-    labels = check_names(frame.columns, what=f"column labels in {what}")
-    values = frame.to_numpy()
+    labels = check_names(frame_columns(frame)[0], what=f"column labels in {what}")
+    values = np.asarray(frame)
     rows = check_names(getattr(frame, "index", ()), what=f"row labels in {what}")
     if len(rows) == len(labels) and (set(rows) == set(labels) or not unnamed(rows)):
         if unnamed(labels) and set(rows) != set(labels):
@@ -68,18 +76,14 @@ def square_frame(frame: Any, what: str) -> tuple[Any, Names]:
     return values, labels
 
 
-def is_frame(value: object) -> bool:
-    return is_instance(value, "pandas", "DataFrame") or is_instance(value, "polars", "DataFrame")
-
-
 def read_labelled(graph: Any) -> tuple[Mask, Names] | None:
     """Read a graph that carries its own labels; return None for any other form."""
     if is_instance(graph, "networkx", "Graph"):
         if graph.is_directed():
             raise ValueError("the graph must be undirected; graph.to_undirected() makes it so")
-        labels = check_names(graph.nodes)
+        labels = in_natural_order(check_names(graph.nodes))
         return from_edges([(a, b) for a, b in graph.edges() if a != b], labels), labels
-    if is_frame(graph) and not is_edge_list(graph.to_numpy(), 2):
+    if is_frame(graph) and not is_edge_list(np.asarray(graph), 2):
         values, labels = square_frame(graph, "the adjacency matrix")
         return from_matrix(values, labels), labels
     return None
@@ -109,7 +113,7 @@ def is_edge_list(graph: Any, p: int) -> bool:
 def read_unlabelled(graph: Any, names: Names) -> Mask:
     """Read a matrix in the order of ``names``, or a list of edges."""
     if is_frame(graph):
-        graph = graph.to_numpy()
+        graph = np.asarray(graph)
     elif not hasattr(graph, "shape") and not hasattr(graph, "__array__"):
         if isinstance(graph, (str, bytes, dict)) or not isinstance(graph, Iterable):
             raise TypeError(
@@ -118,7 +122,7 @@ def read_unlabelled(graph: Any, names: Names) -> Mask:
             )
         graph = list(graph)
     if is_edge_list(graph, len(names)):
-        return from_edges(graph, names)
+        return from_edges(graph, names, bare=True)
     return from_matrix(graph, names)
 
 
@@ -128,7 +132,7 @@ def aligned(adjacency: Mask, labels: Names, names: Names, partial: bool) -> Mask
         return adjacency
     if unnamed(labels) and len(labels) == len(names) and set(labels) != set(names):
         return adjacency
-    found = positions(labels, names, labels=True)
+    found = positions(labels, names)
     if not partial and (absent := [names[j] for j in sorted(set(range(len(names))) - set(found))]):
         raise ValueError(
             f"the graph leaves out {listing(absent)}. Add each as a vertex, without edges if it "

@@ -7,7 +7,7 @@ import numpy as np
 from ._frozen import Frozen
 from ._graph import as_graph
 from ._names import listing
-from ._pvalues import adjusted_tail, chi_square_tail, warn_if_undefined
+from ._pvalues import chi_square_tail, warn_if_undefined
 from ._result import GraphFit
 
 
@@ -96,9 +96,9 @@ def compare(smaller: GraphFit, larger: GraphFit) -> Comparison:
             + ". Swap the arguments" * swapped
         )
 
-    dof, m = outer.n_edges - inner.n_edges, larger._wishart_dof
+    dof, m = outer.n_edges - inner.n_edges, larger._test_dof
     ratio = max(smaller._basis["log_det_ratio"] - larger._basis["log_det_ratio"], 0.0) * bool(dof)
     dev = larger._basis["effective_n"] * ratio
-    adjusted = adjusted_tail(ratio, m, larger._priority, inner.adjacency, outer.adjacency)
+    adjusted = larger._tail(ratio, inner.adjacency, outer.adjacency)
     pval = chi_square_tail(dev / larger.sigma1, dof)
     return Comparison(dev, dof, pval, warn_if_undefined(adjusted, m, len(outer.names)))

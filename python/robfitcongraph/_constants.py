@@ -72,7 +72,7 @@ def constants(df_data: float, df_est: float, p: int) -> Constants:
         kurtosis = 2 / (df_data - 4) if df_data > 4 else math.inf
         return Constants(eta, 1 + kurtosis, kurtosis)
     if df_est == 0:
-        eta = 1.0 if df_data == math.inf else float(p * fdtri(p, df_data, 0.5) / chdtri(p, 0.5))
+        eta = 1.0 if df_data > 1e15 else float(p * fdtri(p, df_data, 0.5) / chdtri(p, 0.5))
         return Constants(eta, 1 + 2 / p, math.nan)
     return _by_quadrature(df_data, max(df_est, 1e-14), p)
 

@@ -69,7 +69,8 @@ class Blocks:
 
     def __init__(self, X: Any, names: Any) -> None:
         self._dask = import_extra("dask", "dask")
-        if is_instance(X, "dask.array", "Array"):
+        self._indexed = not is_instance(X, "dask.array", "Array")
+        if not self._indexed:
             if X.ndim != 2 or np.isnan(X.shape[1]):
                 raise ValueError(
                     "X must have two dimensions, rows and a known number of variables, but its "
@@ -123,14 +124,19 @@ class Blocks:
         scale = np.sqrt(np.diag(scatter))
         factor = np.linalg.cholesky(scatter / scale / scale[:, None]).astype(np.float64)
         parts = self._each(partial(_answer, (raw["location"], scale, 0 * scale, factor, df), 1))
-        array = import_extra("dask.array", "dask")
-        raw["distances"] = array.concatenate(
-            [
-                array.from_delayed(part, (n,), float)
-                for part, n in zip(parts, self._lengths, strict=True)
-            ]
-        )
+        raw["distances"] = self._per_row(parts, float)
         return raw
+
+    def row_labels(self) -> Any:
+        """Return a DataFrame's index as a lazy array, or None for an array."""
+        if not self._indexed:
+            return None
+        return self._per_row([block.index.to_numpy(object) for block in self._blocks], object)
+
+    def _per_row(self, parts: list[Any], dtype: type) -> Any:
+        array = import_extra("dask.array", "dask")
+        pairs = zip(parts, self._lengths, strict=True)
+        return array.concatenate([array.from_delayed(part, (n,), dtype) for part, n in pairs])
 
 
 def not_on_dask(what: str) -> ValueError:

@@ -12,11 +12,18 @@ from ._machine import require_memory
 from ._names import check_names, plain, unnamed
 from ._types import Floats, Names
 
+_FRAMES = [
+    ("pandas", "DataFrame"),
+    ("polars", "DataFrame"),
+    ("pyarrow", "Table"),
+    ("pyarrow", "RecordBatch"),
+]
+
 
 class Data(NamedTuple):
     values: Any  # Float64: the caller's own array where that will do, never written to. Or Blocks.
     names: Names
-    row_labels: Any  # A pandas index, or None if the rows are just numbered.
+    row_labels: Any  # An array of its own, lazy for Blocks; None if the rows are just numbered.
 
 
 def _not_numeric(name: Hashable, kind: str, example: object) -> ValueError:
@@ -34,17 +41,17 @@ def _reads_as_number(value: Any) -> bool:
     return True
 
 
-def _is_missing(value: object) -> bool:
+def is_missing(value: object) -> bool:
     return value is None or value is np.ma.masked or type(value).__name__ == "NAType"
 
 
 def _first_value(column: Any) -> object:
     cells = (cell.as_py() if hasattr(cell, "as_py") else cell for cell in column)
-    return next((cell for cell in cells if not _is_missing(cell) and cell == cell), None)
+    return next((cell for cell in cells if not is_missing(cell) and cell == cell), None)
 
 
 def _objects_to_floats(column: Any, name: Hashable) -> Floats:
-    cells = [np.nan if _is_missing(cell) else cell for cell in column.tolist()]
+    cells = [np.nan if is_missing(cell) else cell for cell in column.tolist()]
     if others := [c for c in cells if not isinstance(c, (numbers.Real, decimal.Decimal, np.bool_))]:
         # The most telling value is the one that kept a reader from parsing the column.
         example = next((cell for cell in others if not _reads_as_number(cell)), others[0])
@@ -68,6 +75,8 @@ def column_to_floats(column: Any, name: Hashable) -> Floats:
         raise _not_numeric(name, "categories", _first_value(column))
     if is_instance(column, "pandas", "Series") and column.dtype.kind in "biuf":
         return np.asarray(column.to_numpy(dtype=np.float64, na_value=np.nan))
+    if is_instance(column, "polars", "Series") and column.dtype.is_numeric():
+        column = column.cast(float)  # NumPy has no integers as wide as polars's.
     values = np.array(column, dtype=object) if isinstance(column, list) else np.asarray(column)
     if values.ndim != 1:
         raise ValueError(f"column {name!r} must have one dimension, not the shape {values.shape}")
@@ -81,14 +90,23 @@ def column_to_floats(column: Any, name: Hashable) -> Floats:
     return np.where(column.mask, np.nan, floats) if np.ma.is_masked(column) else floats
 
 
+def is_frame(X: object) -> bool:
+    return any(is_instance(X, *kind) for kind in _FRAMES)
+
+
+def frame_columns(frame: Any) -> tuple[list[Any], list[Any]]:
+    """Return a frame's labels and its columns."""
+    if is_instance(frame, "pandas", "DataFrame"):
+        return list(frame.columns), [column for _, column in frame.items()]
+    if is_instance(frame, "polars", "DataFrame"):
+        return frame.columns, frame.get_columns()
+    return frame.schema.names, frame.columns
+
+
 def _labelled_columns(X: Any) -> tuple[list[Any], list[Any]] | None:
     """Return the labels and the columns of a table that is stored column by column."""
-    if is_instance(X, "pandas", "DataFrame"):
-        return list(X.columns), [column for _, column in X.items()]
-    if is_instance(X, "polars", "DataFrame"):
-        return X.columns, X.get_columns()
-    if is_instance(X, "pyarrow", "Table"):
-        return X.column_names, X.columns
+    if is_frame(X):
+        return frame_columns(X)
     if isinstance(X, Mapping):
         return list(X), list(X.values())
     if isinstance(X, np.ndarray) and X.dtype.names:
@@ -153,7 +171,7 @@ def read_table(X: Any, names: Any = None, what: str = "X") -> Data:
             numbered = is_instance(X.index, "pandas", "RangeIndex") and X.index.equals(
                 type(X.index)(len(X))
             )
-            row_labels = None if numbered else X.index
+            row_labels = None if numbered else X.index.to_numpy(copy=True)
             if (X.dtypes == np.float64).all():
                 own, X = X.columns, X.to_numpy()
         if labelled := _labelled_columns(X):

@@ -14,6 +14,7 @@ from ._names import columns_named
 from ._types import Names
 
 if TYPE_CHECKING:
+    from ._core import Fit
     from ._problem import Problem
 
 _CAUSES = {
@@ -26,7 +27,8 @@ _CAUSES = {
     ),
     "collapsed_scatter": (
         "no estimate exists: the scatter collapses along {}. Too many of the rows that hold them "
-        "have one value there, or obey one linear relation. Leave a column out, or use a larger df"
+        "have one value there, or are linearly dependent, as with a duplicate or a sum score. "
+        "Leave a column out"
     ),
     "unpaired_columns": (
         "{} are never observed together, so nothing shows how they are related. Leave one out"
@@ -82,7 +84,43 @@ def _concentrated(error: DataError, problem: Problem, fit: Callable[[Problem], o
     )
 
 
-def explain(error: DataError, problem: Problem, fit: Callable[[Problem], object]) -> ValueError:
+def _swamped(problem: Problem, fit: Callable[[Problem], Fit]) -> str | None:
+    """Say so if the columns only look dependent, from a gross row or a far center."""
+    if problem.center is None and problem.df < 1e3:
+        return None
+    try:
+        robust = fit(problem._replace(center=None, df=min(problem.df, 3.0)))
+    except DataError:
+        return None
+    if problem.center is not None:
+        offset = abs(problem.center - robust["location"]) / np.sqrt(np.diag(robust["scatter"]))
+        if offset.max() > 1e3:
+            return (
+                f"center is {offset.max():.2g} times the spread away from the rows, in "
+                f"{columns_named(problem.data.names, [int(offset.argmax())])}. Seen from there "
+                "they lie on one line"
+            )
+    distances = np.nan_to_num(np.asarray(robust["distances"]))
+    if distances.max() < 1e6:
+        return None
+    return (
+        f"row {distances.argmax()} lies so far out that at df={problem.df:g} it swamps the others, "
+        "and the scatter is singular. Correct the row, or use a small df"
+    )
+
+
+def _too_few_together(problem: Problem, columns: list[int]) -> str | None:
+    """Say so if these columns fit a linear relation only because so few rows have them all."""
+    held = int((count_gaps(problem.data.values[:, columns], axis=1) == 0).sum())
+    if held > len(columns):
+        return None
+    return (
+        f"no estimate exists: {columns_named(problem.data.names, columns)} are observed together "
+        f"in only {held} rows, so the likelihood is unbounded. Leave out the most incomplete"
+    )
+
+
+def explain(error: DataError, problem: Problem, fit: Callable[[Problem], Fit]) -> ValueError:
     """Word the error that ``fit(problem)`` raised."""
     cause, names, values = error.args[0], problem.data.names, problem.data.values
     if cause in ("too_few_rows", "constant_column"):
@@ -93,7 +131,12 @@ def explain(error: DataError, problem: Problem, fit: Callable[[Problem], object]
         return DegenerateDataError(_too_few_rows(problem, error.args[2]))
     if cause == "concentrated_rows":
         return DegenerateDataError(_concentrated(error, problem, fit))
-    return explain_cause(error, names)
+    message = None
+    if cause in ("collinear_columns", "collapsed_scatter"):
+        message = _swamped(problem, fit)
+        if problem.dimensions is not None:
+            message = message or _too_few_together(problem, error.args[1])
+    return DegenerateDataError(message) if message else explain_cause(error, names)
 
 
 def explain_scatter(error: DataError, names: Names) -> ValueError:

@@ -118,9 +118,10 @@ def run_core(problem: Problem, graph: Graph, direct: bool) -> _core.Fit:
         raise explain(error, problem, fit) from None
 
 
-def _warn_unconverged(max_iter: int) -> None:
+def _warn_unconverged(max_iter: int, by_em: bool = False) -> None:
     warn(
-        f"the fit did not converge in max_iter={max_iter} iterations. Raise max_iter or tol",
+        f"the fit did not converge in max_iter={max_iter} iterations. Raise max_iter or tol"
+        + ". If that fails, too few rows hold some columns together for an estimate" * by_em,
         ConvergenceWarning,
     )
 
@@ -138,12 +139,11 @@ def fit_problem(
             MissingDataWarning,
         )
     if not raw["converged"]:
-        _warn_unconverged(problem.max_iter)
+        _warn_unconverged(problem.max_iter, problem.dimensions is not None)
     basis = _basis(raw, sigma1 or raw["variance_factor"], problem.tol)
     basis["estimated_means"] = int(problem.center is None)
     basis["dimensions"] = problem.dimensions
-    if (labels := problem.data.row_labels) is not None:
-        basis["row_labels"] = labels.to_numpy(copy=True)
+    basis["row_labels"] = problem.data.row_labels
     sigma1 = sigma1 or constants(math.inf, problem.df, len(graph.names)).sigma1
     return _result(raw, graph, sigma1, problem.df, "direct" if direct else "plug-in", basis)
 

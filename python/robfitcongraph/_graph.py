@@ -13,7 +13,7 @@ from . import _adjacency, _arguments
 from ._errors import import_extra
 from ._frozen import Frozen, read_only
 from ._machine import require_memory
-from ._names import check_names, positions
+from ._names import check_names, in_natural_order, positions
 from ._table import html_block, html_lines, pair_table
 from ._types import Mask, Names
 
@@ -34,7 +34,8 @@ class Graph(Frozen):
     """An undirected graph on named variables.
 
     A missing edge says that two variables are independent given all the others. A graph never
-    changes: its methods return new ones. They take variables by name or by index.
+    changes: its methods return new ones. They take variables by name, or by index if no name is
+    an integer.
 
     Parameters
     ----------
@@ -110,7 +111,7 @@ class Graph(Frozen):
         """
         pairs = list(edges)
         checked = _mentioned(pairs) if names is None else _vertex_names(names)
-        return checked_graph(_adjacency.from_edges(pairs, checked, labels=names is None), checked)
+        return checked_graph(_adjacency.from_edges(pairs, checked), checked)
 
     @classmethod
     def from_cliques(cls, cliques: Edges, names: Vertices | None = None) -> Graph:
@@ -130,7 +131,7 @@ class Graph(Frozen):
         groups = [check_names(clique, what="names in a clique") for clique in cliques]
         checked = _mentioned(groups) if names is None else _vertex_names(names)
         pairs = [pair for group in groups for pair in itertools.combinations(group, 2)]
-        return checked_graph(_adjacency.from_edges(pairs, checked, labels=names is None), checked)
+        return checked_graph(_adjacency.from_edges(pairs, checked), checked)
 
     @property
     def edges(self) -> list[tuple[Hashable, Hashable]]:
@@ -251,8 +252,7 @@ class Graph(Frozen):
 
 
 def _mentioned(groups: Iterable[Iterable[Hashable]]) -> Names:
-    names = check_names(dict.fromkeys(itertools.chain.from_iterable(groups)))
-    return tuple(range(len(names))) if set(names) == set(range(len(names))) else names
+    return in_natural_order(check_names(dict.fromkeys(itertools.chain.from_iterable(groups))))
 
 
 def _labelled(graph: Any) -> tuple[Mask, Names] | None:

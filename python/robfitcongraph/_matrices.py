@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._adjacency import is_frame, square_frame
-from ._data import read_table, resolve_names
+from ._adjacency import square_frame
+from ._data import is_frame, read_table, resolve_names
 from ._diagnose import explain_scatter
 from ._names import columns_named
 from ._problem import check_size
@@ -74,7 +74,14 @@ def correlation(S: Any) -> Floats:
     array([[1. , 0.5],
            [0.5, 1. ]])
     """
-    return standardise(read_scatter(S)[0])
+    scatter, names = read_scatter(S)
+    root = np.sqrt(np.diag(scatter))
+    if (beyond := abs(scatter) / (1 + 1e-6) > np.outer(root, root)).any():
+        raise ValueError(
+            f"S is not a scatter matrix: it gives {columns_named(names, np.argwhere(beyond)[0])} "
+            "a correlation beyond 1 in size"
+        )
+    return standardise(scatter)
 
 
 def partial_correlation(S: Any) -> Floats:

@@ -22,6 +22,11 @@ def unnamed(names: Names) -> bool:
     return names == tuple(range(len(names)))
 
 
+def in_natural_order(names: Names) -> Names:
+    """Sort names that are 0, ..., p - 1 in the order in which they happened to be mentioned."""
+    return tuple(range(len(names))) if set(names) == set(range(len(names))) else names
+
+
 def listing(names: Iterable[Hashable], most: int = 8) -> str:
     """Quote names for a sentence: ``'a', 'b' and 'c'``."""
     quoted = [repr(name) for name in names]
@@ -50,7 +55,8 @@ def _unknown(name: Hashable, names: Names) -> ValueError:
     if unnamed(names) and not isinstance(name, int):
         return ValueError(
             f"unknown variable {name!r}: the variables have no names, and labels are never matched "
-            f"by position. Pass names=, or use the indices 0 to {len(names) - 1}"
+            "by position. Pass names= or a table with column names, or use the indices 0 to "
+            f"{len(names) - 1}"
         )
     spelling = {str(known).lower(): known for known in names}
     close = difflib.get_close_matches(str(name).lower(), spelling, n=1, cutoff=0.5)
@@ -58,11 +64,11 @@ def _unknown(name: Hashable, names: Names) -> ValueError:
     return ValueError(f"unknown variable {name!r}. {hint}")
 
 
-def positions(references: Sequence[Any], names: Names, *, labels: bool = False) -> list[int]:
-    """Find variables by name, or by index if all the references are indices.
+def positions(references: Sequence[Any], names: Names, *, bare: bool = False) -> list[int]:
+    """Find variables by name, or by index if no name is an integer.
 
-    Integers that are both names and indices, of different variables, are an error, unless the
-    caller knows them to be ``labels``.
+    References are ``bare`` if nothing shows that they were meant as names. Then integers that are
+    both names and indices, of different variables, are an error.
     """
     wanted = [plain(reference) for reference in references]
     place = {name: j for j, name in enumerate(names)}
@@ -70,10 +76,11 @@ def positions(references: Sequence[Any], names: Names, *, labels: bool = False) 
     all_indices = len(indices) == len(wanted)
     if all(name in place for name in wanted):
         found = [place[name] for name in wanted]
-        if all_indices and found != indices and not labels:
+        if all_indices and found != indices and bare:
             raise ValueError(
                 f"{listing(dict.fromkeys(wanted))} could be names or positions, because the names "
-                "are integers. Give the variables strings for names, or pass a labelled matrix"
+                "are integers. Pass Graph.from_edges(edges, names) for names, or an adjacency "
+                "matrix for positions"
             )
         return found
     if any(type(name) is int for name in names):  # Then an integer is never an index.
@@ -86,7 +93,7 @@ def positions(references: Sequence[Any], names: Names, *, labels: bool = False) 
 
 def order_of(labels: Names, names: Names, what: str) -> list[int]:
     """Return where each of ``names`` stands among ``labels``, which must cover them all."""
-    found = positions(labels, names, labels=True)
+    found = positions(labels, names)
     if absent := sorted(set(range(len(names))) - set(found)):
         raise ValueError(f"{what} leaves out {listing(names[j] for j in absent)}")
     if len(found) > len(names):

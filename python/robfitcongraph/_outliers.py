@@ -80,7 +80,7 @@ def outliers(fit: GraphFit, share: float) -> Table:
     table = Table(
         {
             "row": rows,
-            "label": rows if known is None else labels(known[rows]),
+            "label": rows if known is None else labels(np.asarray(known[rows])),
             "distance": far,
             "weight": discounted,
             "cutoff": np.broadcast_to(cutoffs, distances.shape)[rows],

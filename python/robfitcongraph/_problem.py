@@ -116,7 +116,7 @@ def _read_blocks(X: Any, names: Any, df: float, weights: Any, missing: str) -> D
         blocks.survey()
     except _core.DataError as error:
         raise explain_cause(error, blocks.names) from None
-    return Data(blocks, blocks.names, None)
+    return Data(blocks, blocks.names, blocks.row_labels())
 
 
 def _dimensions_for_em(values: Floats, frequencies: Floats | None, df: float) -> Any:

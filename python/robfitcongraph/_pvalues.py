@@ -47,6 +47,18 @@ def adjusted_tail(
     return float(gammaincc(mean**2 / variance, statistic * mean / variance))
 
 
+def gap_factor(observed: Mask, shares: Floats) -> float:
+    """Return how much more the gaps inflate a deviance than their number of pairs would suggest.
+
+    It is 3 t - 2 t^2, where t is the share of the rows with a pair of values that have a third.
+    """
+    p, held = len(observed), observed.sum(axis=0)
+    if p == 2:
+        return 1.0
+    t = float(np.average((held - 2) / (p - 2), weights=shares * held * (held - 1)))
+    return max(3 * t - 2 * t * t, 1.0)
+
+
 def too_few_rows(what: str, m: float, p: int) -> str:
     return (
         f"there is no {what}: the rows are worth {m:.1f} degrees of freedom, too few for {p} "

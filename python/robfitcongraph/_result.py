@@ -11,7 +11,7 @@ from ._errors import import_extra
 from ._frozen import Frozen, read_only
 from ._graph import Graph
 from ._matrices import partials_from_precision, standardise
-from ._pvalues import adjusted_tail, chi_square_tail, vertex_priority, warn_if_undefined
+from ._pvalues import adjusted_tail, chi_square_tail, gap_factor, vertex_priority, warn_if_undefined
 from ._table import Table
 from ._types import Floats, Mask, Names
 
@@ -115,12 +115,25 @@ class GraphFit(Frozen):
 
         It assumes elliptical data. It is NaN, with a warning, if n is barely above p.
         """
-        return warn_if_undefined(self._adjusted, self._wishart_dof, len(self.names))
+        return warn_if_undefined(self._adjusted, self._test_dof, len(self.names))
 
     @cached_property
     def _adjusted(self) -> float:
-        ratio = self._basis["log_det_ratio"]
-        return adjusted_tail(ratio, self._wishart_dof, self._priority, self.graph.adjacency)
+        return self._tail(self._basis["log_det_ratio"], self.graph.adjacency)
+
+    def _tail(self, ratio: float, smaller: Mask, larger: Mask | None = None) -> float:
+        """Return the adjusted p-value of a deviance of ``ratio`` for each effective row."""
+        ratio *= self._gap_factor
+        return adjusted_tail(ratio, self._test_dof, self._priority, smaller, larger)
+
+    @cached_property
+    def _gap_factor(self) -> float:
+        patterns = self._basis["patterns"]
+        return gap_factor(*patterns) if patterns else 1.0
+
+    @property
+    def _test_dof(self) -> float:
+        return self._wishart_dof / self._gap_factor
 
     @property
     def _wishart_dof(self) -> float:
@@ -295,6 +308,16 @@ class GraphFit(Frozen):
         ('Shat', 'mu', 'pval', 'dev', 'missing_edges', 'sigma1', 'em_it', 'ips_it')
         """
         return _R_FIELDS
+
+    def __getstate__(self) -> tuple[int, dict[str, Any]]:
+        """Compute what is lazy: a task graph would hold the data, or need the same cluster."""
+        version, fields = super().__getstate__()
+        distances, labels = (
+            None if column is None else np.asarray(column)
+            for column in (self.distances, self._basis["row_labels"])
+        )
+        basis = {**self._basis, "row_labels": labels}
+        return version, {**fields, "distances": distances, "_basis": basis}
 
     def __iter__(self) -> Any:
         return iter(_R_FIELDS)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import _arguments, _core
+from ._errors import warn
 from ._graph import as_graph, checked_graph
 from ._names import listing
 from ._pvalues import adjusted_tail
@@ -34,15 +35,12 @@ def read_rules(
         raise ValueError(f"gamma must be finite and 0 or more, not {gamma!r}")
     if not 0 <= _arguments.real("threshold", threshold) <= 1:
         raise ValueError(f"threshold must lie between 0 and 1, not {threshold!r}")
+    alpha = _arguments.fraction("alpha", alpha)
+    if method == "bic" and threshold != 0.15:
+        warn('threshold has no effect on method="bic". Pass method="threshold" to use it')
+    if method == "bic" and alpha != 0.05:
+        warn('alpha has no effect on method="bic". Pass method="backward" or "forward" to use it')
     kept, barred = _pairs(required, names), _pairs(forbidden, names)
     if both := checked_graph(kept & barred, names).edges:
         raise ValueError(f"edges are both required and forbidden: {listing(both, 4)}")
-    return (
-        method,
-        gamma,
-        _arguments.fraction("alpha", alpha),
-        threshold,
-        kept,
-        barred,
-        adjusted_tail,
-    )
+    return method, gamma, alpha, threshold, kept, barred, adjusted_tail

@@ -149,7 +149,7 @@ def select_graph(
     """Find a graph for the data, robustly.
 
     The search reads the unconstrained scatter, which is computed once. It is deterministic, and
-    depends on neither the order nor the units of the columns.
+    depends on neither the order nor the units of the columns, unless two graphs tie exactly.
 
     Parameters
     ----------

@@ -70,9 +70,7 @@ def edge_stability(
     columns = problem.data.names
     rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden)
     seeds = draw_seeds(problem, n_resamples, rng)
-    fit_problem(
-        problem, Graph.complete(columns), None, direct=False
-    )  # For its errors and warnings.
+    fit_problem(problem, Graph.complete(columns), None, direct=False)  # To raise and to warn.
     with progress_bar(progress, len(seeds)) as report:
         chosen, succeeded = _core.edge_stability(
             problem.data.values,

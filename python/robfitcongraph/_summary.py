@@ -62,13 +62,13 @@ def _about_the_test(fit: GraphFit) -> list[str]:
     if fit._basis["selected"]:
         advice = "The graph was chosen from these same data, so a p-value is not a test of it"
     elif math.isnan(fit._adjusted):
-        advice = "Report neither: " + too_few_rows("adjustment", fit._wishart_dof, len(fit.names))
+        advice = "Report neither: " + too_few_rows("adjustment", fit._test_dof, len(fit.names))
     else:
         advice = "Report pval_adjusted. A small value says that the graph lacks an edge"
     dof = fit.missing_edges
     return [
         f"Deviance {fit.dev:.4g} on {dof} missing edge{'s' * (dof > 1)}",
-        f"  pval_adjusted = {fit._adjusted:<9.4g} holds in small samples",
+        f"  pval_adjusted = {fit._adjusted:<9.4g} adjusted for small samples and heavy tails",
         f"  pval          = {fit.pval:<9.4g} R's chi-square test, for n far above p",
         advice + ".",
     ]

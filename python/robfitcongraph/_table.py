@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +17,7 @@ from ._names import listing, plain
 _MOST_ROWS = 40  # That are shown.
 
 
-def labels(names: Sequence[Any]) -> NDArray[Any]:
+def labels(names: Collection[Any]) -> NDArray[Any]:
     """Return names as an array of one dimension, even if they are tuples."""
     return np.fromiter(names, dtype=object, count=len(names))
 
@@ -41,9 +41,10 @@ def _cells(column: NDArray[Any]) -> list[str]:
 class Table(Frozen):
     """Named columns of equal length.
 
-    ``table["lower"]`` is a column, as an array. ``table[:5]`` and ``table[table["pval"] < 0.05]``
-    are tables, and ``table[0]`` is a row, as a dict. ``len`` counts the rows. Iterating gives the
-    names of the columns, as in pandas. A long table prints its first rows.
+    ``table["lower"]`` is a column, as an array. ``table[:5]``, ``table[["source", "pval"]]`` and
+    ``table[table["pval"] < 0.05]`` are tables, and ``table[0]`` is a row, as a dict. ``len`` counts
+    the rows. Iterating gives the names of the columns, as in pandas. A long table prints its first
+    rows.
 
     Examples
     --------
@@ -64,6 +65,17 @@ class Table(Frozen):
         """The names of the columns."""
         return tuple(self._data)
 
+    def keys(self) -> tuple[str, ...]:
+        """Return the names of the columns, so that ``dict(table)`` works.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> dict(fit_graph(datasets.load_marks()).outliers())["row"]
+        array([80])
+        """
+        return self.columns
+
     def to_pandas(self) -> Any:
         """Return the table as a ``pandas.DataFrame``.
 
@@ -80,6 +92,8 @@ class Table(Frozen):
             if key not in self._data:
                 raise KeyError(f"no column {key!r}. There are {listing(self._data)}")
             return self._data[key]
+        if isinstance(key, list) and key and isinstance(key[0], str):
+            return Table({name: self[name] for name in key})
         if isinstance(key, (int, np.integer)):
             return {name: plain(column[key]) for name, column in self._data.items()}
         return Table({name: column[key] for name, column in self._data.items()})

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import betaln, gammaln
 
-from . import find_eta, fit_graph, select_graph
+from . import datasets, find_eta, fit_graph, select_graph
+from ._data import is_frame, read_table
 from ._errors import import_extra
 from ._types import Floats
 
@@ -103,11 +104,21 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
         tags.input_tags.allow_nan = self.missing != "raise"
         return tags
 
-    def _read(self, X: Any, **checks: Any) -> Any:
-        finite = self.missing == "raise" or "allow-nan"
-        return _validation.validate_data(
-            self, X, dtype=np.float64, ensure_all_finite=finite, **checks
+    def _read(self, X: Any, reset: bool) -> Any:
+        """Check X as scikit-learn does, but respect masks and name a frame's bad columns."""
+        rows = _validation.check_array(
+            read_table(X).values if is_frame(X) or np.ma.isMaskedArray(X) else X,
+            dtype=np.float64,
+            ensure_all_finite=self.missing == "raise" or "allow-nan",
+            ensure_min_samples=2 if reset else 1,
+            ensure_min_features=2 if reset else 1,
+            estimator=self,
+            input_name="X",
         )
+        _validation.validate_data(
+            self, X if is_frame(X) else rows, reset=reset, skip_check_array=True
+        )
+        return rows
 
     def fit(self, X: Any, y: Any = None) -> RobustGraphicalModel:
         """Fit the model to the rows of ``X``, and return it. ``y`` is ignored.
@@ -117,20 +128,18 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
         >>> RobustGraphicalModel([(0, 1)]).fit(datasets.load_marks()).graph_.edges
         [('mechanics', 'vectors')]
         """
-        rows = self._read(X, ensure_min_samples=2, ensure_min_features=2)
+        rows = self._read(X, reset=True)
         shared = {
             key: getattr(self, key)
             for key in ("df", "direct", "missing", "tol", "max_iter", "n_threads")
         }
-        shared["names"] = getattr(
-            self, "feature_names_in_", getattr(X, "columns", getattr(X, "names", None))
-        )
+        table = X if is_frame(X) or isinstance(X, datasets.Dataset) else rows  # With its labels.
         shared["center"] = 0 if self.assume_centered else None
         if self.graph is None:
             rules = ("method", "gamma", "alpha", "threshold", "required", "forbidden")
-            fit = select_graph(rows, **shared, **{key: getattr(self, key) for key in rules}).fit
+            fit = select_graph(table, **shared, **{key: getattr(self, key) for key in rules}).fit
         else:
-            fit = fit_graph(rows, self.graph, **shared)
+            fit = fit_graph(table, self.graph, **shared)
         eta = find_eta(math.inf, self.df, rows.shape[1])
         self.result_, self.graph_, self.n_iter_ = fit, fit.graph, max(fit.em_it, 1)
         self.location_, self.scatter_ = np.array(fit.mu), np.array(fit.Shat)

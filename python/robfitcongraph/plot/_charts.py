@@ -15,23 +15,25 @@ from ._style import (
     PLAIN,
     VERMILION,
     check_fit,
+    inches,
     legend_below,
     new_axes,
+    tick_size,
 )
 
 _POSITIVE = {"facecolor": BLUE, "edgecolor": BLUE}
 _NEGATIVE = {"facecolor": "white", "edgecolor": VERMILION}
 
 
-def distances(fit: GraphFit, *, level: float = 0.01, ax: Any = None) -> Any:
+def distances(fit: GraphFit, ax: Any = None, *, level: float = 0.01) -> Any:
     """Draw the robust distances against those of a clean normal sample, and name the furthest.
 
     Parameters
     ----------
     fit : GraphFit
+    ax : matplotlib.axes.Axes, optional
     level : float, default 0.01
         As for `GraphFit.outliers`.
-    ax : matplotlib.axes.Axes, optional
 
     Returns
     -------
@@ -61,7 +63,9 @@ def distances(fit: GraphFit, *, level: float = 0.01, ax: Any = None) -> Any:
         height = np.log(np.maximum(y, 1e-3))
     line, last = 0.05 * (np.nanmax(height) - np.nanmin(height)), np.inf
     for row, label in zip(flagged[:5], outliers["label"], strict=False):
-        if height[row] < last - line:  # Or it would overlap the name above it.
+        reach = (ends[1] - ends[0]) * (0.15 + 0.075 * len(printable(label))) / inches(ax)[0]
+        beside = (x < x[row]) & (x > x[row] - reach) & (abs(height - height[row]) < line / 2)
+        if height[row] < last - line and not beside.any():  # Or it would cover a name or a row.
             last = height[row]
             ax.annotate(
                 printable(label),
@@ -78,17 +82,17 @@ def distances(fit: GraphFit, *, level: float = 0.01, ax: Any = None) -> Any:
     return ax
 
 
-def edges(fit: GraphFit, *, level: float = 0.95, most: int = 60, ax: Any = None) -> Any:
+def edges(fit: GraphFit, ax: Any = None, *, level: float = 0.95, most: int = 60) -> Any:
     """Draw the edges' partial correlations and their intervals, sorted.
 
     Parameters
     ----------
     fit : GraphFit
+    ax : matplotlib.axes.Axes, optional
     level : float, default 0.95
         The confidence level.
     most : int, default 60
         Of a graph with more edges, the strongest are shown, and the title says so.
-    ax : matplotlib.axes.Axes, optional
 
     Returns
     -------
@@ -113,7 +117,7 @@ def edges(fit: GraphFit, *, level: float = 0.95, most: int = 60, ax: Any = None)
     ax.axvline(0, color=GREY, linewidth=0.8, linestyle="--")
     ax.hlines(rows, table["lower"], table["upper"], color=BLUE)
     ax.plot(table["partial_correlation"], rows, "o", color=BLUE, markersize=4)
-    ax.set_yticks(rows, labels, size=9, **PLAIN)
+    ax.set_yticks(rows, labels, size=tick_size(inches(ax)[1], len(rows)), **PLAIN)
     ax.set(
         ylim=(-0.7, len(table) - 0.3),
         xlabel=f"partial correlation, with its {100 * level:g}% interval",
@@ -123,7 +127,7 @@ def edges(fit: GraphFit, *, level: float = 0.95, most: int = 60, ax: Any = None)
     return ax
 
 
-def matrix(fit: GraphFit, *, ax: Any = None) -> Any:
+def matrix(fit: GraphFit, ax: Any = None) -> Any:
     """Draw the correlations below the diagonal, and the partial correlations above it.
 
     A square's area is the size, and it is hollow if negative. Values are written for p up to 12.
@@ -157,14 +161,16 @@ def matrix(fit: GraphFit, *, ax: Any = None) -> Any:
             squares(centres + np.sqrt(abs(values[chosen]))[:, None, None] * corners, **style)
         )
     for i, j in np.argwhere(values * written):
-        ax.text(j, i + 0.35, f"{values[i, j]:.2f}", ha="center", va="center", size=8)
+        size = min(8, 22 * inches(ax).min() / p)
+        ax.text(j, i + 0.35, f"{values[i, j]:.2f}", ha="center", va="center", size=size)
 
     ends = (-0.5, p - 0.5)
     ax.plot(ends, ends, color=GREY, linewidth=0.8)
     ax.set(xlim=ends, ylim=ends[::-1], aspect="equal")
     ax.xaxis.tick_top()
-    ax.set_xticks(range(p), labels, rotation=90, size=9, **PLAIN)
-    ax.set_yticks(range(p), labels, size=9, **PLAIN)
+    size = tick_size(inches(ax).min(), p)
+    ax.set_xticks(range(p), labels, rotation=90, size=size, **PLAIN)
+    ax.set_yticks(range(p), labels, size=size, **PLAIN)
     keys = {"positive": _POSITIVE, "negative": _NEGATIVE}
     legend_below(
         ax,

@@ -9,7 +9,7 @@ from .. import GraphFit
 from .._names import listing
 from .._types import Floats
 from . import _layout
-from ._style import BLUE, PLAIN, VERMILION, check_fit, legend_below, new_axes, wrapped
+from ._style import BLUE, PLAIN, VERMILION, check_fit, inches, legend_below, new_axes, wrapped
 
 
 def _line(partial: float) -> dict[str, Any]:
@@ -30,21 +30,21 @@ def _clearest(a: Floats, b: Floats, taken: list[Floats]) -> Floats:
 
 def graph(
     fit: GraphFit,
+    ax: Any = None,
     *,
     layout: Mapping[Hashable, Any] | None = None,
     values: bool = False,
-    ax: Any = None,
 ) -> Any:
     """Draw the network. An edge is as wide as its partial correlation, and dashed if negative.
 
     Parameters
     ----------
     fit : GraphFit
+    ax : matplotlib.axes.Axes, optional
     layout : mapping, optional
         From each name to its (x, y). The default is ``plot.layout(fit)``.
     values : bool, default False
         Whether to write the partial correlations on the edges.
-    ax : matplotlib.axes.Axes, optional
 
     Returns
     -------
@@ -62,8 +62,10 @@ def graph(
     points = np.array([places[name] for name in fit.names], dtype=float)
     labels, root = [wrapped(name) for name in fit.names], np.sqrt(len(points) + 4)
     longest = max(len(line) for label in labels for line in label.split("\n"))
-    if ax is None:
-        ax = new_axes(root * max(1.5, 0.6 + 0.09 * longest), root * 1.15)
+    tallest = max(label.count("\n") + 1 for label in labels)
+    roomy = root * np.array([max(1.5, 0.6 + 0.09 * longest), max(1.15, 0.75 + 0.2 * tallest)])
+    ax = new_axes(*roomy) if ax is None else ax
+    zoom = min(1, *(inches(ax) / (0.75 * roomy)))  # The text shrinks to fit small axes.
 
     taken, partial = list(points), fit.partial_correlation
     for i, j in np.argwhere(np.triu(fit.graph.adjacency)):
@@ -76,7 +78,7 @@ def graph(
                 f"{partial[i, j]:.2f}",
                 ha="center",
                 va="center",
-                size=8,
+                size=8 * zoom,
                 color="black",
                 bbox=box,
             )
@@ -87,7 +89,7 @@ def graph(
             label,
             ha="center",
             va="center",
-            size=10,
+            size=10 * zoom,
             color="black",
             bbox=box,
             zorder=4,
@@ -96,8 +98,8 @@ def graph(
 
     # The limits are those of the whole layout, with room for half a label on each side.
     everywhere = np.array(list(places.values()), dtype=float)
-    inches = ax.get_position().size * ax.figure.bbox.size / ax.figure.dpi
-    share = np.minimum(np.array([0.15 + 0.045 * longest, 0.35]) / inches, 0.3)
+    half = zoom * np.array([0.15 + 0.045 * longest, 0.2 + 0.1 * tallest])
+    share = np.minimum(half / inches(ax), 0.3)
     span = np.ptp(everywhere, axis=0)
     margin = np.where(span > 1e-6, span, 1) * share / (1 - 2 * share)
     limits = np.column_stack([everywhere.min(axis=0) - margin, everywhere.max(axis=0) + margin])

@@ -35,10 +35,10 @@ def _classical(rows: Floats) -> tuple[Floats, Floats]:
 def pairs(
     X: Any,
     fit: GraphFit | None = None,
+    ax: Any = None,
     *,
     columns: Iterable[Hashable] | None = None,
     level: float = 0.01,
-    axes: Any = None,
 ) -> Any:
     """Draw scatter plots, with the robust and the classical 95% ellipse, and mark the outliers.
 
@@ -49,11 +49,11 @@ def pairs(
     X : array_like or DataFrame, shape (n, p)
     fit : GraphFit, optional
         A fit of ``X``. The default is ``fit_graph(X)``.
+    ax : array of matplotlib.axes.Axes, shape (k - 1, k - 1), optional
     columns : sequence, optional
         The k variables to show, by name or index: from 2 to 12. The default is all.
     level : float, default 0.01
         As for `GraphFit.outliers`. A row is judged on all p variables.
-    axes : array of matplotlib.axes.Axes, shape (k - 1, k - 1), optional
 
     Returns
     -------
@@ -78,11 +78,10 @@ def pairs(
     shown = list(range(len(names))) if columns is None else positions(list(columns), fit.names)
     if not 2 <= len(shown) <= _MOST_COLUMNS:
         raise ValueError(f"choose 2 to {_MOST_COLUMNS} variables with columns=, not {len(shown)}")
-    rows = values[
-        :, shown if unnamed(names) else positions([fit.names[j] for j in shown], names, labels=True)
-    ]
+    rows = values[:, shown if unnamed(names) else positions([fit.names[j] for j in shown], names)]
 
     side = len(shown) - 1
+    axes = ax
     if axes is None:
         inches = max(4.5, 1.5 * side)
         axes = new_axes(inches, inches, nrows=side, ncols=side, sharex="col", sharey="row")
@@ -92,21 +91,24 @@ def pairs(
     robust = fit.mu[shown], fit.Shat[np.ix_(shown, shown)] / find_eta(math.inf, fit.df, len(names))
     classical = _classical(rows)
 
-    for (row, j), ax in np.ndenumerate(axes):
+    for (row, j), panel in np.ndenumerate(axes):
         if j > row:
-            ax.set_axis_off()
+            panel.set_axis_off()
             continue
         pair = [j, row + 1]
-        ax.plot(*np.delete(rows[:, pair], flagged, axis=0).T, **ORDINARY)
-        ax.plot(*_ellipse(*robust, pair), color=BLUE, linewidth=2, label="robust")
-        ax.plot(*_ellipse(*classical, pair), "k--", linewidth=1, label="classical")
-        ax.plot(*rows[flagged][:, pair].T, **OUTLIER, label="outlier")
-        ax.locator_params(nbins=4)
-        ax.tick_params(labelsize=8, labelleft=j == 0, labelbottom=row == side - 1)
+        panel.plot(*np.delete(rows[:, pair], flagged, axis=0).T, **ORDINARY)
+        panel.plot(*_ellipse(*robust, pair), color=BLUE, linewidth=2, label="robust")
+        panel.plot(*_ellipse(*classical, pair), "k--", linewidth=1, label="classical")
+        panel.plot(*rows[flagged][:, pair].T, **OUTLIER, label="outlier")
+        panel.locator_params(nbins=4)
+        for axis in (panel.xaxis, panel.yaxis):  # A shared factor or offset would cover a name.
+            if np.nanmax(abs(rows[:, pair[axis is panel.yaxis]])) > 1e6:
+                axis.set_major_formatter("{x:.3g}")
+        panel.tick_params(labelsize=8, labelleft=j == 0, labelbottom=row == side - 1)
         if j == 0:
-            ax.set_ylabel(wrapped(fit.names[shown[row + 1]]), **PLAIN)
+            panel.set_ylabel(wrapped(fit.names[shown[row + 1]]), **PLAIN)
         if row == side - 1:
-            ax.set_xlabel(wrapped(fit.names[shown[j]]), **PLAIN)
+            panel.set_xlabel(wrapped(fit.names[shown[j]]), **PLAIN)
     place = (
         {"loc": "upper right"}
         if side > 1

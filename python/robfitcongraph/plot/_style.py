@@ -1,6 +1,6 @@
 """What the pictures share."""
 
-import textwrap
+import re
 from typing import Any
 
 from .. import GraphFit
@@ -38,9 +38,23 @@ def check_fit(fit: object) -> None:
 
 
 def wrapped(name: object, width: int = 16) -> str:
-    """Return a name, with a long one broken at its spaces."""
-    text = printable(name)
-    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False) or text
+    """Return a name, with a long one broken after its spaces, underscores, hyphens and dots."""
+    lines = [""]
+    for piece in re.findall(rf"[^ _.-]{{0,{width + 4}}}[ _.-]?", printable(name)):
+        if lines[-1] and len((lines[-1] + piece).rstrip()) > width and piece:
+            lines.append("")
+        lines[-1] += piece
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def inches(ax: Any) -> Any:
+    """Return the width and the height of the axes."""
+    return ax.get_position().size * ax.figure.bbox.size / ax.figure.dpi
+
+
+def tick_size(length: float, count: int) -> float:
+    """Return the size in points, at most 9, at which this many lines fit in so many inches."""
+    return min(9, 72 * length / (1.15 * (count + 0.5)))
 
 
 def legend_below(ax: Any, entries: dict[str, dict[str, Any]]) -> None:
