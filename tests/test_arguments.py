@@ -94,6 +94,7 @@ def test_bad_shapes(X, part, message):
         (np.ones((5, 2)), 10, "use fit_graph"),
         (np.eye(3), 3, "n must exceed the number of variables, 3"),
         (np.eye(3), inf, "n must be positive and finite"),
+        (np.eye(3), 1e307, "n must be at most"),
     ],
 )
 def test_bad_scatter(S, n, message):

@@ -245,6 +245,8 @@ def fit_from_scatter(
     graph = as_graph(amat, labels)
     if not _arguments.positive("n", n) > len(labels):
         raise ValueError(f"n must exceed the number of variables, {len(labels)}, but it is {n!r}")
+    if n > 1e100:
+        raise ValueError(f"n must be at most 1e100, not {n!r}")
     sigma1 = _arguments.positive("sigma1", sigma1)
     tol, max_iter = _arguments.positive("tol", tol), _arguments.count("max_iter", max_iter)
     try:
