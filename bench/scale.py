@@ -1,4 +1,4 @@
-"""How time and memory grow with threads, rows and columns. Memory is measured on Linux only."""
+"""How time and memory grow with threads, rows, columns and resamples. Memory needs Linux."""
 
 import ctypes
 import re
@@ -60,6 +60,23 @@ def size_row(graph: np.ndarray, n: int) -> None:
     )
 
 
+def bootstrap() -> None:
+    graph, n, _ = cases.SPEED["small"]
+    X = cases.sample(graph, n, 5, np.random.default_rng(0))
+    options = (3.0, False, None, None, 1e-5, 1000)
+    times = least_times(
+        {
+            "999 fits in the core": lambda: [
+                rf._core.fit_graph(X, None, False, graph, options, 1) for _ in range(999)
+            ],
+            "999 resamples": lambda: rf.bootstrap_test(X, graph, rng=0, n_threads=1),
+            "on two threads": lambda: rf.bootstrap_test(X, graph, rng=0, n_threads=2),
+        }
+    )
+    print_header("small case, ms", *times)
+    print_row("", *(figure(1e3 * seconds) for seconds in times.values()))
+
+
 def main() -> None:
     print_header("case", "gain from a second thread", "that of a matrix product")
     for name, problem in cases.SPEED.items():
@@ -69,6 +86,7 @@ def main() -> None:
     for n in (20_000, 200_000, 2_000_000):
         size_row(cases.grid(4, 5), n)
     size_row(cases.random_graph(2000, 0.003), 10_000)
+    bootstrap()
 
 
 if __name__ == "__main__":

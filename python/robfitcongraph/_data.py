@@ -91,7 +91,7 @@ def column_to_floats(column: Any, name: Hashable) -> Floats:
 
 
 def is_frame(X: object) -> bool:
-    return any(is_instance(X, *kind) for kind in _FRAMES)
+    return type(X) is not np.ndarray and any(is_instance(X, *kind) for kind in _FRAMES)
 
 
 def frame_columns(frame: Any) -> tuple[list[Any], list[Any]]:
