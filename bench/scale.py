@@ -42,7 +42,8 @@ def two_threads(graph: np.ndarray, n: int, direct: bool) -> tuple[float, float]:
         {
             "one": lambda: rf.fit_graph(X, graph, direct=direct, n_threads=1),
             "two": lambda: rf.fit_graph(X, graph, direct=direct, n_threads=2),
-        }
+        },
+        rounds=25,
     )
     return ours["one"] / ours["two"], blas["one"] / blas["two"]
 

@@ -70,12 +70,14 @@ class BlockWorker {
   Eigen::Array<Scalar, Eigen::Dynamic, 1> scratch_;
 };
 
-/// Blocks per task: enough arithmetic to pay for a thread, and for adding p^2 sums to the total.
+/// What a row costs, with an allowance for loading and weighing it.
+inline Index row_flops(Index p) { return 2 * (p + 8) * (p + 8); }
+
+/// Blocks per task: enough arithmetic to pay for handing it out, and for adding up its p^2 sums.
 /// It depends on the shape alone, which is why the number of threads cannot change a result.
 inline Index blocks_per_task(Index p) {
   constexpr Index kTaskFlops = 6'000'000;
-  return std::max<Index>(p > 200 ? 2 : 1,
-                         divide_up(kTaskFlops, kBlockRows * 2 * (p + 8) * (p + 8)));
+  return std::max<Index>(p > 200 ? 2 : 1, divide_up(kTaskFlops, kBlockRows * row_flops(p)));
 }
 
 /// Calls `weigh(worker, first_row)` for every `stride`-th block of n rows.

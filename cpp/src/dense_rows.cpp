@@ -54,7 +54,8 @@ Sums dense_pass(const DataView& data, const double* frequencies, const Pass& pas
     if (distances) Vector::Map(distances + first, rows) = r.head(rows);
     worker.accumulate();
   };
-  return sum_blocks<Scalar>(pass, data.rows, stride, execution, weigh);
+  const auto flops = static_cast<double>(data.rows / stride * row_flops(data.columns));
+  return sum_blocks<Scalar>(pass, data.rows, stride, paid_for(flops, execution), weigh);
 }
 
 }  // namespace

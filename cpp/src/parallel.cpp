@@ -10,6 +10,12 @@
 
 namespace robfitcongraph {
 
+Execution paid_for(double flops, const Execution& execution) {
+  constexpr double kThreadFlops = 25e6;  // Some ten times the cost of starting a thread.
+  const double threads = std::min<double>(flops / kThreadFlops, execution.threads);
+  return {std::max(1, static_cast<int>(threads)), [&execution] { execution.poll(); }};
+}
+
 int worker_count(Index tasks, const Execution& execution) {
   return static_cast<int>(std::max<Index>(1, std::min<Index>(tasks, execution.threads)));
 }

@@ -12,6 +12,9 @@ namespace robfitcongraph {
 /// being stopped.
 using Work = std::function<void(Index task, int worker, const Execution& alone)>;
 
+/// `execution`, with no more threads than this much arithmetic pays for. The result refers to it.
+Execution paid_for(double flops, const Execution& execution);
+
 /// How many workers `run_tasks` uses at most.
 int worker_count(Index tasks, const Execution& execution);
 

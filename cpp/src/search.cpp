@@ -172,7 +172,8 @@ Selection select_graph(const Evidence& evidence, const SearchOptions& options,
   for (Index k = 0; k < p; ++k) place[order[k]] = k;
 
   const Search search(evidence, options, precision, order);
-  Position end = search.run(execution);
+  const double flops = 2500 * std::pow(static_cast<double>(p), 4);  // Roughly, at small p.
+  Position end = search.run(paid_for(flops, execution));
   Mask start = end.graph.adjacency();
   for (auto& [pair, ratio] : end.steps) {
     start(pair.i, pair.j) = start(pair.j, pair.i) = !start(pair.i, pair.j);
