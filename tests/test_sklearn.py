@@ -8,10 +8,16 @@ from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import estimator_checks_generator
+
+CHECKS = [
+    pytest.param(estimator, check, id=check.func.__name__)
+    for model in (RobustGraphicalModel(), RobustGraphicalModel([(0, 1)], df=np.inf))
+    for estimator, check in estimator_checks_generator(model)
+]
 
 
-@parametrize_with_checks([RobustGraphicalModel(), RobustGraphicalModel([(0, 1)], df=np.inf)])
+@pytest.mark.parametrize(("estimator", "check"), CHECKS)
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 
