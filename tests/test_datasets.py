@@ -18,6 +18,8 @@ STAND_IN = pd.DataFrame(np.arange(24.0).reshape(3, 8), columns=NAMES)
 @pytest.fixture
 def server(tmp_path, monkeypatch):
     """Serve a stand-in for the data on loopback, and point the download at it."""
+    if not hasattr(rdata, "write_rda"):
+        pytest.skip("writing the stand-in needs rdata 1.0, and so Python 3.11")
     rdata.write_rda(tmp_path / "served.rda", {"anxieties": STAND_IN})
     state = SimpleNamespace(body=(tmp_path / "served.rda").read_bytes(), status=200, requests=0)
 

@@ -55,6 +55,7 @@ def attempt(function, *arguments, junk=False, **options):
     """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rf.FitWarning)
+        warnings.filterwarnings("ignore", ".*ragged nested")  # NumPy 1.23 warns; later ones raise.
         try:
             return function(*arguments, **options)
         except (ValueError, TypeError) as error:

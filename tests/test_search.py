@@ -179,7 +179,7 @@ def test_stability(cycle, method):
 def test_stability_agrees_with_a_loop_over_select_graph(marks):
     X, rng = marks.data, np.random.default_rng(0)
     expected = np.mean(
-        [rf.select_graph(X[rng.integers(88, size=88)]).graph for _ in range(500)], axis=0
+        [rf.select_graph(X[rng.integers(88, size=88)]).graph.adjacency for _ in range(500)], axis=0
     )
     table = rf.edge_stability(X, n_resamples=2000, rng=0)
     pairs = table["source"].astype(int), table["target"].astype(int)
