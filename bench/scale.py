@@ -36,14 +36,13 @@ def two_threads(graph: np.ndarray, n: int, direct: bool) -> tuple[float, float]:
         with threadpool_limits(threads):
             square @ square
 
-    blas = least_times({"one": lambda: product(1), "two": lambda: product(2)}, rounds=5)
+    blas = least_times({"one": lambda: product(1), "two": lambda: product(2)}, rounds=15)
     time.sleep(0.5)  # The BLAS threads spin for a while after their work.
     ours = least_times(
         {
             "one": lambda: rf.fit_graph(X, graph, direct=direct, n_threads=1),
             "two": lambda: rf.fit_graph(X, graph, direct=direct, n_threads=2),
-        },
-        rounds=25,
+        }
     )
     return ours["one"] / ours["two"], blas["one"] / blas["two"]
 

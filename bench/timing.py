@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 
-def least_times(calls: dict[str, Callable[[], object]], rounds: int = 7) -> dict[str, float]:
+def least_times(calls: dict[str, Callable[[], object]], rounds: int = 25) -> dict[str, float]:
     """Return each call's least time in seconds. The calls alternate, so noise hits them alike."""
     best = dict.fromkeys(calls, np.inf)
     for _ in range(rounds):

@@ -27,7 +27,8 @@ bool Descent::improve(Position& at, Scrutiny scrutiny, std::optional<Pair> froze
   for (const Move& move : moves) {
     if (scrutiny == Scrutiny::expected && forecast(move) >= 0) break;
     if (frozen && frozen->i == move.pair.i && frozen->j == move.pair.j) continue;
-    Position next = landscape_.after(at, move.pair, execution_);
+    const double ceiling = at.ratio + (move.adds ? -penalty_ : penalty_);
+    Position next = landscape_.after(at, move.pair, execution_, ceiling);
     if (better(next, at)) {
       at = std::move(next);
       return true;

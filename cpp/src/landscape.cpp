@@ -51,21 +51,23 @@ Vector regression_factors(const Matrix& r, const Matrix& w, const Indices& b, In
 Landscape::Landscape(Matrix r, Mask movable, double tol)
     : r_(std::move(r)), movable_(std::move(movable)), log_det_(Cholesky(r_).log_det()), tol_(tol) {}
 
-Position Landscape::settle(Graph graph, Matrix start, const Indices& first,
+Position Landscape::settle(Graph graph, Matrix start, const Indices& first, double tol,
                            const Execution& execution) const {
   constexpr int kMostSweeps = 10'000;
   Matrix fitted =
-      sweep_to_convergence(std::move(start), graph, {tol_, kMostSweeps}, execution, first).scatter;
+      sweep_to_convergence(std::move(start), graph, {tol, kMostSweeps}, execution, first).scatter;
   const double ratio = Cholesky(fitted).log_det() - log_det_;
   if (!std::isfinite(ratio)) throw DataError(Cause::collinear_columns, dependent_columns(r_));
   return {std::move(graph), std::move(fitted), ratio, {}};
 }
 
 Position Landscape::at(const Mask& adjacency, const Execution& execution) const {
-  return settle(Graph(adjacency), r_, {}, execution);
+  return settle(Graph(adjacency), r_, {}, tol_, execution);
 }
 
-Position Landscape::after(const Position& from, Pair pair, const Execution& execution) const {
+Position Landscape::after(const Position& from, Pair pair, const Execution& execution,
+                          double ceiling) const {
+  constexpr double kRough = 100;
   execution.poll();
   const auto [i, j] = pair;
   Matrix start = from.fitted;
@@ -73,7 +75,12 @@ Position Landscape::after(const Position& from, Pair pair, const Execution& exec
     start(i, j) = start(j, i) = r_(i, j);
     if (!Cholesky(start).regular()) start = r_;
   }
-  Position to = settle(from.graph.toggled(pair), std::move(start), {i, j}, execution);
+  // Sweeps only raise T, so a rough fit that is above the ceiling already needs no more of them.
+  const double tol = std::isfinite(ceiling) ? kRough * tol_ : tol_;
+  Position to = settle(from.graph.toggled(pair), std::move(start), {i, j}, tol, execution);
+  if (tol > tol_ && to.ratio < ceiling) {
+    to = settle(std::move(to.graph), std::move(to.fitted), {}, tol_, execution);
+  }
   to.steps = from.steps;
   to.steps.push_back({pair, to.ratio});
   return to;

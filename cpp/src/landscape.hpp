@@ -27,8 +27,9 @@ class Landscape {
 
   Position at(const Mask& adjacency, const Execution& execution) const;
 
-  /// Refits from the fit before the move.
-  Position after(const Position& from, Pair pair, const Execution& execution) const;
+  /// Refits from the fit before the move. A T above `ceiling` is found only roughly.
+  Position after(const Position& from, Pair pair, const Execution& execution,
+                 double ceiling = kInfinity) const;
 
   /// The moves whose bound is below `add_below` for an addition, or `remove_below` for a removal.
   ///
@@ -47,7 +48,7 @@ class Landscape {
   bool movable(Pair pair) const { return movable_(pair.i, pair.j); }
 
  private:
-  Position settle(Graph graph, Matrix start, const Indices& first,
+  Position settle(Graph graph, Matrix start, const Indices& first, double tol,
                   const Execution& execution) const;
 
   Matrix r_;
