@@ -128,14 +128,14 @@ def main() -> None:
             for name, kind, df in product(shapes, KINDS, (3, np.inf))
         },
     )
+    gaps = [*product(shapes.items(), (0.1, 0.2)), (("grid25-n100", (cases.grid(5, 5), 100)), 0.1)]
     report(
-        ["case", "data", "df", "missing"],
+        ["case", "missing", "data", "df"],
         simulate,
         {
-            (name, kind, df, f"{share:.0%}"): (*shapes[name], kind, df, samples // 2, share)
-            for name, (kind, df), share in product(
-                shapes, [("normal", 3), ("t3", 3), ("normal", np.inf)], (0.1, 0.2)
-            )
+            (name, f"{share:.0%}", kind, df): (*shape, kind, df, samples // 2, share)
+            for (name, shape), share in gaps
+            for kind, df in [("normal", 3), ("t3", 3), ("normal", np.inf)]
         },
     )
     report(
