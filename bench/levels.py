@@ -75,6 +75,8 @@ def simulate(
                     "outliers": len(fit.outliers(0.05)) / n,
                 }
             )
+    if not outcomes:
+        return {"no estimate": 1}
     shares = {name: float(np.mean([one[name] for one in outcomes])) for name in outcomes[0]}
     return shares | ({"no estimate": 1 - len(outcomes) / samples} if missing else {})
 
@@ -105,8 +107,9 @@ def report(
         results = pool.map(function, *zip(*jobs.values(), strict=True))
         for k, (label, shares) in enumerate(zip(jobs, results, strict=True)):
             if k == 0:
-                print_header(*titles, *shares)
-            print_row(*label, *(f"{100 * share:.1f}" for share in shares.values()))
+                columns = list(shares)
+                print_header(*titles, *columns)
+            print_row(*label, *(f"{100 * shares.get(name, np.nan):.1f}" for name in columns))
 
 
 def main() -> None:
@@ -128,13 +131,13 @@ def main() -> None:
             for name, kind, df in product(shapes, KINDS, (3, np.inf))
         },
     )
-    gaps = [*product(shapes.items(), (0.1, 0.2)), (("grid25-n100", (cases.grid(5, 5), 100)), 0.1)]
+    shapes["grid25-n100"] = cases.LEVEL["grid25-n100"][:2]
     report(
         ["case", "missing", "data", "df"],
         simulate,
         {
-            (name, f"{share:.0%}", kind, df): (*shape, kind, df, samples // 2, share)
-            for (name, shape), share in gaps
+            (name, f"{share:.0%}", kind, df): (*shapes[name], kind, df, samples // 2, share)
+            for name, share in product(shapes, (0.1, 0.2))
             for kind, df in [("normal", 3), ("t3", 3), ("normal", np.inf)]
         },
     )
