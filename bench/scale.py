@@ -9,6 +9,8 @@ from pathlib import Path
 import cases
 import numpy as np
 import robfitcongraph as rf
+from robfitcongraph._base import core
+from robfitcongraph._base.binding import Options, Rows
 from threadpoolctl import threadpool_limits
 from timing import figure, least_times, print_header, print_row
 
@@ -63,11 +65,14 @@ def size_row(graph: np.ndarray, n: int) -> None:
 def bootstrap() -> None:
     graph, n, _ = cases.SPEED["small"]
     X = cases.sample(graph, n, 5, np.random.default_rng(0))
-    options = (3.0, False, None, None, 1e-5, 1000)
+    rows = Rows(table=X, frequencies=None, incomplete=False)
+    options = Options(
+        df=3, direct=False, center=None, median_distance=None, tol=1e-5, max_iter=1000
+    )
     times = least_times(
         {
             "999 fits in the core": lambda: [
-                rf._core.fit_graph(X, None, False, graph, options, 1) for _ in range(999)
+                core.fit_graph(rows, graph, options, 1) for _ in range(999)
             ],
             "999 resamples": lambda: rf.bootstrap_test(X, graph, rng=0, n_threads=1),
             "on two threads": lambda: rf.bootstrap_test(X, graph, rng=0, n_threads=2),

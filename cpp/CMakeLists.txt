@@ -13,9 +13,9 @@ endfunction()
 # The core, for one instruction set. Its flags are public because they change Eigen's alignment and
 # inline functions: whatever links to it must be compiled alike, and never to a second set.
 function(robfitcongraph_add_core target instruction_set)
-  file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS src/*/*.cpp)
   add_library(${target} STATIC ${sources})
-  target_include_directories(${target} PUBLIC include)
+  target_include_directories(${target} PUBLIC include PRIVATE src)
   target_include_directories(${target} SYSTEM PUBLIC "${ROBFITCONGRAPH_EIGEN_DIR}")
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_compile_definitions(${target} PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
@@ -44,11 +44,20 @@ set(ROBFITCONGRAPH_ISA "${ROBFITCONGRAPH_PLATFORM_ISAS}" CACHE STRING "Instructi
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
+# pip unpacks pybind11 in a new place for every build. A copy whose path and dates stay the same
+# lets the next build reuse this one's objects.
+file(GLOB_RECURSE headers RELATIVE "${pybind11_INCLUDE_DIR}" "${pybind11_INCLUDE_DIR}/pybind11/*")
+foreach(header IN LISTS headers)
+  configure_file("${pybind11_INCLUDE_DIR}/${header}" "pybind11/${header}" COPYONLY)
+endforeach()
+set_target_properties(pybind11::pybind11_headers
+                      PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${CMAKE_CURRENT_BINARY_DIR}/pybind11")
+
 function(robfitcongraph_add_module name)
   pybind11_add_module(${name} NO_EXTRAS ${ARGN})
   robfitcongraph_warnings(${name})
   set_target_properties(${name} PROPERTIES CXX_STANDARD 17 UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  install(TARGETS ${name} LIBRARY DESTINATION robfitcongraph)
+  install(TARGETS ${name} LIBRARY DESTINATION robfitcongraph/_base)
 endfunction()
 
 robfitcongraph_add_module(_cpu bindings/cpu.cpp)

@@ -1,9 +1,7 @@
 """Every example in the README, the manual and the docstrings runs, and prints what it shows."""
 
 import doctest
-import importlib
 import inspect
-import pkgutil
 import re
 from pathlib import Path
 
@@ -14,15 +12,13 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```\n)?", re.DOTALL)
 
-MODULES = [
-    importlib.import_module(module.name)
-    for module in pkgutil.walk_packages(rf.__path__, "robfitcongraph.")
-    if not re.search(r"\._(core|cpu)", module.name)
-]
+MODULES = (rf, rf.datasets, rf.plot, rf.sklearn)
+PUBLIC = {getattr(module, name): module for module in MODULES for name in module.__all__}
 DOCSTRINGS = [
     test
-    for module in MODULES
-    for test in doctest.DocTestFinder().find(module, extraglobs=vars(rf))
+    for item, module in PUBLIC.items()
+    if callable(item)
+    for test in doctest.DocTestFinder().find(item, module=False, globs=vars(rf) | vars(module))
     if test.examples
 ]
 
@@ -55,7 +51,7 @@ def test_a_docstring(docstring, request):
 
 def test_every_public_name_has_an_example_and_a_place_in_the_reference():
     reference = (ROOT / "docs" / "api.md").read_text("utf-8")
-    for module in (rf, rf.datasets, rf.plot, rf.sklearn):
+    for module in MODULES:
         for name in set(module.__all__) - {"datasets", "robFitConGraph"}:
             assert f"::: {module.__name__}.{name}\n" in reference
             if inspect.isfunction(item := getattr(module, name)):

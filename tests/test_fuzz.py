@@ -12,7 +12,8 @@ from checks import constraint_gap, equation_gap
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
-from robfitcongraph import _core
+from robfitcongraph._base import core
+from robfitcongraph._base.binding import Options, Question, Rows, Rules
 
 SHAPES = arrays.array_shapes(min_dims=0, max_dims=3, min_side=0, max_side=7)
 ANY_ARRAY = arrays.arrays(arrays.scalar_dtypes() | arrays.unicode_string_dtypes(), SHAPES)
@@ -158,20 +159,21 @@ def test_the_constants(df_data, df_est, p):
 def test_the_bindings_check_what_they_are_given(data, problem):
     X, graph = problem
     p = len(graph)
-    S, ones, options = np.eye(p), np.ones(p), (3.0, True, None, None, 1e-5, 50)
-    rules = ("bic", 0.0, 0.05, 0.15, graph, ~graph, max)
+    S, ones, options = np.eye(p), np.ones(p), Options(3.0, True, None, None, 1e-5, 50)
+    rows = Rows(X, None, False)
+    rules = Rules("bic", 0.0, 0.05, 0.15, graph, ~graph, max)
     calls = {
-        "fit_graph": [X, np.ones(len(X)), data.draw(st.booleans()), graph, options, 2],
+        "fit_graph": [Rows(X, np.ones(len(X)), data.draw(st.booleans())), graph, options, 2],
         "fit_from_scatter": [S, graph, 50.0, 1e-5, 50],
         "standardised_precision": [S, graph],
         "maximum_cardinality_order": [graph, ones],
         "pair_variances": [data.draw(st.booleans()), S, graph, graph, ones],
-        "bootstrap_deviances": [X, None, graph, options, data.draw(st.booleans()), [1, 2], int, 2],
+        "bootstrap_deviances": [rows, graph, options, data.draw(st.booleans()), [1, 2], int, 2],
         "select_graph": [S, 50.0, 49.0, rules, 2],
-        "edge_stability": [X, None, False, options, rules, [1, 2], int, 2],
-        "weigh_block": [(ones, ones, ones, S, 3.0), X],
+        "edge_stability": [rows, options, rules, [1, 2], int, 2],
+        "weigh_block": [Question(ones, ones, ones, S, 3.0), X],
         "fit_blocks": [
-            lambda question: _core.weigh_block(question, X)[0],
+            lambda **question: core.weigh_block(Question(**question), X)["sums"],
             ones,
             ones,
             graph,
@@ -188,11 +190,11 @@ def test_the_bindings_check_what_they_are_given(data, problem):
     if isinstance(arguments[k], tuple):
         inner = list(arguments[k])
         inner[data.draw(st.integers(0, len(inner) - 1))] = data.draw(junk)
-        arguments[k] = tuple(inner)
+        arguments[k] = type(arguments[k])(*inner)
     else:
         arguments[k] = data.draw(junk)
     with warnings.catch_warnings(), contextlib.suppress(ValueError, TypeError):
         warnings.simplefilter("ignore")  # NumPy's, about casts.
-        result = getattr(_core, name)(*arguments)
-        if isinstance(result, dict):
+        result = getattr(core, name)(*arguments)
+        if isinstance(result, dict) and "scatter" in result:
             assert np.isfinite(result["scatter"]).all()

@@ -2,7 +2,7 @@
 // sum of their answers back.
 #include <iterator>
 
-#include "convert.hpp"
+#include "gil.hpp"
 
 namespace robfitcongraph::bindings {
 namespace {
@@ -31,9 +31,6 @@ Sums unpack(const Vector& packed, Index p) {
   return sums;
 }
 
-/// origin, scale, location, factor, df.
-using Question = std::tuple<Vector, Vector, Vector, std::optional<Matrix>, double>;
-
 class RemoteRows : public Rows {
  public:
   RemoteRows(Units units, const py::function& ask) : units_(std::move(units)), ask_(ask) {
@@ -44,11 +41,13 @@ class RemoteRows : public Rows {
   Units units() const override { return units_; }
 
   Sums pass(const Pass& request, Vector&, const Execution&) const override {
-    Question question{
-        request.units.origin, request.units.scale, request.location, {}, request.weight.df()};
-    if (request.factor) std::get<3>(question) = *request.factor;
     const py::gil_scoped_acquire gil;
-    return unpack(ask_(std::move(question)).cast<Vector>(), columns());
+    const py::object answer =
+        ask_("origin"_a = Vector(request.units.origin), "scale"_a = Vector(request.units.scale),
+             "location"_a = Vector(request.location),
+             "factor"_a = request.factor ? std::optional(*request.factor) : std::nullopt,
+             "df"_a = request.weight.df());
+    return unpack(answer.cast<Vector>(), columns());
   }
 
  private:
@@ -59,29 +58,28 @@ class RemoteRows : public Rows {
 }  // namespace
 
 void bind_blocks(py::module_& module) {
-  module.def("weigh_block", [](const Question& question, const Table& table) {
+  module.def("weigh_block", [](const py::handle& question, const Table& table) {
     const DataView data = view_of(table);
-    const Units units{std::get<0>(question), std::get<1>(question)};
-    const auto& factor = std::get<3>(question);
-    const Pass pass{units, std::get<2>(question), factor ? &*factor : nullptr,
-                    WeightFunction(std::get<4>(question)), Accuracy::exact};
+    const Units units{field<Vector>(question, "origin"), field<Vector>(question, "scale")};
+    const auto location = field<Vector>(question, "location");
+    const auto factor = field<std::optional<Matrix>>(question, "factor");
+    const Pass pass{units, location, factor ? &*factor : nullptr,
+                    WeightFunction(field<double>(question, "df")), Accuracy::exact};
     const Index p = data.columns;
-    require(p > 0 && units.origin.size() == p && units.scale.size() == p &&
-                pass.location.size() == p && (!factor || side_of(*factor) == p),
+    require(p > 0 && units.origin.size() == p && units.scale.size() == p && location.size() == p &&
+                (!factor || side_of(*factor) == p),
             "the block and the question must have the same columns");
-    return without_gil([&] {
-      Vector distances;
-      Vector sums = pack(DenseRows(data).pass(pass, distances, {}));
-      return std::pair(std::move(sums), std::move(distances));
-    });
+    Vector distances;
+    Vector sums = without_gil([&] { return pack(DenseRows(data).pass(pass, distances, {})); });
+    return py::dict("sums"_a = std::move(sums), "distances"_a = std::move(distances));
   });
 
   module.def("fit_blocks", [](const py::function& ask, Vector origin, Vector scale, Mask adjacency,
-                              const Options& options) {
+                              const py::handle& given) {
     const RemoteRows rows({std::move(origin), std::move(scale)}, ask);
-    return to_dict(without_gil([&] {
-      return fit_graph(rows, Graph(std::move(adjacency)), options_of(options), interruptible(1));
-    }));
+    const FitOptions options = fit_options_of(given);
+    return to_dict(without_gil(
+        [&] { return fit_graph(rows, Graph(std::move(adjacency)), options, interruptible(1)); }));
   });
 }
 

@@ -1,5 +1,5 @@
 // Fitting.
-#include "convert.hpp"
+#include "gil.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
 
@@ -7,29 +7,30 @@ namespace robfitcongraph::bindings {
 
 py::dict to_dict(Fit fit) {
   const double effective_n = fit.effective_n();
+  py::object patterns = py::none();
+  if (!fit.patterns.empty()) {
+    patterns = py::dict("observed"_a = std::move(fit.patterns.observed),
+                        "shares"_a = std::move(fit.patterns.shares));
+  }
   return py::dict("location"_a = std::move(fit.estimate.location),
                   "scatter"_a = std::move(fit.estimate.scatter),
                   "unconstrained"_a = std::move(fit.unconstrained.scatter),
                   "unconstrained_location"_a = std::move(fit.unconstrained.location),
                   "residual"_a = std::move(fit.residual), "distances"_a = std::move(fit.distances),
-                  "n"_a = fit.n, "effective_n"_a = effective_n,
-                  "patterns"_a = fit.patterns.empty()
-                                     ? py::object(py::none())
-                                     : py::object(py::make_tuple(std::move(fit.patterns.observed),
-                                                                 std::move(fit.patterns.shares))),
+                  "n"_a = fit.n, "effective_n"_a = effective_n, "patterns"_a = patterns,
                   "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
                   "log_det_ratio"_a = fit.log_det_ratio, "variance_factor"_a = fit.variance_factor,
                   "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged);
 }
 
 void bind_fit(py::module_& module) {
-  module.def("fit_graph", [](const Table& table, const Frequencies& frequencies, bool incomplete,
-                             Mask adjacency, const Options& options, int threads) {
-    const DataView data = view_of(table);
-    const double* counts = frequencies_of(frequencies, data);
+  module.def("fit_graph", [](const py::handle& given_rows, Mask adjacency,
+                             const py::handle& given_options, int threads) {
+    const GivenRows rows(given_rows);
+    const FitOptions options = fit_options_of(given_options);
     return to_dict(without_gil([&] {
-      return fit_graph(*rows_in_memory(data, counts, incomplete), Graph(std::move(adjacency)),
-                       options_of(options), interruptible(threads));
+      return fit_graph(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete),
+                       Graph(std::move(adjacency)), options, interruptible(threads));
     }));
   });
 

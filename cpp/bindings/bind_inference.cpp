@@ -1,5 +1,5 @@
 // Tests and standard errors.
-#include "convert.hpp"
+#include "gil.hpp"
 #include "robfitcongraph/bootstrap.hpp"
 #include "robfitcongraph/information.hpp"
 
@@ -20,16 +20,16 @@ void bind_inference(py::module_& module) {
     return without_gil([&] { return variances(fitted, graph, patterns, interruptible(1)); });
   });
 
-  module.def("bootstrap_deviances", [](const Table& table, const Frequencies& frequencies,
-                                       Mask adjacency, const Options& options, bool of_rows,
-                                       Seeds seeds, const py::function& progress, int threads) {
-    const DataView data = view_of(table);
-    const double* counts = frequencies_of(frequencies, data);
+  module.def("bootstrap_deviances", [](const py::handle& given_rows, Mask adjacency,
+                                       const py::handle& given_options, bool of_rows, Seeds seeds,
+                                       const py::function& progress, int threads) {
+    const GivenRows rows(given_rows);
+    const FitOptions options = fit_options_of(given_options);
     WatchedRun run(std::move(seeds), progress, threads);
     return without_gil([&] {
-      return bootstrap_deviances(data, counts, Graph(std::move(adjacency)),
+      return bootstrap_deviances(rows.data, rows.frequencies, Graph(std::move(adjacency)),
                                  of_rows ? Bootstrap::rows : Bootstrap::elliptical, run.resampling,
-                                 options_of(options), run.execution);
+                                 options, run.execution);
     });
   });
 }

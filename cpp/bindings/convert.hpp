@@ -1,25 +1,32 @@
-// Between Python's values and the core's.
+// From Python's values to the core's. _base/binding.py defines the records that are read here.
 #pragma once
 
 #include <pybind11/eigen.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <chrono>
 #include <optional>
-#include <tuple>
+#include <string>
 
 #include "robfitcongraph/fit.hpp"
-#include "robfitcongraph/resampling.hpp"
 
 namespace robfitcongraph::bindings {
 
 namespace py = pybind11;
 using namespace pybind11::literals;
 
+/// A field of a record. It needs the GIL.
+template <class T>
+T field(const py::handle& record, const char* name) {
+  try {
+    if (py::hasattr(record, name)) return record.attr(name).cast<T>();
+  } catch (const py::cast_error&) {
+  }
+  throw py::type_error(std::string("the field ") + name + " is missing, or of the wrong type");
+}
+
 /// Float64 in any layout, never copied.
 using Table = py::array_t<double, 0>;
-using Frequencies = std::optional<py::array_t<double, py::array::c_style | py::array::forcecast>>;
 
 inline DataView view_of(const Table& table) {
   constexpr py::ssize_t kSize = sizeof(double);
@@ -29,21 +36,39 @@ inline DataView view_of(const Table& table) {
           table.strides(1) / kSize};
 }
 
-inline const double* frequencies_of(const Frequencies& frequencies, const DataView& data) {
-  if (!frequencies) return nullptr;
-  require(frequencies->size() == data.rows, "there must be one frequency for each row");
-  const auto values = Eigen::ArrayXd::Map(frequencies->data(), data.rows);
-  require((values >= 0).all() && std::isfinite(values.sum()),
-          "frequencies must be finite, 0 or more");
-  return values.data();
-}
+/// A `Rows` record. It keeps alive the arrays that its views point into.
+class GivenRows {
+  using Column = std::optional<py::array_t<double, py::array::c_style | py::array::forcecast>>;
+  Table table_;
+  Column frequencies_;
 
-/// df, direct, center, median_distance, tol, max_iter.
-using Options = std::tuple<double, bool, std::optional<Vector>, std::optional<double>, double, int>;
+ public:
+  explicit GivenRows(const py::handle& rows)
+      : table_(field<Table>(rows, "table")),
+        frequencies_(field<Column>(rows, "frequencies")),
+        data(view_of(table_)),
+        incomplete(field<bool>(rows, "incomplete")) {
+    if (!frequencies_) return;
+    require(frequencies_->size() == data.rows, "there must be one frequency for each row");
+    frequencies = frequencies_->data();
+    const auto values = Eigen::ArrayXd::Map(frequencies, data.rows);
+    require((values >= 0).all() && std::isfinite(values.sum()),
+            "frequencies must be finite, 0 or more");
+  }
 
-inline FitOptions options_of(const Options& options) {
-  const auto& [df, direct, center, median_distance, tol, max_iter] = options;
-  return {df, direct, center, median_distance, {tol, max_iter}};
+  DataView data;
+  const double* frequencies = nullptr;
+  bool incomplete;
+};
+
+inline FitOptions fit_options_of(const py::handle& record) {
+  FitOptions options;
+  options.df = field<double>(record, "df");
+  options.direct = field<bool>(record, "direct");
+  options.center = field<std::optional<Vector>>(record, "center");
+  options.median_distance = field<std::optional<double>>(record, "median_distance");
+  options.stopping = {field<double>(record, "tol"), field<int>(record, "max_iter")};
+  return options;
 }
 
 /// The graph of a matrix that must be p x p.
@@ -55,38 +80,6 @@ inline Graph graph_of(Mask adjacency, Index p) {
 inline Index side_of(const Matrix& scatter) {
   require(scatter.rows() == scatter.cols(), "the scatter matrix must be square");
   return scatter.rows();
-}
-
-/// Takes the GIL a few times a second, to let Python raise KeyboardInterrupt, and to call `report`.
-inline Execution interruptible(int threads, std::function<void()> report = {}) {
-  using Clock = std::chrono::steady_clock;
-  constexpr std::chrono::milliseconds kInterval(50);
-  return {threads, [kInterval, report, due = Clock::now() + kInterval]() mutable {
-            if (Clock::now() < due) return;
-            const py::gil_scoped_acquire gil;
-            if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-            if (report) report();
-            due = Clock::now() + kInterval;
-          }};
-}
-
-using Seeds = std::vector<std::uint64_t>;
-
-/// A run of resamples that tells `progress` how many have ended.
-struct WatchedRun {
-  WatchedRun(Seeds seeds, const py::function& progress, int threads)
-      : resampling{std::move(seeds), &done},
-        execution(interruptible(threads, [this, &progress] { progress(done.load()); })) {}
-
-  std::atomic<Index> done{0};
-  Resampling resampling;
-  Execution execution;
-};
-
-template <class Function>
-auto without_gil(Function function) {
-  const py::gil_scoped_release released;
-  return function();
 }
 
 py::dict to_dict(Fit fit);

@@ -1,4 +1,4 @@
-// One build of the core as a Python module. _core.pyi describes what it offers.
+// One build of the core as a Python module. _base/core.pyi describes what it offers.
 //
 // It registers no classes: results are dicts, so they pickle, and two builds can be loaded
 // together.
@@ -15,14 +15,16 @@ PYBIND11_MODULE(MODULE_NAME, module) {
       py::str("{}.{}.{}").format(EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION);
   module.attr("vector_bytes") = EIGEN_MAX_STATIC_ALIGN_BYTES;
 
-  module.attr("DataError") = py::module_::import("robfitcongraph._errors").attr("DataError");
-  static const py::handle data_error = py::object(module.attr("DataError")).release();
+  static const py::handle data_error =
+      py::object(py::module_::import("robfitcongraph._base.binding").attr("DataError")).release();
   py::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
       std::rethrow_exception(thrown);
     } catch (const DataError& error) {
-      py::set_error(data_error, py::make_tuple(to_string(error.cause), error.columns, error.amount,
-                                               error.dimension, error.least_df));
+      py::set_error(data_error,
+                    data_error("cause"_a = to_string(error.cause), "columns"_a = error.columns,
+                               "amount"_a = error.amount, "dimension"_a = error.dimension,
+                               "least_df"_a = error.least_df));
     }
   });
 

@@ -3,19 +3,24 @@
 import importlib as _importlib
 
 from . import datasets
-from ._bootstrap import BootstrapTest, bootstrap_test
-from ._build_info import __version__ as __version__
-from ._build_info import build_info
-from ._compare import Comparison, compare
-from ._constants import find_eta, find_sigma1, find_sigma2
-from ._errors import ConvergenceWarning, DegenerateDataError, FitWarning, MissingDataWarning
-from ._fit import fit_from_scatter, fit_graph, robFitConGraph
-from ._graph import Graph
-from ._matrices import correlation, partial_correlation
-from ._result import GraphFit
-from ._select import Selection, select_from_scatter, select_graph
-from ._stability import edge_stability
-from ._table import Table
+from ._base import migrations as _migrations
+from ._base.build_info import __version__ as __version__
+from ._base.build_info import build_info
+from ._base.errors import ConvergenceWarning, DegenerateDataError, FitWarning, MissingDataWarning
+from ._base.frozen import publish as _publish
+from ._base.graph import Graph
+from ._base.machine import TooLargeError as _TooLargeError
+from ._base.table import Table
+from ._fitting.fit import fit_from_scatter, fit_graph, robFitConGraph
+from ._fitting.result import GraphFit
+from ._fitting.summary import Report as _Report
+from ._inference.constants import find_eta, find_sigma1, find_sigma2
+from ._inference.matrices import correlation, partial_correlation
+from ._search.selection import Selection
+from ._search.stepwise import select_from_scatter, select_graph
+from ._studies.bootstrap import BootstrapTest, bootstrap_test
+from ._studies.compare import Comparison, compare
+from ._studies.stability import edge_stability
 
 __all__ = [
     "BootstrapTest",
@@ -44,6 +49,11 @@ __all__ = [
     "select_from_scatter",
     "select_graph",
 ]
+
+_publish(globals())
+_migrations.register_format_1_modules(
+    vars(datasets) | globals() | {"Report": _Report, "TooLargeError": _TooLargeError}
+)
 
 
 def __getattr__(name: str) -> object:

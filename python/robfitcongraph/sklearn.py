@@ -10,9 +10,10 @@ from scipy.linalg import solve_triangular
 from scipy.special import betaln, gammaln
 
 from . import datasets, find_eta, fit_graph, select_graph
-from ._data import is_frame, read_table
-from ._errors import import_extra
-from ._types import Floats
+from ._base.errors import import_extra
+from ._base.frames import is_frame
+from ._base.types import Floats, GraphLike, TableLike
+from ._input.tables import read_table
 
 __all__ = ["RobustGraphicalModel"]
 
@@ -68,15 +69,15 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
 
     def __init__(
         self,
-        graph: Any = None,
+        graph: GraphLike | None = None,
         *,
         df: float = 3,
         method: str = "bic",
         gamma: float = 0,
         alpha: float = 0.05,
         threshold: float = 0.15,
-        required: Any = None,
-        forbidden: Any = None,
+        required: GraphLike | None = None,
+        forbidden: GraphLike | None = None,
         direct: bool | None = None,
         assume_centered: bool = False,
         missing: str = "raise",
@@ -104,7 +105,7 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
         tags.input_tags.allow_nan = self.missing != "raise"
         return tags
 
-    def _read(self, X: Any, reset: bool) -> Any:
+    def _read(self, X: TableLike, reset: bool) -> Any:
         """Check X as scikit-learn does, but respect masks and name a frame's bad columns."""
         rows = _validation.check_array(
             read_table(X).values if is_frame(X) or np.ma.isMaskedArray(X) else X,
@@ -120,7 +121,7 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
         )
         return rows
 
-    def fit(self, X: Any, y: Any = None) -> RobustGraphicalModel:
+    def fit(self, X: TableLike, y: object = None) -> RobustGraphicalModel:
         """Fit the model to the rows of ``X``, and return it. ``y`` is ignored.
 
         Examples
@@ -157,7 +158,7 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
         _validation.check_is_fitted(self)
         return self.precision_
 
-    def _measure(self, X: Any, matrix: str) -> tuple[Floats, Floats, Floats]:
+    def _measure(self, X: TableLike, matrix: str) -> tuple[Floats, Floats, Floats]:
         """Return each row's squared distance, log determinant and size, on the values it has."""
         _validation.check_is_fitted(self)
         centred = self._read(X, reset=False) - self.location_
@@ -173,7 +174,7 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
                 log_dets[rows] = 2 * np.log(np.diag(factor)).sum()
         return distances, log_dets, seen.sum(axis=1)
 
-    def mahalanobis(self, X: Any) -> Floats:
+    def mahalanobis(self, X: TableLike) -> Floats:
         """Return the squared distance of each row from ``location_``, under ``covariance_``.
 
         Examples
@@ -185,7 +186,7 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
         distances, _, sizes = self._measure(X, "covariance_")
         return np.where(sizes > 0, distances, np.nan)
 
-    def score(self, X: Any, y: Any = None) -> float:
+    def score(self, X: TableLike, y: object = None) -> float:
         """Return the mean log likelihood of the rows, under the t law with ``df`` and ``scatter_``.
 
         Examples

@@ -1,16 +1,19 @@
-"""Write a pickle of every kind of result, when a release brings a new format.
+"""Write a pickle of every kind of result, and its numbers, when a release brings a new format.
 
 Run it with the oldest supported NumPy, whose pickles every later one opens. The files of earlier
 formats are never written again.
 """
 
+import functools
+import json
 import pickle
 from pathlib import Path
 
+import derived
 import numpy as np
 import pandas as pd
 import robfitcongraph as rf
-from robfitcongraph._frozen import PICKLE_FORMAT
+from robfitcongraph._base.migrations import PICKLE_FORMAT
 
 marks = rf.datasets.load_marks()
 butterfly = rf.Graph.from_cliques([marks.names[:3], marks.names[2:]])
@@ -29,6 +32,12 @@ results = {
     "comparison": rf.compare(fit, rf.fit_graph(frame)),
     "bootstrap": rf.bootstrap_test(frame, butterfly, n_resamples=99, rng=0),
     "selection": rf.select_graph(frame, np.inf),
+    "estimator": rf.sklearn.RobustGraphicalModel(butterfly).fit(frame),
+    "summary": fit.summary(),
+    "call": functools.partial(rf.fit_graph, amat=butterfly, tol=1e-12),
+    "error": rf.DegenerateDataError("no estimate"),
 }
-with Path(__file__).with_name(f"format-{PICKLE_FORMAT}.pickle").open("xb") as file:
+path = Path(__file__).with_name(f"format-{PICKLE_FORMAT}.pickle")
+with path.open("xb") as file:
     pickle.dump(results, file, protocol=4)
+path.with_suffix(".json").write_text(json.dumps(derived.derive(results)))

@@ -1,7 +1,10 @@
 """Data to try things on. Each data set goes straight into `fit_graph`."""
 
+from .._base.frozen import publish as _publish
 from ._dataset import Dataset
 from ._published import fetch_anxieties, load_marks
 from ._simulate import simulate
 
 __all__ = ["Dataset", "fetch_anxieties", "load_marks", "simulate"]
+
+_publish(globals())

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import import_extra
-from .._frozen import Frozen
-from .._names import listing, positions
-from .._types import Floats, Names
+from .._base.errors import import_extra
+from .._base.frozen import Frozen
+from .._base.names import listing, positions
+from .._base.types import DataFrame, Floats, Names
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +43,7 @@ class Dataset(Frozen):
         """The numbers of rows and of columns."""
         return self.data.shape
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> DataFrame:
         """Return the table as a ``pandas.DataFrame``.
 
         Examples

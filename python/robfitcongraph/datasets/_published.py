@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._errors import import_extra
+from .._base.errors import import_extra
 from ._dataset import Dataset
 
 _ANXIETIES_URL = (

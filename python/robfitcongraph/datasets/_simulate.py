@@ -1,17 +1,22 @@
 """Data from a known graph."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from .. import _arguments
-from .._graph import Graph
+from .._base import arguments
+from .._base.graph import Graph
+from .._base.types import GraphLike, SeedLike
 from ._dataset import Dataset
 
 
 def simulate(
-    graph: Any, n: int, df: float = math.inf, *, strength: float = 0.8, rng: Any = None
+    graph: GraphLike,
+    n: int,
+    df: float = math.inf,
+    *,
+    strength: float = 0.8,
+    rng: SeedLike | None = None,
 ) -> Dataset:
     """Draw rows from an elliptical t distribution whose precision has the graph's zeros.
 
@@ -39,11 +44,11 @@ def simulate(
     <Dataset: 100 rows of 'a', 'b' and 'c'>
     """
     graph = Graph(graph)
-    n, p = _arguments.count("n", n), len(graph.names)
-    if not _arguments.real("df", df) > 0:
+    n, p = arguments.count("n", n), len(graph.names)
+    if not arguments.real("df", df) > 0:
         raise ValueError(f"df must be positive, or inf for normal data, not {df!r}")
     adjacency = np.asarray(graph, dtype=float)
-    partial = _arguments.fraction("strength", strength) / max(np.linalg.eigvalsh(adjacency)[-1], 1)
+    partial = arguments.fraction("strength", strength) / max(np.linalg.eigvalsh(adjacency)[-1], 1)
     scatter = np.linalg.inv(np.eye(p) - partial * adjacency)
 
     generator = np.random.default_rng(rng)

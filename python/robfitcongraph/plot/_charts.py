@@ -1,12 +1,12 @@
 """The distances, the intervals and the matrices of a fit."""
 
-from typing import Any
-
 import numpy as np
 
-from .. import GraphFit, _arguments
-from .._errors import import_extra
-from .._table import printable
+from .. import GraphFit
+from .._base import arguments
+from .._base.errors import import_extra
+from .._base.table import printable
+from .._base.types import Axes
 from ._style import (
     BLUE,
     GREY,
@@ -25,7 +25,7 @@ _POSITIVE = {"facecolor": BLUE, "edgecolor": BLUE}
 _NEGATIVE = {"facecolor": "white", "edgecolor": VERMILION}
 
 
-def distances(fit: GraphFit, ax: Any = None, *, level: float = 0.01) -> Any:
+def distances(fit: GraphFit, ax: Axes | None = None, *, level: float = 0.01) -> Axes:
     """Draw the robust distances against those of a clean normal sample, and name the furthest.
 
     Parameters
@@ -82,7 +82,7 @@ def distances(fit: GraphFit, ax: Any = None, *, level: float = 0.01) -> Any:
     return ax
 
 
-def edges(fit: GraphFit, ax: Any = None, *, level: float = 0.95, most: int = 60) -> Any:
+def edges(fit: GraphFit, ax: Axes | None = None, *, level: float = 0.95, most: int = 60) -> Axes:
     """Draw the edges' partial correlations and their intervals, sorted.
 
     Parameters
@@ -105,7 +105,7 @@ def edges(fit: GraphFit, ax: Any = None, *, level: float = 0.95, most: int = 60)
     """
     check_fit(fit)
     table = fit.edge_table(level)
-    table = table[np.argsort(-abs(table["partial_correlation"]))[: _arguments.count("most", most)]]
+    table = table[np.argsort(-abs(table["partial_correlation"]))[: arguments.count("most", most)]]
     table = table[np.argsort(table["partial_correlation"])]
     labels = [
         f"{printable(a)} - {printable(b)}"
@@ -127,7 +127,7 @@ def edges(fit: GraphFit, ax: Any = None, *, level: float = 0.95, most: int = 60)
     return ax
 
 
-def matrix(fit: GraphFit, ax: Any = None) -> Any:
+def matrix(fit: GraphFit, ax: Axes | None = None) -> Axes:
     """Draw the correlations below the diagonal, and the partial correlations above it.
 
     A square's area is the size, and it is hollow if negative. Values are written for p up to 12.

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .. import GraphFit
-from .._names import listing
-from .._types import Floats
+from .._base.names import listing
+from .._base.types import Axes, Floats
 from . import _layout
 from ._style import BLUE, PLAIN, VERMILION, check_fit, inches, legend_below, new_axes, wrapped
 
@@ -30,11 +30,11 @@ def _clearest(a: Floats, b: Floats, taken: list[Floats]) -> Floats:
 
 def graph(
     fit: GraphFit,
-    ax: Any = None,
+    ax: Axes | None = None,
     *,
     layout: Mapping[Hashable, Any] | None = None,
     values: bool = False,
-) -> Any:
+) -> Axes:
     """Draw the network. An edge is as wide as its partial correlation, and dashed if negative.
 
     Parameters

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Hashable, Iterable
-from typing import Any
 
 import numpy as np
 
 from .. import GraphFit, find_eta, fit_graph
-from .._data import read_table
-from .._names import positions, unnamed
-from .._types import Floats
+from .._base.names import positions, unnamed
+from .._base.types import Axes, Floats, TableLike
+from .._input.tables import read_table
 from ._style import BLUE, ORDINARY, OUTLIER, PLAIN, check_fit, new_axes, wrapped
 
 _MOST_COLUMNS = 12
@@ -33,13 +32,13 @@ def _classical(rows: Floats) -> tuple[Floats, Floats]:
 
 
 def pairs(
-    X: Any,
+    X: TableLike,
     fit: GraphFit | None = None,
-    ax: Any = None,
+    ax: Axes | None = None,
     *,
     columns: Iterable[Hashable] | None = None,
     level: float = 0.01,
-) -> Any:
+) -> Axes:
     """Draw scatter plots, with the robust and the classical 95% ellipse, and mark the outliers.
 
     The robust scatter is divided by eta, so the two ellipses agree on clean normal data.

@@ -4,8 +4,9 @@ import re
 from typing import Any
 
 from .. import GraphFit
-from .._errors import import_extra
-from .._table import printable
+from .._base.errors import import_extra
+from .._base.table import printable
+from .._base.types import Axes
 
 BLUE, VERMILION, GREY = "#0072b2", "#d55e00", "0.45"  # Okabe and Ito's, for the colour-blind.
 
@@ -33,7 +34,7 @@ def new_axes(width: float, height: float, **grid: Any) -> Any:
 
 def check_fit(fit: object) -> None:
     if not isinstance(fit, GraphFit):
-        hint = ". Pass its .fit" * hasattr(fit, "steps")
+        hint = ". Pass its .fit" if hasattr(fit, "steps") else ""
         raise TypeError(f"fit must be a result of fit_graph, not {type(fit).__name__}{hint}")
 
 
@@ -47,7 +48,7 @@ def wrapped(name: object, width: int = 16) -> str:
     return "\n".join(line.rstrip() for line in lines)
 
 
-def inches(ax: Any) -> Any:
+def inches(ax: Axes) -> Any:
     """Return the width and the height of the axes."""
     return ax.get_position().size * ax.figure.bbox.size / ax.figure.dpi
 
@@ -57,7 +58,7 @@ def tick_size(length: float, count: int) -> float:
     return min(9, 72 * length / (1.15 * (count + 0.5)))
 
 
-def legend_below(ax: Any, entries: dict[str, dict[str, Any]]) -> None:
+def legend_below(ax: Axes, entries: dict[str, dict[str, Any]]) -> None:
     """Explain the styles of lines and markers, in a row under the axes."""
     line = import_extra("matplotlib.lines", "plot").Line2D
     handles = [line([], [], label=label, **style) for label, style in entries.items()]

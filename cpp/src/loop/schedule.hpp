@@ -1,0 +1,55 @@
+// How accurate each pass of the reweighting loop is.
+#pragma once
+
+#include <algorithm>
+
+#include "loop/iterate.hpp"
+#include "robfitcongraph/reweight.hpp"
+
+namespace robfitcongraph {
+
+/// Far from the solution a rough pass is as good as an exact one. The schedule starts as roughly as
+/// pays, and only ever refines: from a subsample, to single precision, to exact.
+class Schedule {
+ public:
+  Schedule(const Equations& equations, double tol)
+      : tol_(tol),
+        accuracy_(equations.weight.normal() ? Accuracy::exact : equations.rows.roughest()) {
+    // A constrained loop starts close to its solution.
+    if (equations.constraint) accuracy_ = std::max(accuracy_, Accuracy::single_precision);
+  }
+
+  /// The accuracy of the pass at `current`. The last pass is exact.
+  Accuracy choose(const Iterate& current, bool last) {
+    if (last || !current.usable(accuracy_)) accuracy_ = Accuracy::exact;
+    return accuracy_;
+  }
+
+  /// Takes note of a pass's change. After a setback nothing rough is trusted. Returns whether that
+  /// was the subsample's last pass: all the rows have another fixed point.
+  bool record(double change, bool setback) {
+    const Accuracy finer = setback ? Accuracy::exact : after(change);
+    const bool leaves_subsample = accuracy_ == Accuracy::subsample && finer != accuracy_;
+    previous_change_ = leaves_subsample ? kInfinity : change;
+    accuracy_ = finer;
+    return leaves_subsample;
+  }
+
+ private:
+  /// A finer pass, once the rough one has given what it can or the next may be the last.
+  Accuracy after(double change) const {
+    const double rate = change / previous_change_;
+    const bool stalled = rate > 0.7;
+    if (accuracy_ == Accuracy::subsample) {
+      return change < 0.05 || stalled ? Accuracy::single_precision : accuracy_;
+    }
+    const bool nearly_done = change * std::max(rate, 0.03) < std::max(tol_, 1e-6);
+    return nearly_done || stalled ? Accuracy::exact : accuracy_;
+  }
+
+  double tol_;
+  Accuracy accuracy_;
+  double previous_change_ = kInfinity;
+};
+
+}  // namespace robfitcongraph

@@ -1,0 +1,70 @@
+// Kernel: y = (x - origin) / scale - location, from the caller's table into a block.
+//
+// The origin is taken off first and in double precision, so a large offset costs no digits even
+// when the block holds floats. At small p this copy takes as long as the arithmetic after it, so
+// both common layouts get vector loads; a row-major table is transposed in registers.
+#pragma once
+
+#include "robfitcongraph/rows.hpp"
+#include "rows/block.hpp"
+
+namespace robfitcongraph {
+
+/// y = (x - origin) * gain + offset.
+struct Centring {
+  explicit Centring(const Pass& pass)
+      : origin(pass.units.origin), gain(pass.units.scale.cwiseInverse()), offset(-pass.location) {}
+
+  double operator()(double x, Index j) const { return (x - origin(j)) * gain(j) + offset(j); }
+
+  const Vector& origin;
+  Vector gain, offset;
+};
+
+template <class Scalar>
+void load_block(const DataView& data, Index first, const Centring& centring, Block<Scalar>& block) {
+  using namespace simd;
+  constexpr Index kStep = kLanes<double>, kPanelRows = Block<Scalar>::kPanelRows;
+  const Index p = data.columns, whole = block.rows() / kStep * kStep;
+  const double *origin = centring.origin.data(), *gain = centring.gain.data(),
+               *offset = centring.offset.data();
+
+  Index done = 0;
+  if (data.row_stride == 1) {
+    done = block.rows() / kPanelRows * kPanelRows;
+    for (Index j = 0; j < p; ++j) {
+      const auto o = broadcast(origin[j]), g = broadcast(gain[j]), c = broadcast(offset[j]);
+      const double* x = &data(first, j);
+      for (Index i = 0; i < done; i += kPanelRows) {
+        Scalar* y = &block(i, j);
+        for (Index k = 0; k < kPanelRows; k += kStep) {
+          store_as(y + k, pmadd(psub(load(x + i + k), o), g, c));
+        }
+      }
+    }
+  } else if (data.column_stride == 1 && p >= kStep) {
+    const Index stride = data.row_stride;
+    for (; done < whole; done += kStep) {
+      const double* x = &data(first + done, 0);
+      Scalar* y = &block(done, 0);
+      for (Index next = 0; next < p; next += kStep) {
+        const Index j = std::min(next, p - kStep);  // The last square overlaps the one before it.
+        const auto o = load(origin + j), g = load(gain + j), c = load(offset + j);
+        Square square;
+        for (Index k = 0; k < kStep; ++k) {
+          square.packet[k] = pmadd(psub(load(x + k * stride + j), o), g, c);
+        }
+        ptranspose(square);
+        for (Index k = 0; k < kStep; ++k) store_as(y + (j + k) * kPanelRows, square.packet[k]);
+      }
+    }
+  }
+  for (Index i = done; i < block.rows(); ++i) {
+    Scalar* y = &block(i, 0);
+    for (Index j = 0; j < p; ++j) {
+      y[j * kPanelRows] = static_cast<Scalar>(centring(data(first + i, j), j));
+    }
+  }
+}
+
+}  // namespace robfitcongraph

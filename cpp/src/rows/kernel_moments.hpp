@@ -1,0 +1,76 @@
+// Kernel: sum u y and sum w y y' over the rows y of a block, in p^2 flops a row.
+//
+// The rows are multiplied by sqrt(w) in place, which leaves the dot products of the variables.
+// kTile x kTile of them run down the block together, in registers, and their lanes are added up
+// only at its end. Totals are doubles, so single precision never sums more than one block.
+#pragma once
+
+#include "rows/block.hpp"
+#include "rows/read_ahead.hpp"
+
+namespace robfitcongraph {
+
+/// Adds sum u y to `first`, and replaces each y by root_w y.
+template <class Scalar>
+void add_first_moment(Block<Scalar>& block, const Scalar* u, const Scalar* root_w, Vector& first) {
+  using namespace simd;
+  constexpr Index kStep = kLanes<Scalar>, kRows = Block<Scalar>::kPanelRows;
+  const Index rows = block.padded_rows(), panel_size = block.panel_size();
+  for (Index j = 0; j < block.columns(); ++j) {
+    auto total = broadcast(Scalar(0));
+    Scalar* y = block.panel(0) + j * kRows;
+    for (Index row = 0; row < rows; row += kRows, y += panel_size) {
+      auto part = broadcast(Scalar(0));
+      for (Index i = 0; i < kRows; i += kStep) {
+        const auto values = load(y + i);
+        part = pmadd(values, load(u + row + i), part);
+        store(y + i, pmul(values, load(root_w + row + i)));
+      }
+      total = padd(total, part);
+    }
+    first(j) += predux(total);
+  }
+}
+
+/// Adds the dot products of the variables from `top` with those from `left`.
+template <bool kOnDiagonal, class Scalar>
+void add_tile(const Block<Scalar>& block, Index top, Index left, Matrix& second, ReadAhead& ahead) {
+  using namespace simd;
+  constexpr Index kStep = kLanes<Scalar>, kRows = Block<Scalar>::kPanelRows;
+  Packet<Scalar> tile[kTile][kTile];
+  for (auto& row : tile) std::fill_n(row, kTile, broadcast(Scalar(0)));
+
+  for (Index k = 0; k < block.panels(); ++k) {
+    const Scalar *a = block.panel(k) + top * kRows, *b = block.panel(k) + left * kRows;
+    ahead.step();
+    for (Index v = 0; v < kRows; v += kStep) {
+      for (int i = 0; i < kTile; ++i) {
+        for (int j = 0; j < (kOnDiagonal ? i + 1 : kTile); ++j) {
+          tile[i][j] = pmadd(load(a + i * kRows + v), load(b + j * kRows + v), tile[i][j]);
+        }
+      }
+    }
+  }
+  for (int i = 0; i < kTile; ++i) {
+    for (int j = 0; j < (kOnDiagonal ? i + 1 : kTile); ++j) {
+      if (top + i < block.columns()) second(top + i, left + j) += predux(tile[i][j]);
+    }
+  }
+}
+
+/// Adds sum y y' to the lower triangle of `second`.
+template <class Scalar>
+void add_second_moment(const Block<Scalar>& block, Matrix& second, ReadAhead& ahead) {
+  // A band of variables stays in the second-level cache while all those below it pass by.
+  constexpr Index kTile = simd::kTile, kBand = 16 * kTile;
+  for (Index band = 0; band < block.columns(); band += kBand) {
+    for (Index top = band; top < block.columns(); top += kTile) {
+      for (Index left = band; left < std::min(top, band + kBand); left += kTile) {
+        add_tile<false>(block, top, left, second, ahead);
+      }
+      if (top < band + kBand) add_tile<true>(block, top, top, second, ahead);
+    }
+  }
+}
+
+}  // namespace robfitcongraph

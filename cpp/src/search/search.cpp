@@ -1,0 +1,188 @@
+#include "robfitcongraph/search.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "base/parallel.hpp"
+#include "robfitcongraph/cholesky.hpp"
+#include "robfitcongraph/constrained_fit.hpp"
+#include "robfitcongraph/data_error.hpp"
+#include "search/descent.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+/// A search whose variables are in the order of their priority, so that not even its rounding
+/// depends on the order in which they came.
+class Search {
+ public:
+  Search(const Evidence& evidence, const SearchOptions& options, const Matrix& precision,
+         const Indices& order)
+      : evidence_(evidence),
+        options_(options),
+        p_(length(order)),
+        precision_(submatrix(precision, order, order)),
+        required_(in_order(options.required, order)),
+        allowed_(!in_order(options.forbidden, order).array()),
+        penalty_((std::log(std::max(evidence.size, 1.01)) +
+                  4 * options.gamma * std::log(static_cast<double>(p_))) /
+                 evidence.size),
+        // T is stationary at a fit, so its error is about the square of this tolerance.
+        landscape_(correlation(submatrix(evidence.scatter, order, order)),
+                   allowed_.array() && !required_.array(),
+                   2e-3 * std::sqrt(std::min(penalty_, 0.01))) {
+    require(!(required_.array() && !allowed_.array()).any(), "an edge is required and forbidden");
+  }
+
+  Position run(const Execution& execution) const {
+    switch (options_.method) {
+      case SearchMethod::bic: return by_criterion(execution);
+      case SearchMethod::backward: return backward(execution);
+      case SearchMethod::forward: return forward(execution);
+      default: return landscape_.at(above(options_.threshold), execution);
+    }
+  }
+
+  const Landscape& landscape() const { return landscape_; }
+
+ private:
+  static Mask in_order(const Mask& pairs, const Indices& order) {
+    if (pairs.size() == 0) return Mask::Constant(length(order), length(order), false);
+    require(pairs.rows() == length(order),
+            "required and forbidden must be graphs on the variables");
+    return submatrix(Graph(pairs).adjacency(), order, order);
+  }
+
+  /// The required pairs, and the allowed ones with a partial correlation beyond `size`.
+  Mask above(double size) const {
+    return required_.array() || (allowed_.array() && correlation(precision_).array().abs() > size);
+  }
+
+  /// Graphs from empty to dense: the pairs that would pay a multiple of the penalty in the complete
+  /// graph. One that is much denser than the one before it would only cost time.
+  std::vector<Mask> starts() const {
+    std::vector<Mask> graphs{required_};
+    for (double multiple : {2.0, 1.0, 0.5, 0.2, 0.05}) {
+      const Mask next = above(std::sqrt(-std::expm1(-multiple * penalty_)));
+      if (multiple < 1 && next.count() - graphs.back().count() > 8 * p_) break;
+      if (next != graphs.back()) graphs.push_back(next);
+    }
+    return graphs;
+  }
+
+  Position by_criterion(const Execution& execution) const {
+    constexpr Index kFinalists = 3;
+    const std::vector<Mask> graphs = starts();
+    std::vector<std::optional<Position>> minima(graphs.size());
+    run_tasks(length(graphs), execution, [&](Index k, int, const Execution& alone) {
+      Descent(landscape_, p_, penalty_, alone)
+          .descend(minima[k].emplace(landscape_.at(graphs[k], alone)));
+    });
+
+    const Descent judge(landscape_, p_, penalty_, execution);
+    std::vector<Position> finalists;  // The best minima that differ, the best first.
+    for (std::optional<Position>& minimum : minima) {
+      auto place = finalists.begin();
+      while (place != finalists.end() && judge.better(*place, *minimum)) ++place;
+      if (place == finalists.end() || judge.better(*minimum, *place))
+        finalists.insert(place, std::move(*minimum));
+    }
+    const Index count = std::min(kFinalists, length(finalists));
+    run_tasks(count, execution, [&](Index k, int, const Execution& alone) {
+      Descent(landscape_, p_, penalty_, alone).escape(finalists[k]);
+    });
+    Index best = 0;
+    for (Index k = 1; k < count; ++k) {
+      if (judge.better(finalists[k], finalists[best])) best = k;
+    }
+    return std::move(finalists[best]);
+  }
+
+  bool accepted(const Position& at) const {
+    require(bool(options_.test), "backward and forward need a test");
+    const double pvalue =
+        options_.test(at.ratio, evidence_.wishart_dof, precision_.diagonal(), at.graph.adjacency());
+    if (std::isnan(pvalue)) throw DataError(Cause::too_few_rows, {}, evidence_.wishart_dof);
+    return pvalue >= options_.alpha;
+  }
+
+  Position backward(const Execution& execution) const {
+    Position at = landscape_.at(allowed_, execution);
+    for (bool moved = true; moved;) {
+      const Matrix partial = correlation(standardised_precision(at.fitted, at.graph));
+      std::vector<Move> removals;
+      for (Pair edge : at.graph.pairs(true)) {
+        if (landscape_.movable(edge))
+          removals.push_back({edge, false, -std::log1p(-std::pow(partial(edge.i, edge.j), 2))});
+      }
+      sort_moves(removals, [](const Move& move) { return move.bound; });
+      moved = std::any_of(removals.begin(), removals.end(), [&](const Move& move) {
+        Position next = landscape_.after(at, move.pair, execution);
+        if (!accepted(next)) return false;
+        at = std::move(next);
+        return true;
+      });
+    }
+    return at;
+  }
+
+  Position forward(const Execution& execution) const {
+    Position at = landscape_.at(required_, execution);
+    while (!accepted(at)) {
+      std::vector<Move> additions = landscape_.moves(at, kInfinity, -kInfinity);
+      sort_moves(additions, [](const Move& move) { return move.bound; });
+      std::optional<Position> best;
+      for (const Move& move : additions) {
+        if (best && at.ratio + move.bound >= best->ratio) break;
+        Position next = landscape_.after(at, move.pair, execution);
+        if (!best || next.ratio < best->ratio) best = std::move(next);
+      }
+      if (!best) break;
+      at = std::move(*best);
+    }
+    return at;
+  }
+
+  const Evidence& evidence_;
+  const SearchOptions& options_;
+  Index p_;
+  Matrix precision_;
+  Mask required_, allowed_;
+  double penalty_;  // Per edge, on the scale of T.
+  Landscape landscape_;
+};
+
+}  // namespace
+
+Selection select_graph(const Evidence& evidence, const SearchOptions& options,
+                       const Execution& execution) {
+  const Matrix& scatter = evidence.scatter;
+  const Index p = scatter.rows();
+  require(p >= 2 && scatter.cols() == p && scatter.allFinite() && scatter == scatter.transpose(),
+          "the scatter matrix must be finite and symmetric");
+  require(evidence.size > 0 && options.gamma >= 0 && std::isfinite(evidence.size + options.gamma),
+          "size must be positive, and gamma 0 or more");
+
+  const Matrix precision = standardised_precision(scatter, Graph::complete(p));
+  Indices order(p), place(p);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Index a, Index b) { return precision(a, a) > precision(b, b); });
+  for (Index k = 0; k < p; ++k) place[order[k]] = k;
+
+  const Search search(evidence, options, precision, order);
+  const double flops = 2500 * std::pow(static_cast<double>(p), 4);  // Roughly, at small p.
+  Position end = search.run(paid_for(flops, execution));
+  Mask start = end.graph.adjacency();
+  for (auto& [pair, ratio] : end.steps) {
+    start(pair.i, pair.j) = start(pair.j, pair.i) = !start(pair.i, pair.j);
+    pair = {std::min(order[pair.i], order[pair.j]), std::max(order[pair.i], order[pair.j])};
+  }
+  const double start_ratio =
+      end.steps.empty() ? end.ratio : search.landscape().at(start, execution).ratio;
+  return {submatrix(start, place, place), start_ratio, std::move(end.steps),
+          submatrix(end.graph.adjacency(), place, place)};
+}
+
+}  // namespace robfitcongraph

@@ -1,0 +1,34 @@
+#include "robfitcongraph/stability.hpp"
+
+#include <mutex>
+
+#include "inference/resample.hpp"
+
+namespace robfitcongraph {
+
+Stability edge_stability(const DataView& data, const double* frequencies, bool incomplete,
+                         const FitOptions& fit_options, const SearchOptions& search_options,
+                         const Resampling& resampling, const Execution& execution) {
+  const Graph complete = Graph::complete(data.columns);
+  const auto fit_with = [&](const double* counts, const Execution& how) {
+    return fit_graph(*rows_in_memory(data, counts, incomplete), complete, fit_options, how);
+  };
+  const Population population(fit_with(frequencies, execution).distances, frequencies);
+
+  Stability stability{Matrix::Zero(data.columns, data.columns)};
+  std::mutex mutex;  // Counts are whole numbers, so the order in which they are added is no matter.
+  run_resamples(resampling, execution, [&](Index, Random& random, const Execution& alone) {
+    const Fit fit = fit_with(population.draw_frequencies(random).data(), alone);
+    if (!fit.converged) return;
+    const double n = fit.effective_n(), s = fit.variance_factor;
+    const Evidence evidence{fit.unconstrained.scatter, std::isinf(fit_options.df) ? n : n / s,
+                            (fit_options.center ? n : n - 1) / s};
+    const Mask chosen = select_graph(evidence, search_options, alone).adjacency;
+    const std::lock_guard lock(mutex);
+    stability.chosen += chosen.cast<double>();
+    ++stability.succeeded;
+  });
+  return stability;
+}
+
+}  // namespace robfitcongraph

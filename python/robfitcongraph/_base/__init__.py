@@ -1,0 +1,1 @@
+"""What every other folder builds on: errors, names, graphs, tables, and the core's loader."""

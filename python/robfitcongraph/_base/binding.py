@@ -1,0 +1,65 @@
+"""The records that Python hands to the core, and the error that the core hands back.
+
+The bindings read each field by its name. ``core.pyi`` describes the functions and their results.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .types import Floats, Mask
+
+
+class Rows(NamedTuple):
+    """A table in memory."""
+
+    table: Floats
+    frequencies: Floats | None
+    incomplete: bool  # Whether rows with gaps are used, by EM.
+
+
+class Options(NamedTuple):
+    """As the core's FitOptions."""
+
+    df: float
+    direct: bool
+    center: Floats | None
+    median_distance: float | None
+    tol: float
+    max_iter: int
+
+
+class Rules(NamedTuple):
+    """As the core's SearchOptions."""
+
+    method: str
+    gamma: float
+    alpha: float
+    threshold: float
+    required: Mask
+    forbidden: Mask
+    test: Callable[[float, float, Floats, Mask], float]
+
+
+class Question(NamedTuple):
+    """What one pass asks of a block of rows; as the core's Pass."""
+
+    origin: Floats
+    scale: Floats
+    location: Floats
+    factor: Floats | None
+    df: float
+
+
+@dataclass(eq=False)
+class DataError(ValueError):
+    """As the core's: the facts about data without an estimate, still to be worded."""
+
+    cause: str
+    columns: Sequence[int] = ()
+    amount: float = 0
+    dimension: int = 0
+    least_df: float = 0
+
+    def __post_init__(self) -> None:
+        super().__init__(self.cause)  # An exception is unpickled by calling it with its args.

@@ -1,0 +1,95 @@
+from collections.abc import Callable
+from typing import Protocol, TypedDict
+
+from .binding import Options, Question, Rows, Rules
+from .types import Floats, Mask
+
+available: list[str]
+instruction_set: str
+compiler: str
+eigen_version: str
+vector_bytes: int
+
+class Patterns(TypedDict):
+    observed: Mask
+    shares: Floats
+
+class Fit(TypedDict):
+    location: Floats
+    scatter: Floats
+    unconstrained: Floats
+    unconstrained_location: Floats
+    residual: Floats
+    distances: Floats
+    n: float
+    effective_n: float
+    patterns: Patterns | None
+    dropped: int
+    deviance: float
+    log_det_ratio: float
+    variance_factor: float
+    passes: int
+    sweeps: float
+    converged: bool
+
+def fit_graph(rows: Rows, adjacency: Mask, options: Options, threads: int, /) -> Fit: ...
+def fit_from_scatter(
+    scatter: Floats, adjacency: Mask, n: float, tol: float, max_iter: int, /
+) -> Fit: ...
+def standardised_precision(scatter: Floats, adjacency: Mask, /) -> Floats: ...
+def maximum_cardinality_order(adjacency: Mask, priority: Floats, /) -> list[int]: ...
+def pair_variances(
+    of_edges: bool, fitted: Floats, adjacency: Mask, observed: Mask, shares: Floats, /
+) -> Floats: ...
+def bootstrap_deviances(
+    rows: Rows,
+    adjacency: Mask,
+    options: Options,
+    of_rows: bool,
+    seeds: list[int],
+    progress: Callable[[int], object],
+    threads: int,
+    /,
+) -> Floats: ...
+
+class Answer(TypedDict):
+    sums: Floats
+    distances: Floats
+
+class Ask(Protocol):
+    def __call__(
+        self, *, origin: Floats, scale: Floats, location: Floats, factor: Floats | None, df: float
+    ) -> Floats: ...
+
+def weigh_block(question: Question, table: Floats, /) -> Answer: ...
+def fit_blocks(
+    ask: Ask, origin: Floats, scale: Floats, adjacency: Mask, options: Options, /
+) -> Fit: ...
+
+class Step(TypedDict):
+    i: int
+    j: int
+    log_det_ratio: float
+
+class Selection(TypedDict):
+    start: Mask
+    start_ratio: float
+    steps: list[Step]
+    adjacency: Mask
+
+class Stability(TypedDict):
+    chosen: Floats
+    succeeded: int
+
+def select_graph(
+    scatter: Floats, size: float, wishart_dof: float, rules: Rules, threads: int, /
+) -> Selection: ...
+def edge_stability(
+    rows: Rows,
+    options: Options,
+    rules: Rules,
+    seeds: list[int],
+    progress: Callable[[int], object],
+    threads: int,
+    /,
+) -> Stability: ...

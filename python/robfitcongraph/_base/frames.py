@@ -1,0 +1,31 @@
+"""Recognising the frames of pandas, polars and Arrow, without importing them."""
+
+from typing import Any
+
+import numpy as np
+
+from .errors import is_instance
+
+_FRAMES = [
+    ("pandas", "DataFrame"),
+    ("polars", "DataFrame"),
+    ("pyarrow", "Table"),
+    ("pyarrow", "RecordBatch"),
+]
+
+
+def is_missing(value: object) -> bool:
+    return value is None or value is np.ma.masked or type(value).__name__ == "NAType"
+
+
+def is_frame(X: object) -> bool:
+    return type(X) is not np.ndarray and any(is_instance(X, *kind) for kind in _FRAMES)
+
+
+def frame_columns(frame: Any) -> tuple[list[Any], list[Any]]:
+    """Return a frame's labels and its columns."""
+    if is_instance(frame, "pandas", "DataFrame"):
+        return list(frame.columns), [column for _, column in frame.items()]
+    if is_instance(frame, "polars", "DataFrame"):
+        return frame.columns, frame.get_columns()
+    return frame.schema.names, frame.columns

@@ -1,0 +1,1 @@
+"""Fitting a given graph, and the result."""

@@ -1,0 +1,155 @@
+"""Fitting a given graph."""
+
+from collections.abc import Hashable, Iterable
+
+from .._base import arguments
+from .._base.graph import as_graph
+from .._base.types import CenterLike, ColumnLike, GraphLike, TableLike
+from .._input.reading import read_problem
+from .._input.scatter import read_scatter
+from .result import GraphFit
+from .run import fit_problem, fit_scatter, wants_direct
+
+
+def fit_graph(
+    X: TableLike,
+    amat: GraphLike | None = None,
+    df: float = 3,
+    tol: float = 1e-5,
+    sigma1: float | None = None,
+    plug_in: bool | None = None,
+    direct: bool | None = None,
+    *,
+    weights: ColumnLike | None = None,
+    center: CenterLike | None = None,
+    names: Iterable[Hashable] | None = None,
+    missing: str = "drop",
+    max_iter: int = 1000,
+    n_threads: int | None = None,
+) -> GraphFit:
+    """Fit a graphical model with a t M-estimator of scatter, and test it.
+
+    ``robFitConGraph`` is the same function under the R package's name.
+
+    Parameters
+    ----------
+    X : array_like or DataFrame, shape (n, p)
+        One row per observation, with n > p. It is never changed, and a float64 array is not
+        copied. A Dask array or DataFrame is fitted where it lies.
+    amat : array_like, DataFrame, list of edges, Graph or networkx.Graph, optional
+        The graph. A matrix is symmetric, 0/1 or boolean, and its diagonal is ignored. Labels are
+        matched to the columns by name. The default is the complete graph.
+    df : float, default 3
+        Degrees of freedom of the t weights. The fewer, the more outlying rows are discounted.
+        0 gives Tyler's estimator, and ``inf`` the sample covariance.
+    tol : float, default 1e-5
+        The iterations end when no entry would move by more than this, on the correlation scale.
+    sigma1 : float, optional
+        What the deviance is divided by. The default, ``find_sigma1(inf, df, p)``, is right for
+        normal data.
+    plug_in, direct : bool, optional
+        The plug-in estimator, the default, constrains the M-estimate once; the direct one
+        constrains it in every pass. Give either flag. If they conflict, ``plug_in`` wins, with a
+        warning. Both are ignored for ``df=inf``.
+    weights : array_like, shape (n,), optional
+        Frequencies: a weight of 2 is the same as repeating the row.
+    center : array_like, shape (p,), or mapping, optional
+        A known location, which is then not estimated.
+    names : sequence, optional
+        Names for the columns. The default is the table's own, or 0, ..., p - 1.
+    missing : {"drop", "raise", "em"}, default "drop"
+        Rows with missing values are dropped, with a warning, or refused. ``"em"`` uses every
+        observed value, which is valid if values are missing at random. With incomplete rows it
+        is the direct estimator.
+    max_iter : int, default 1000
+        The limit on each iteration. Reaching it warns, and sets ``converged`` to False.
+    n_threads : int, optional
+        The default is the CPUs that the process may use, and at most ``OMP_NUM_THREADS``. The
+        result does not depend on it.
+
+    Returns
+    -------
+    GraphFit
+
+    Raises
+    ------
+    DegenerateDataError
+        If no estimate exists, as for a constant column or too many identical rows.
+
+    Examples
+    --------
+    >>> from robfitcongraph import Graph, datasets, fit_graph
+    >>> marks = datasets.load_marks()
+    >>> butterfly = Graph.complete(marks.names).with_independence(
+    ...     ["mechanics", "vectors"], ["analysis", "statistics"]
+    ... )
+    >>> fit = fit_graph(marks, butterfly)
+    >>> round(fit.dev, 2), fit.missing_edges, round(fit.pval, 3)
+    (2.48, 4, 0.708)
+    """
+    problem = read_problem(
+        X,
+        df,
+        tol=tol,
+        weights=weights,
+        center=center,
+        names=names,
+        missing=missing,
+        max_iter=max_iter,
+        n_threads=n_threads,
+    )
+    graph = as_graph(amat, problem.data.names)
+    return fit_problem(problem, graph, sigma1, wants_direct(plug_in, direct, problem))
+
+
+robFitConGraph = fit_graph
+
+
+def fit_from_scatter(
+    S: TableLike,
+    amat: GraphLike | None,
+    n: float,
+    *,
+    sigma1: float = 1,
+    tol: float = 1e-5,
+    names: Iterable[Hashable] | None = None,
+    max_iter: int = 1000,
+) -> GraphFit:
+    """Fit and test a graphical model on any scatter matrix, such as a published correlation matrix.
+
+    Parameters
+    ----------
+    S : array_like or DataFrame, shape (p, p)
+        Symmetric and positive definite.
+    amat : array_like, DataFrame, list of edges, Graph, networkx.Graph or None
+        The graph, as for `fit_graph`.
+    n : float
+        The number of observations behind ``S``; more than p.
+    sigma1 : float, default 1
+        The variance factor of the estimator behind ``S``; see `find_sigma1`. 1 is right for the
+        sample covariance of normal data.
+    tol, names, max_iter
+        As for `fit_graph`.
+
+    Returns
+    -------
+    GraphFit
+        Its ``mu``, ``df``, ``weights`` and ``distances`` are None.
+
+    Examples
+    --------
+    >>> from robfitcongraph import fit_from_scatter
+    >>> S = [[1, 0.6, 0.4], [0.6, 1, 0.5], [0.4, 0.5, 1]]
+    >>> fit = fit_from_scatter(S, [(0, 1), (1, 2)], n=100)
+    >>> print(fit.Shat[0, 2].round(2), round(fit.pval, 3))
+    0.3 0.147
+    """
+    scatter, labels = read_scatter(S, names)
+    graph = as_graph(amat, labels)
+    if not arguments.positive("n", n) > len(labels):
+        raise ValueError(f"n must exceed the number of variables, {len(labels)}, but it is {n!r}")
+    if n > 1e100:
+        raise ValueError(f"n must be at most 1e100, not {n!r}")
+    sigma1 = arguments.positive("sigma1", sigma1)
+    tol, max_iter = arguments.positive("tol", tol), arguments.count("max_iter", max_iter)
+    return fit_scatter(scatter, graph, n, sigma1, tol, max_iter)

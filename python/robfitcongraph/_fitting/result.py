@@ -1,0 +1,319 @@
+"""The result of a fit."""
+
+import dataclasses
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._base import arguments, core
+from .._base.errors import import_extra
+from .._base.frozen import Frozen, read_only
+from .._base.graph import Graph
+from .._base.table import Table
+from .._base.types import DataFrame, Floats, Names
+from .._inference import edges, outliers
+from .._inference.evidence import Evidence, from_stored, to_stored
+from .._inference.matrices import partials_from_precision, standardise
+from .._inference.pvalues import adjusted_pvalue, chi_square_tail, warn_if_undefined
+from .summary import Facts, html_summary, one_line, text_summary
+
+_R_FIELDS = ("Shat", "mu", "pval", "dev", "missing_edges", "sigma1", "em_it", "ips_it")
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class GraphFit(Frozen):
+    """A fitted graphical model, as `fit_graph` returns it.
+
+    It is frozen and picklable, and does not keep the data. R's eight fields can also be read as
+    ``fit["pval"]``, and ``dict(fit)`` gives them all.
+
+    Attributes
+    ----------
+    Shat : ndarray, shape (p, p)
+        The scatter matrix under the graph.
+    mu : ndarray, shape (p,)
+        The location.
+    dev : float
+        The deviance, n (log det Shat - log det S), where S is the unconstrained estimate.
+    sigma1 : float
+        What the deviance is divided by for ``pval``.
+    em_it : int
+        Passes of the reweighting loop; 0 for ``df=inf``.
+    ips_it : int or float
+        Sweeps of the constrained fit; for the direct estimator, their mean per pass.
+    converged : bool
+        Whether every iteration met ``tol``.
+    n : int or float
+        The number of rows used, or the sum of their ``weights``.
+    df : float
+        The degrees of freedom of the t weights.
+    estimator : {"plug-in", "direct"}
+        Which one was used.
+    graph : Graph
+        In the order of the columns.
+    distances : ndarray, shape (rows of X,)
+        Squared Mahalanobis distances, NaN for a dropped row. They are those that set the weights:
+        from the unconstrained estimate for the plug-in estimator, and from ``Shat`` for the direct.
+        An incomplete row's is that of its observed values. On Dask they are a lazy array.
+
+    Examples
+    --------
+    >>> from robfitcongraph import datasets, fit_graph
+    >>> fit = fit_graph(datasets.load_marks())
+    >>> fit.n, fit["missing_edges"], fit.partial_correlation.shape
+    (88, 0, (5, 5))
+    """
+
+    Shat: Floats
+    mu: Floats | None
+    dev: float
+    sigma1: float
+    em_it: int
+    ips_it: float
+    converged: bool
+    n: float
+    df: float | None
+    estimator: str
+    graph: Graph
+    distances: Floats | None
+    _evidence: Evidence
+
+    @property
+    def names(self) -> Names:
+        """The names of the variables; 0, ..., p - 1 if they have none."""
+        return self.graph.names
+
+    @property
+    def missing_edges(self) -> int:
+        """The number of pairs that the graph does not join: the test's degrees of freedom."""
+        return self.graph.missing_edges
+
+    @property
+    def pval(self) -> float:
+        """R's p-value: the chi-square tail of ``dev / sigma1``. It needs n far above p."""
+        return chi_square_tail(self.dev / self.sigma1, self.missing_edges)
+
+    @property
+    def pval_adjusted(self) -> float:
+        """The p-value to report: it holds its level in small samples and for heavy tails.
+
+        It assumes elliptical data. It is NaN, with a warning, if n is barely above p.
+        """
+        return warn_if_undefined(self._adjusted, self._evidence)
+
+    @cached_property
+    def precision(self) -> Floats:
+        """The inverse of ``Shat``, with exact zeros off the graph."""
+        gain = 1 / np.sqrt(np.diag(self.Shat))
+        return read_only(self._standardised_precision * np.outer(gain, gain))
+
+    @cached_property
+    def correlation(self) -> Floats:
+        """The correlations of ``Shat``."""
+        return read_only(standardise(self.Shat))
+
+    @cached_property
+    def partial_correlation(self) -> Floats:
+        """The correlation of each two variables given the rest, with exact zeros off the graph."""
+        return read_only(partials_from_precision(self._standardised_precision))
+
+    @cached_property
+    def weights(self) -> Floats | None:
+        """Each row's robustness weight, (df + p) / (df + distance); NaN for a dropped row."""
+        if self.distances is None:
+            return None
+        return read_only(outliers.row_weights(self._evidence, self.distances))
+
+    @cached_property
+    def distance_quantiles(self) -> Floats:
+        """For each row, the distance that its rank would have in a clean normal sample."""
+        distances = self._distances_for("distance_quantiles")
+        return read_only(outliers.quantiles_by_rank(self._evidence, self._direct_edges, distances))
+
+    def edge_table(self, level: float = 0.95) -> Table:
+        """Return each edge's partial correlation, with its standard error and interval.
+
+        They assume that the graph is true, and was chosen before the data were seen.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        Table
+            With the columns ``source, target, partial_correlation, se, lower, upper, pval``. The
+            p-value tests whether the edge could be left out.
+
+        Raises
+        ------
+        MemoryError
+            At once, if the information matrix would not fit. It is also a ValueError.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> fit_graph(datasets.load_marks()).edge_table()[:2]
+        source     target   partial_correlation      se   lower   upper    pval
+        mechanics  vectors               0.2629  0.1108  0.0358  0.4641  0.0238
+        mechanics  algebra               0.2324  0.1126  0.0034  0.4382  0.0468
+        """
+        level = arguments.fraction("level", level)
+        partial = self.partial_correlation
+        return edges.edge_table(self._evidence, self.graph, self.Shat, partial, level)
+
+    def absent_edge_table(self) -> Table:
+        """Return a score test for each missing edge, with the most wanted first.
+
+        Returns
+        -------
+        Table
+            With the columns ``source, target, residual, statistic, pval, pval_holm``. ``residual``
+            is the observed correlation less the fitted one, and ``statistic`` is chi-square on one
+            degree of freedom. ``pval_holm`` allows for the number of missing edges.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> chain = [(0, 1), (1, 2), (2, 3), (3, 4)]
+        >>> fit_graph(datasets.load_marks(), chain).absent_edge_table()[:2]
+        source     target      residual  statistic    pval  pval_holm
+        algebra    statistics    0.2448      13.42  0.0002     0.0015
+        mechanics  algebra       0.2328       8.94  0.0028     0.0139
+        """
+        return edges.absent_edge_table(self._evidence, self.graph, self.Shat)
+
+    def outliers(self, level: float = 0.01) -> Table:
+        """Return the rows that lie further out than those of a clean normal sample would.
+
+        Parameters
+        ----------
+        level : float, default 0.01
+            The share of a clean normal sample's rows that is flagged. A level above one half is
+            read as a quantile, so 0.99 means the same as 0.01.
+
+        Returns
+        -------
+        Table
+            With the columns ``row, label, distance, weight, cutoff``, the furthest first. ``row``
+            is the position in X, and ``label`` the entry of a DataFrame's index.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> fit_graph(datasets.load_marks()).outliers()
+        row  label  distance  weight  cutoff
+         80     80     25.63  0.2795   20.44
+        """
+        level = arguments.fraction("level", level)
+        distances, share = self._distances_for("outliers"), min(level, 1 - level)
+        return outliers.outliers(self._evidence, self._direct_edges, distances, share)
+
+    def summary(self) -> str:
+        """Return a report of the fit and its test.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> fit_graph(datasets.load_marks()).summary().splitlines()[0]
+        'Graphical model: t M-estimator with df=3, plug-in'
+        """
+        return text_summary(self._facts(), self.partial_correlation)
+
+    def to_pandas(self, matrix: str = "Shat") -> DataFrame:
+        """Return one of the matrices as a labelled ``pandas.DataFrame``.
+
+        Parameters
+        ----------
+        matrix : {"Shat", "precision", "correlation", "partial_correlation"}, default "Shat"
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> frame = fit_graph(datasets.load_marks()).to_pandas("correlation")
+        >>> print(frame.loc["algebra", "analysis"].round(2))
+        0.7
+        """
+        options = ("Shat", "precision", "correlation", "partial_correlation")
+        values = getattr(self, arguments.choice("matrix", matrix, options))
+        names = list(self.names)
+        return import_extra("pandas", "pandas").DataFrame(values.copy(), names, names)
+
+    def keys(self) -> tuple[str, ...]:
+        """Return the names of R's eight fields.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> fit_graph(datasets.load_marks()).keys()
+        ('Shat', 'mu', 'pval', 'dev', 'missing_edges', 'sigma1', 'em_it', 'ips_it')
+        """
+        return _R_FIELDS
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_R_FIELDS)
+
+    def __getitem__(self, field: str) -> Any:
+        if field not in _R_FIELDS:
+            raise KeyError(f"{field!r} is not one of R's fields: {', '.join(_R_FIELDS)}")
+        return getattr(self, field)
+
+    def __repr__(self) -> str:
+        return one_line(self._facts())
+
+    def _repr_html_(self) -> str:
+        return html_summary(self._facts(), self.partial_correlation)
+
+    @cached_property
+    def _adjusted(self) -> float:
+        evidence = self._evidence
+        return adjusted_pvalue(evidence, evidence.log_det_ratio, self.graph.adjacency)
+
+    @cached_property
+    def _standardised_precision(self) -> Floats:
+        return core.standardised_precision(self.Shat, self.graph.adjacency)
+
+    @property
+    def _direct_edges(self) -> int | None:
+        return self.graph.n_edges if self.estimator == "direct" else None
+
+    def _distances_for(self, purpose: str) -> Floats:
+        if self.distances is None:
+            raise ValueError(f"{purpose} needs the rows, but this fit is from a scatter matrix")
+        return self.distances
+
+    def _facts(self) -> Facts:
+        return Facts(
+            evidence=self._evidence,
+            graph=self.graph,
+            estimator=self.estimator,
+            converged=self.converged,
+            dev=self.dev,
+            pval=self.pval,
+            pval_adjusted=self._adjusted,
+        )
+
+    def _stored(self) -> dict[str, Any]:
+        """Compute what is lazy: a task graph would hold the data, or need the same cluster."""
+        distances, labels = (
+            None if column is None else np.asarray(column)
+            for column in (self.distances, self._evidence.row_labels)
+        )
+        evidence = to_stored(self._evidence) | {"row_labels": labels}
+        return super()._stored() | {"distances": distances, "_evidence": evidence}
+
+    def _restore(self, fields: dict[str, Any]) -> None:
+        super()._restore(fields | {"_evidence": from_stored(fields["_evidence"])})
+
+
+def evidence_of(fit: GraphFit) -> Evidence:
+    """Return what inference knows about a fit. It is the one way in for other modules."""
+    return fit._evidence  # noqa: SLF001
+
+
+def with_evidence(fit: GraphFit, **changes: Any) -> GraphFit:
+    """Return the fit with these fields of its evidence changed."""
+    return dataclasses.replace(fit, _evidence=dataclasses.replace(evidence_of(fit), **changes))

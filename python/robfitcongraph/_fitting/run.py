@@ -1,0 +1,151 @@
+"""Running the core on checked input, and making a GraphFit of its answer."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from typing import Any
+
+from .._base import arguments, core
+from .._base.binding import DataError
+from .._base.errors import ConvergenceWarning, MissingDataWarning, warn
+from .._base.graph import Graph
+from .._base.types import Floats
+from .._inference.constants import constants
+from .._inference.evidence import Evidence, Patterns
+from .._input.blocks import Blocks
+from .._input.diagnose import explain, explain_scatter
+from .._input.problem import Problem
+from .result import GraphFit, evidence_of, with_evidence
+
+
+def wants_direct(plug_in: object, direct: object, problem: Problem) -> bool:
+    """Resolve R's two flags for one choice."""
+    incomplete = problem.incomplete
+    if plug_in is None and direct is None:
+        return incomplete
+    by_direct = None if direct is None else arguments.flag("direct", direct)
+    chosen = bool(by_direct) if plug_in is None else not arguments.flag("plug_in", plug_in)
+    if incomplete and not chosen:
+        raise ValueError(
+            'with incomplete rows, missing="em" is the direct estimator: there is no plug-in one. '
+            'Leave out plug_in and direct, or use missing="drop"'
+        )
+    if problem.df == math.inf:
+        return incomplete
+    if by_direct is not None and by_direct != chosen:
+        warn(
+            f"plug_in={plug_in} and direct={direct} conflict. plug_in wins: the "
+            f"{'direct' if chosen else 'plug-in'} estimator was chosen"
+        )
+    return chosen
+
+
+def _run_core(problem: Problem, graph: Graph, direct: bool) -> core.Fit:
+    def fit(problem: Problem) -> core.Fit:
+        options = problem.options(direct)
+        if isinstance(blocks := problem.data.values, Blocks):
+            return blocks.fit(graph.adjacency, options)
+        return core.fit_graph(problem.rows(), graph.adjacency, options, problem.threads)
+
+    try:
+        return fit(problem)
+    except DataError as error:
+        raise explain(error, problem, fit) from None
+
+
+def _warn_unconverged(max_iter: int, by_em: bool = False) -> None:
+    message = f"the fit did not converge in max_iter={max_iter} iterations. Raise max_iter or tol"
+    if by_em:
+        message += ". If that fails, too few rows hold some columns together for an estimate"
+    warn(message, ConvergenceWarning)
+
+
+def _result(raw: core.Fit, graph: Graph, sigma1: float, direct: bool, **facts: Any) -> GraphFit:
+    """Make a result of the core's fit, and of the ``facts`` of its evidence that the core lacks."""
+    has_rows = facts["df"] is not None
+    evidence = Evidence(
+        scatter=raw["unconstrained"],
+        location=raw["unconstrained_location"] if has_rows else None,
+        n=int(raw["n"]) if raw["n"].is_integer() else raw["n"],
+        effective_n=raw["effective_n"],
+        dropped=raw["dropped"],
+        patterns=Patterns(**raw["patterns"]) if raw["patterns"] else None,
+        residual=raw["residual"],
+        log_det_ratio=raw["log_det_ratio"],
+        **facts,
+    )
+    return GraphFit(
+        Shat=raw["scatter"],
+        mu=raw["location"] if has_rows else None,
+        dev=raw["deviance"],
+        sigma1=sigma1,
+        em_it=raw["passes"],
+        ips_it=raw["sweeps"] if direct else int(raw["sweeps"]),
+        converged=raw["converged"],
+        n=evidence.n,
+        df=evidence.df,
+        estimator="direct" if direct else "plug-in",
+        graph=graph,
+        distances=raw["distances"] if has_rows else None,
+        _evidence=evidence,
+    )
+
+
+def fit_problem(
+    problem: Problem, graph: Graph, sigma1: float | None, direct: bool, *, again: bool = False
+) -> GraphFit:
+    """Fit and warn. If the problem is being fitted ``again``, its dropped rows are no news."""
+    if sigma1 is not None:
+        sigma1 = arguments.positive("sigma1", sigma1)
+    raw = _run_core(problem, graph, direct)
+    if raw["dropped"] and not again:
+        warn(
+            f"dropped {raw['dropped']} of {problem.data.values.shape[0]} rows for missing values",
+            MissingDataWarning,
+        )
+    if not raw["converged"]:
+        _warn_unconverged(problem.max_iter, problem.incomplete)
+    return _result(
+        raw,
+        graph,
+        sigma1 or constants(math.inf, problem.df, len(graph.names)).sigma1,
+        direct,
+        df=problem.df,
+        tol=problem.tol,
+        variance_factor=sigma1 or raw["variance_factor"],
+        estimated_means=int(problem.center is None),
+        row_labels=problem.data.row_labels,
+        dimensions=problem.dimensions,
+    )
+
+
+def _constrained(scatter: Floats, graph: Graph, n: float, tol: float, max_iter: int) -> core.Fit:
+    try:
+        raw = core.fit_from_scatter(scatter, graph.adjacency, n, tol, max_iter)
+    except DataError as error:
+        raise explain_scatter(error, graph.names) from None
+    if not raw["converged"]:
+        _warn_unconverged(max_iter)
+    return raw
+
+
+def fit_scatter(
+    scatter: Floats, graph: Graph, n: float, sigma1: float, tol: float, max_iter: int
+) -> GraphFit:
+    raw = _constrained(scatter, graph, n, tol, max_iter)
+    return _result(raw, graph, sigma1, direct=False, df=None, tol=tol, variance_factor=sigma1)
+
+
+def constrain(free: GraphFit, graph: Graph, max_iter: int) -> GraphFit:
+    """Return the plug-in fit of a graph from that of the complete graph, without the rows."""
+    raw = _constrained(free.Shat, graph, free.n, evidence_of(free).tol, max_iter)
+    fit = dataclasses.replace(
+        free,
+        Shat=raw["scatter"],
+        dev=raw["deviance"],
+        ips_it=int(raw["sweeps"]),
+        converged=free.converged and raw["converged"],
+        graph=graph,
+    )
+    return with_evidence(fit, residual=raw["residual"], log_det_ratio=raw["log_det_ratio"])

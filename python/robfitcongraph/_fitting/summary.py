@@ -1,0 +1,114 @@
+"""Describing a fit in words, for a terminal and for a notebook."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.graph import Graph, headline
+from .._base.names import plural
+from .._base.table import Table, html_block, html_lines, pair_table, printable
+from .._base.types import Floats
+from .._inference.evidence import Evidence
+from .._inference.pvalues import too_few_rows
+
+
+class Facts(NamedTuple):
+    """What there is to say about a fit."""
+
+    evidence: Evidence
+    graph: Graph
+    estimator: str
+    converged: bool
+    dev: float
+    pval: float
+    pval_adjusted: float
+
+
+class Report(str):
+    """A string that a prompt shows as ``print`` would. It is pickled as a plain one."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
+
+
+def _estimator(fit: Facts) -> str:
+    df = fit.evidence.df
+    if df is None:
+        return "a given scatter matrix"
+    if df == math.inf:
+        return f"{'normal likelihood' if fit.evidence.patterns else 'sample covariance'} (df=inf)"
+    name = "Tyler's estimator (df=0)" if df == 0 else f"t M-estimator with df={df:g}"
+    return f"{name}, {fit.estimator}"
+
+
+def _size(fit: Facts) -> str:
+    return f"{fit.evidence.n:.10g}, {headline(fit.graph)}"
+
+
+def one_line(fit: Facts) -> str:
+    return (
+        f"<GraphFit: {_estimator(fit)}; n={_size(fit)}; "
+        f"dev={fit.dev:.4g}, pval={fit.pval:.4g}, pval_adjusted={fit.pval_adjusted:.4g}"
+        f"{'' if fit.converged else '; not converged'}>"
+    )
+
+
+def _about_the_fit(fit: Facts) -> list[str]:
+    evidence = fit.evidence
+    lines = [f"Graphical model: {_estimator(fit)}", f"n = {_size(fit)}"]
+    if evidence.dropped:
+        lines.append(f"Rows dropped for missing values: {evidence.dropped:,}")
+    if patterns := evidence.patterns:
+        shares = patterns.shares / patterns.shares.sum()
+        lacking, partial = ~patterns.observed @ shares, ~patterns.observed.all(axis=0) @ shares
+        worst = printable(fit.graph.names[lacking.argmax()])
+        lines += [
+            f"Missing, and handled by EM: {lacking.mean():.1%} of values, in {partial:.1%} of rows",
+            f"  {worst} lacks the most, {lacking.max():.1%}. "
+            f"The rows are worth {evidence.effective_n:.0f} complete ones",
+        ]
+    if not fit.converged:
+        lines.append("The fit did not converge. Raise max_iter before you rely on it.")
+    return lines
+
+
+def _about_the_test(fit: Facts) -> list[str]:
+    evidence, dof = fit.evidence, fit.graph.missing_edges
+    if not dof:
+        lines = ["The graph is complete, so there is nothing to test: both p-values are 1."]
+        if evidence.selected:
+            lines.append("It was chosen from these same data.")
+        return lines
+    if evidence.selected:
+        advice = "The graph was chosen from these same data, so a p-value is not a test of it"
+    elif math.isnan(fit.pval_adjusted):
+        advice = "Report neither: " + too_few_rows("adjustment", evidence.test_dof, evidence.p)
+    else:
+        advice = "Report pval_adjusted. A small value says that the graph lacks an edge"
+    return [
+        f"Deviance {fit.dev:.4g} on {dof} missing {plural('edge', dof)}",
+        f"  pval_adjusted = {fit.pval_adjusted:<9.4g} adjusted for small samples and heavy tails",
+        f"  pval          = {fit.pval:<9.4g} R's chi-square test, for n far above p",
+        advice + ".",
+    ]
+
+
+def _strongest_edges(graph: Graph, partial: Floats) -> Table:
+    i, j = np.nonzero(np.triu(graph.adjacency))
+    order = np.argsort(-abs(partial[i, j]), kind="stable")
+    pairs = i[order], j[order]
+    return pair_table(graph.names, pairs, partial_correlation=partial[pairs])
+
+
+def text_summary(fit: Facts, partial: Floats) -> Report:
+    parts = _about_the_fit(fit), _about_the_test(fit), [repr(_strongest_edges(fit.graph, partial))]
+    return Report("\n\n".join("\n".join(lines) for lines in parts))
+
+
+def html_summary(fit: Facts, partial: Floats) -> str:
+    words = html_lines(_about_the_fit(fit)) + html_lines(_about_the_test(fit))
+    return html_block(words + _strongest_edges(fit.graph, partial)._repr_html_())

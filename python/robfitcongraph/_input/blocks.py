@@ -1,0 +1,158 @@
+"""A Dask array or DataFrame as blocks of rows that stay where they are.
+
+The core's loop asks a question in each pass. Every block answers it with p x p sums, from the same
+kernel as in memory, and only their total comes back.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from .._base import core
+from .._base.binding import DataError, Options, Question
+from .._base.errors import import_extra, is_instance
+from .._base.types import Floats, Mask, Names
+from .tables import read_table, resolve_names
+
+_FAN_IN = 16  # Answers are added up in a tree, so that no machine holds them all.
+_MEDIAN_ROWS = 256
+
+
+def is_dask(X: object) -> bool:
+    return is_instance(X, "dask.array", "Array") or is_instance(X, "dask.dataframe", "DataFrame")
+
+
+def _on_block(function: Callable[[Floats], Any], names: Names, block: Any) -> Any:
+    return function(read_table(block, names).values)
+
+
+def _survey(origin: Floats | None, rows: Floats) -> Floats:
+    """Return, for each column of a block: its length, its gaps, a median, and how many values.
+
+    The values are those of the complete rows, or else their deviations from ``origin``, if not nil.
+    """
+    gaps = np.isnan(rows)
+    complete = ~gaps.any(axis=1)
+    facts = np.zeros((4, rows.shape[1]))
+    facts[0], facts[1] = len(rows), gaps.sum(axis=0)
+    for j, column in enumerate(rows.T):
+        if np.isinf(column).any():
+            raise DataError("infinite_value", [j])
+        values = column[complete]
+        if origin is not None:
+            with np.errstate(over="ignore"):
+                values = abs(values - origin[j])
+            values = values[values > 1e-15 * abs(origin[j])]
+        if len(values):
+            some = np.sort(values[:: 1 + len(values) // _MEDIAN_ROWS])
+            facts[2:, j] = some[(len(some) - 1) // 2], len(values)
+    return facts
+
+
+def _pooled_median(facts: Floats) -> Floats:
+    """Return the median of the blocks' medians, each counted once for each of its values."""
+    order = np.argsort(facts[:, 2], axis=0)
+    medians, counts = (np.take_along_axis(facts[:, k], order, axis=0) for k in (2, 3))
+    middle = (2 * counts.cumsum(axis=0) >= counts.sum(axis=0)).argmax(axis=0)
+    return np.asarray(medians[middle, np.arange(len(middle))])
+
+
+def _answer(question: Question, part: Literal["sums", "distances"], rows: Floats) -> Floats:
+    return core.weigh_block(question, rows)[part]
+
+
+class Blocks:
+    """Nothing is computed until `survey` is called."""
+
+    def __init__(self, X: Any, names: Any) -> None:
+        self._dask = import_extra("dask", "dask")
+        self._indexed = not is_instance(X, "dask.array", "Array")
+        if not self._indexed:
+            if X.ndim != 2 or np.isnan(X.shape[1]):
+                raise ValueError(
+                    "X must have two dimensions, rows and a known number of variables, but its "
+                    f"shape is {X.shape}"
+                )
+            self.names = resolve_names(None, names, X.shape[1])
+            self._blocks = list(X.rechunk({1: -1}).to_delayed().ravel())
+        else:
+            self.names = resolve_names(X.columns, names, len(X.columns))
+            self._blocks = X.to_delayed()
+
+    def _each(self, function: Callable[[Floats], Any]) -> list[Any]:
+        task = self._dask.delayed(partial(_on_block, function, self.names), pure=False)
+        return [task(block) for block in self._blocks]
+
+    def _facts(self, origin: Floats | None) -> Floats:
+        return np.array(self._dask.compute(*self._each(partial(_survey, origin))))
+
+    def survey(self) -> None:
+        """Count the rows and the gaps, and find a robust origin."""
+        facts = self._facts(None)
+        self._lengths = facts[:, 0, 0].astype(int).tolist()
+        self.shape = sum(self._lengths), len(self.names)
+        self.gaps = facts[:, 1].sum(axis=0)
+        self._complete_rows = facts[:, 3, 0].sum()
+        self._origin = _pooled_median(facts)
+
+    def _scale(self) -> Floats:
+        if self._complete_rows <= len(self.names):
+            raise DataError("too_few_rows", amount=self._complete_rows)
+        deviation = _pooled_median(self._facts(self._origin))
+        for cause, bad in (
+            ("constant_column", deviation == 0),
+            ("out_of_range", (deviation < 1e-153) | (deviation > 1e153)),
+        ):
+            if bad.any():
+                raise DataError(cause, np.flatnonzero(bad).tolist())
+        return 1.4826 * deviation
+
+    def _sums(self, **question: Any) -> Floats:
+        parts = self._each(partial(_answer, Question(**question), "sums"))
+        add = self._dask.delayed(sum)
+        while len(parts) > 1:
+            parts = [add(parts[k : k + _FAN_IN]) for k in range(0, len(parts), _FAN_IN)]
+        return np.asarray(parts[0].compute())
+
+    def fit(self, adjacency: Mask, options: Options) -> core.Fit:
+        """Return the core's fit, with its distances as a lazy Dask array."""
+        raw = core.fit_blocks(self._sums, self._origin, self._scale(), adjacency, options)
+        scatter = raw["scatter"] if options.direct else raw["unconstrained"]
+        scale = np.sqrt(np.diag(scatter))
+        factor = np.linalg.cholesky(scatter / scale / scale[:, None]).astype(np.float64)
+        question = Question(
+            origin=raw["location"], scale=scale, location=0 * scale, factor=factor, df=options.df
+        )
+        parts = self._each(partial(_answer, question, "distances"))
+        raw["distances"] = self._per_row(parts, float)
+        return raw
+
+    def row_labels(self) -> Any:
+        """Return a DataFrame's index as a lazy array, or None for an array."""
+        if not self._indexed:
+            return None
+        return self._per_row([block.index.to_numpy(object) for block in self._blocks], object)
+
+    def _per_row(self, parts: list[Any], dtype: type) -> Any:
+        array = import_extra("dask.array", "dask")
+        pairs = zip(parts, self._lengths, strict=True)
+        return array.concatenate([array.from_delayed(part, (n,), dtype) for part, n in pairs])
+
+
+def not_on_dask(what: str) -> ValueError:
+    return ValueError(
+        f"{what} is not supported on Dask. If the data fit in memory, pass X.compute()"
+    )
+
+
+def count_gaps(values: Floats | Blocks, axis: int = 0) -> Any:
+    """Count the NaNs of each column, or of each row, without a mask of the whole table."""
+    if isinstance(values, Blocks):
+        return values.gaps
+    slabs = np.array_split(values, 1 + values.size // 2**22)
+    counts = [np.isnan(slab).sum(axis=axis) for slab in slabs]
+    return np.concatenate(counts) if axis else sum(counts)

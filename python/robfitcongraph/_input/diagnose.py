@@ -1,0 +1,146 @@
+"""Wording what the core found wrong with the data."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .._base import core
+from .._base.binding import DataError
+from .._base.errors import DegenerateDataError
+from .._base.names import columns_named, plural
+from .._base.types import Names
+from .blocks import count_gaps
+from .problem import Problem
+
+_CAUSES = {
+    "infinite_value": "there are infinite values in {}. Correct them, or make them NaN",
+    "out_of_range": "the variance of {} overflows or underflows a float64. Rescale it",
+    "constant_column": "{}: constant in the rows used, so there is no scatter to fit",
+    "collinear_columns": (
+        "{} are linearly dependent, as a duplicate or a sum score beside its items is. "
+        "Leave one of them out"
+    ),
+    "collapsed_scatter": (
+        "no estimate exists: the scatter collapses along {}. Too many of the rows that hold them "
+        "have one value there, or are linearly dependent, as with a duplicate or a sum score. "
+        "Leave a column out"
+    ),
+    "unpaired_columns": (
+        "{} are never observed together, so nothing shows how they are related. Leave one out"
+    ),
+}
+
+
+def explain_cause(error: DataError, names: Names) -> ValueError:
+    message = _CAUSES[error.cause].format(columns_named(names, error.columns))
+    bad_value = error.cause in ("infinite_value", "out_of_range")
+    return ValueError(message) if bad_value else DegenerateDataError(message)
+
+
+def _too_few_rows(problem: Problem, usable: float) -> str:
+    names, gaps = problem.data.names, count_gaps(problem.data.values)
+    message = f"the fit needs more rows than the {len(names)} columns, but "
+    if problem.frequencies is not None:
+        message += f"the usable rows count as {usable:g} (weights are frequencies, not shares)"
+    else:
+        message += f"only {usable:g} rows are usable"
+    if gaps.any():
+        message += f"; {columns_named(names, [int(gaps.argmax())])} has the most missing values"
+        if not problem.incomplete:
+            message += '. missing="em" uses incomplete rows too'
+    return message
+
+
+def _working_df(problem: Problem, least_df: float, fit: Callable[[Problem], object]) -> float:
+    """Return a df at which the fit succeeds. One bound that is met can uncover another."""
+    for _ in range(8):
+        df = math.floor(1.25 * max(least_df, problem.df)) + 1  # Near the bound the loop crawls.
+        try:
+            fit(problem._replace(df=float(df)))
+        except DataError as error:
+            least_df = max(error.least_df, 1.5 * df)
+        else:
+            return df
+    return math.inf
+
+
+def _concentrated(error: DataError, problem: Problem, fit: Callable[[Problem], object]) -> str:
+    names, columns, dimension = problem.data.names, error.columns, error.dimension
+    if dimension == 0:
+        fact = f"are identical in {columns_named(names, range(len(names)))}"
+    elif len(columns) == len(names) - dimension:
+        fact = f"have the same {plural('value', len(columns))} in {columns_named(names, columns)}"
+    else:
+        fact = f"obey one linear relation among {columns_named(names, columns)}"
+    return (
+        f"no estimate exists at df={problem.df:g}: {error.amount:.1%} of the rows {fact}, so the "
+        f"scatter collapses onto them. Use df={_working_df(problem, error.least_df, fit)} or more"
+    )
+
+
+def _swamped(problem: Problem, fit: Callable[[Problem], core.Fit]) -> str | None:
+    """Say so if the columns only look dependent, from a gross row or a far center."""
+    if problem.center is None and problem.df < 1e3:
+        return None
+    try:
+        robust = fit(problem._replace(center=None, df=min(problem.df, 3.0)))
+    except DataError:
+        return None
+    if problem.center is not None:
+        offset = abs(problem.center - robust["location"]) / np.sqrt(np.diag(robust["scatter"]))
+        if offset.max() > 1e3:
+            return (
+                f"center is {offset.max():.2g} times the spread away from the rows, in "
+                f"{columns_named(problem.data.names, [int(offset.argmax())])}. Seen from there "
+                "they lie on one line"
+            )
+    distances = np.nan_to_num(np.asarray(robust["distances"]))
+    if distances.max() < 1e6:
+        return None
+    return (
+        f"row {distances.argmax()} lies so far out that at df={problem.df:g} it swamps the others, "
+        "and the scatter is singular. Correct the row, or use a small df"
+    )
+
+
+def _too_few_together(problem: Problem, columns: list[int]) -> str | None:
+    """Say so if these columns fit a linear relation only because so few rows have them all."""
+    held = int((count_gaps(problem.data.values[:, columns], axis=1) == 0).sum())
+    if held > len(columns):
+        return None
+    return (
+        f"no estimate exists: {columns_named(problem.data.names, columns)} are observed together "
+        f"in only {held} rows, so the likelihood is unbounded. Leave out the most incomplete"
+    )
+
+
+def explain(error: DataError, problem: Problem, fit: Callable[[Problem], core.Fit]) -> ValueError:
+    """Word the error that ``fit(problem)`` raised."""
+    cause, names, values = error.cause, problem.data.names, problem.data.values
+    if cause in ("too_few_rows", "constant_column"):
+        empty = np.flatnonzero(count_gaps(values) == values.shape[0])
+        if empty.size:
+            return DegenerateDataError(f"there are no values in {columns_named(names, empty)}")
+    if cause == "too_few_rows":
+        return DegenerateDataError(_too_few_rows(problem, error.amount))
+    if cause == "concentrated_rows":
+        return DegenerateDataError(_concentrated(error, problem, fit))
+    message = None
+    if cause in ("collinear_columns", "collapsed_scatter"):
+        message = _swamped(problem, fit)
+        if problem.incomplete:
+            message = message or _too_few_together(problem, list(error.columns))
+    return DegenerateDataError(message) if message else explain_cause(error, names)
+
+
+def explain_scatter(error: DataError, names: Names) -> ValueError:
+    if error.cause != "collinear_columns":
+        return explain_cause(error, names)
+    return DegenerateDataError(
+        f"S is not positive definite: the block of {columns_named(names, error.columns)} is "
+        "singular or indefinite. Rounding, pairwise deletion or a sum score beside its items can "
+        "cause that"
+    )

@@ -1,0 +1,59 @@
+"""The data and the options of a fit, checked: what every entry point hands to the core."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from scipy.special import chdtri
+
+from .._base.binding import Options, Rows
+from .._base.machine import require_memory
+from .._base.types import Floats
+from .tables import Data
+
+
+class Problem(NamedTuple):
+    data: Data
+    frequencies: Floats | None
+    center: Floats | None
+    df: float
+    tol: float
+    max_iter: int
+    threads: int
+    dimensions: Any = None  # For EM on incomplete rows, the number of values in each.
+
+    @property
+    def incomplete(self) -> bool:
+        """Whether EM uses rows that lack values."""
+        return self.dimensions is not None
+
+    def rows(self) -> Rows:
+        return Rows(
+            table=self.data.values, frequencies=self.frequencies, incomplete=self.incomplete
+        )
+
+    def options(self, direct: bool) -> Options:
+        return Options(
+            df=self.df,
+            direct=direct,
+            center=self.center,
+            median_distance=_chi_square_median(len(self.data.names)) if self.df == 0 else None,
+            tol=self.tol,
+            max_iter=self.max_iter,
+        )
+
+
+@lru_cache
+def _chi_square_median(p: int) -> float:
+    return float(chdtri(p, 0.5))
+
+
+def check_size(n: int, p: int, threads: int = 1) -> None:
+    """Refuse fewer than two variables, and a fit that cannot fit in memory."""
+    if p < 2:
+        raise ValueError(f"a graphical model needs at least 2 variables, but there are {p}")
+    if n + p * p > 1_000_000:
+        require_memory(
+            (20 + 2 * threads) * p * p + 2 * n,
+            f"a fit of {p:,} variables",
+            "Use fewer variables or threads; for very many rows, pass a Dask array.",
+        )

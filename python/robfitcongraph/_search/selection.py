@@ -1,0 +1,83 @@
+"""The result of a search, and the table of its steps."""
+
+import dataclasses
+import math
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from .._base import core
+from .._base.frozen import Frozen
+from .._base.graph import Graph
+from .._base.table import Table, labels
+from .._base.types import Names
+from .._fitting.result import GraphFit
+from .._inference.evidence import Evidence
+from .._inference.pvalues import adjusted_tail
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Selection(Frozen):
+    """The result of `select_graph`.
+
+    Attributes
+    ----------
+    fit : GraphFit
+        The fit of the chosen graph. Its p-values are not tests: these same data chose the graph.
+    start : Graph
+        Where the steps begin.
+    steps : Table
+        The columns are ``action, source, target, n_edges, dev, bic, pval_adjusted``. The first
+        row's action is "start", and each later one is "add" or "remove". A step may raise ``bic``
+        on the way to a lower minimum.
+    method : str
+        As it was given.
+    """
+
+    fit: GraphFit
+    start: Graph
+    steps: Table
+    method: str
+
+    @property
+    def graph(self) -> "Graph":
+        """The chosen graph."""
+        return self.fit.graph
+
+    def __repr__(self) -> str:
+        return f"<Selection by {self.method}, in {len(self.steps) - 1} steps: {self.graph!r}>"
+
+    def _repr_html_(self) -> str:
+        return self.fit._repr_html_()
+
+
+def step_table(
+    evidence: Evidence, names: Names, found: "core.Selection", size: float, gamma: float
+) -> Table:
+    """Replay the search. ``size`` is the n of its information criterion."""
+    adjacency = found["start"].copy()
+
+    def row(action: str, source: Hashable, target: Hashable, ratio: float) -> tuple[Any, ...]:
+        pval = adjusted_tail(ratio, evidence.wishart_dof, evidence.priority, adjacency)
+        return action, source, target, np.count_nonzero(adjacency) // 2, max(ratio, 0), pval
+
+    rows = [row("start", None, None, found["start_ratio"])]
+    for step in found["steps"]:
+        i, j = step["i"], step["j"]
+        adjacency[i, j] = adjacency[j, i] = not adjacency[i, j]
+        action = "add" if adjacency[i, j] else "remove"
+        rows.append(row(action, names[i], names[j], step["log_det_ratio"]))
+    actions, sources, targets, edges, ratios, pvals = zip(*rows, strict=True)
+    penalty = math.log(size) + 4 * gamma * math.log(len(names))
+    return Table(
+        {
+            "action": labels(actions),
+            "source": labels(sources),
+            "target": labels(targets),
+            "n_edges": np.array(edges),
+            "dev": evidence.effective_n * np.array(ratios, dtype=float),
+            "bic": size * np.array(ratios) + penalty * np.array(edges),
+            "pval_adjusted": np.array(pvals),
+        }
+    )

@@ -1,0 +1,170 @@
+"""Finding a graph by adding and removing edges."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable
+
+import numpy as np
+
+from .._base import arguments, core
+from .._base.binding import DataError, Rules
+from .._base.errors import DegenerateDataError, warn
+from .._base.graph import Graph, checked_graph
+from .._base.types import CenterLike, ColumnLike, GraphLike, TableLike
+from .._fitting.fit import fit_from_scatter
+from .._fitting.result import GraphFit, evidence_of, with_evidence
+from .._fitting.run import constrain, fit_problem, wants_direct
+from .._input.diagnose import explain_cause
+from .._input.reading import read_problem
+from .rules import read_rules
+from .selection import Selection, step_table
+
+
+def _select(
+    free: GraphFit, s: float, rules: Rules, threads: int, refit: Callable[[Graph], GraphFit]
+) -> Selection:
+    """Search on the scatter of ``free``, with the variance factor s, and ``refit`` the graph."""
+    evidence, names = evidence_of(free), free.names
+    size, m = evidence.effective_n / s, evidence.wishart_dof
+    by_test = rules.method in ("backward", "forward")
+    if by_test and not m > len(names) - 1:
+        raise DegenerateDataError(
+            f'method="{rules.method}" needs the adjusted test, but the rows are worth {m:.1f} '
+            f'degrees of freedom, too few for {len(names)} variables. Use method="bic"'
+        )
+    try:
+        found = core.select_graph(free.Shat, size, m, rules, threads)
+    except DataError as error:
+        raise explain_cause(error, names) from None
+    steps = step_table(evidence, names, found, size, rules.gamma)
+    if by_test and steps["pval_adjusted"][-1] < rules.alpha:
+        warn(
+            "the test rejects even the graph of all the edges not forbidden, at "
+            f"alpha={rules.alpha:g}"
+        )
+    fit = refit(checked_graph(np.ascontiguousarray(found["adjacency"]), names))
+    start = checked_graph(found["start"], names)
+    return Selection(with_evidence(fit, selected=True), start, steps, rules.method)
+
+
+def select_graph(
+    X: TableLike,
+    df: float = 3,
+    *,
+    method: str = "bic",
+    gamma: float = 0,
+    alpha: float = 0.05,
+    threshold: float = 0.15,
+    required: GraphLike | None = None,
+    forbidden: GraphLike | None = None,
+    tol: float = 1e-5,
+    sigma1: float | None = None,
+    plug_in: bool | None = None,
+    direct: bool | None = None,
+    weights: ColumnLike | None = None,
+    center: CenterLike | None = None,
+    names: Iterable[Hashable] | None = None,
+    missing: str = "drop",
+    max_iter: int = 1000,
+    n_threads: int | None = None,
+) -> Selection:
+    """Find a graph for the data, robustly.
+
+    The search reads the unconstrained scatter, which is computed once. It is deterministic, and
+    depends on neither the order nor the units of the columns, unless two graphs tie exactly.
+
+    Parameters
+    ----------
+    X, df
+        As for `fit_graph`.
+    method : {"bic", "backward", "forward", "threshold"}, default "bic"
+        ``"bic"`` adds and removes edges to minimise the BIC, from several starts. ``"backward"``
+        removes the weakest edges for as long as the adjusted test accepts the graph, and
+        ``"forward"`` adds the most useful until it does. ``"threshold"`` keeps the large partial
+        correlations.
+    gamma : float, default 0
+        The extended BIC's parameter. Larger values give fewer edges; 0.5 is usual.
+    alpha : float, default 0.05
+        The level of the test, for ``"backward"`` and ``"forward"``.
+    threshold : float, default 0.15
+        What a partial correlation must exceed in size, for ``"threshold"``.
+    required, forbidden : graph, optional
+        Edges that the result must have, and must lack, in any form that a graph takes. A labelled
+        graph may leave variables out.
+    tol, sigma1, plug_in, direct, weights, center, names, missing, max_iter, n_threads
+        As for `fit_graph`. The choice of estimator bears on the final fit alone.
+
+    Returns
+    -------
+    Selection
+
+    Examples
+    --------
+    >>> from robfitcongraph import datasets, select_graph
+    >>> select_graph(datasets.load_marks()).graph.neighbours("mechanics")
+    ('vectors', 'algebra')
+    """
+    problem = read_problem(
+        X,
+        df,
+        tol=tol,
+        weights=weights,
+        center=center,
+        names=names,
+        missing=missing,
+        max_iter=max_iter,
+        n_threads=n_threads,
+    )
+    columns = problem.data.names
+    rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden)
+    direct = wants_direct(plug_in, direct, problem)
+    free = fit_problem(problem, Graph.complete(columns), sigma1, direct=False)
+
+    def refit(graph: Graph) -> GraphFit:
+        if direct:
+            return fit_problem(problem, graph, sigma1, direct=True, again=True)
+        return constrain(free, graph, problem.max_iter)
+
+    classical = problem.df == math.inf and sigma1 is None
+    s = 1 if classical else evidence_of(free).variance_factor
+    return _select(free, s, rules, problem.threads, refit)
+
+
+def select_from_scatter(
+    S: TableLike,
+    n: float,
+    *,
+    method: str = "bic",
+    gamma: float = 0,
+    alpha: float = 0.05,
+    threshold: float = 0.15,
+    required: GraphLike | None = None,
+    forbidden: GraphLike | None = None,
+    sigma1: float = 1,
+    tol: float = 1e-5,
+    names: Iterable[Hashable] | None = None,
+    max_iter: int = 1000,
+    n_threads: int | None = None,
+) -> Selection:
+    """Find a graph for any scatter matrix, such as a published correlation matrix.
+
+    Parameters
+    ----------
+    S, n, sigma1, tol, names, max_iter
+        As for `fit_from_scatter`.
+    method, gamma, alpha, threshold, required, forbidden, n_threads
+        As for `select_graph`.
+
+    Returns
+    -------
+    Selection
+
+    Examples
+    --------
+    >>> from robfitcongraph import select_from_scatter
+    >>> select_from_scatter([[1, 0.6, 0.4], [0.6, 1, 0.5], [0.4, 0.5, 1]], n=100).graph.edges
+    [(0, 1), (1, 2)]
+    """
+    free = fit_from_scatter(S, None, n, sigma1=sigma1, tol=tol, names=names, max_iter=max_iter)
+    rules = read_rules(free.names, method, gamma, alpha, threshold, required, forbidden)
+    threads = arguments.threads(n_threads)
+    return _select(free, free.sigma1, rules, threads, lambda g: constrain(free, g, max_iter))

@@ -1,0 +1,141 @@
+"""The deviance test with a simulated reference law."""
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base import arguments, core
+from .._base.frozen import Frozen
+from .._base.graph import as_graph
+from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
+from .._fitting.result import GraphFit
+from .._fitting.run import fit_problem
+from .._input.reading import read_problem
+from .resampling import draw_seeds, progress_bar, report_failures
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BootstrapTest(Frozen):
+    """The result of `bootstrap_test`.
+
+    Attributes
+    ----------
+    fit : GraphFit
+        The plug-in fit to the data.
+    null_distribution : ndarray
+        The deviances of the resamples on which the fit succeeded.
+    n_failed : int
+        The number of the others.
+    method : {"elliptical", "rows"}
+        How they were drawn.
+    """
+
+    fit: GraphFit
+    null_distribution: Floats
+    n_failed: int
+    method: str
+
+    @property
+    def dev(self) -> float:
+        """The deviance of the data."""
+        return self.fit.dev
+
+    @property
+    def pval(self) -> float:
+        """The share of the deviances, the data's among them, that reach the data's.
+
+        It is NaN if every resample failed.
+        """
+        null = self.null_distribution
+        return (1 + int((null >= self.dev).sum())) / (1 + len(null)) if len(null) else math.nan
+
+    def __repr__(self) -> str:
+        return (
+            f"<BootstrapTest: {self.method}; dev={self.dev:.4g}, pval={self.pval:.4g} from "
+            f"{len(self.null_distribution)} resamples, {self.n_failed} failed>"
+        )
+
+
+def bootstrap_test(
+    X: TableLike,
+    amat: GraphLike | None,
+    df: float = 3,
+    *,
+    n_resamples: int = 999,
+    rng: SeedLike | None = None,
+    method: str = "elliptical",
+    progress: bool = False,
+    tol: float = 1e-5,
+    weights: ColumnLike | None = None,
+    center: CenterLike | None = None,
+    names: Iterable[Hashable] | None = None,
+    missing: str = "drop",
+    max_iter: int = 1000,
+    n_threads: int | None = None,
+) -> BootstrapTest:
+    """Test a graph against deviances simulated under it.
+
+    Parameters
+    ----------
+    X, amat, df
+        As for `fit_graph`.
+    n_resamples : int, default 999
+        One on which the fit fails is left out, and counted in a warning.
+    rng : int or numpy.random.Generator, optional
+        The seed, or the generator. With it, the result does not depend on ``n_threads``.
+    method : {"elliptical", "rows"}, default "elliptical"
+        ``"elliptical"`` draws the data's own distances in uniform directions, and holds its level
+        at any n. ``"rows"`` resamples the rows, transformed so that the graph is true. It is for
+        skewed data, and is conservative unless n is far above p.
+    progress : bool, default False
+        Whether to show a progress bar. That needs the ``progress`` extra.
+    tol, weights, center, names, missing, max_iter, n_threads
+        As for `fit_graph`, but ``weights`` must be whole numbers, and the rows used complete.
+
+    Returns
+    -------
+    BootstrapTest
+
+    Examples
+    --------
+    >>> from robfitcongraph import Graph, bootstrap_test, datasets
+    >>> marks = datasets.load_marks()
+    >>> butterfly = Graph.from_cliques([marks.names[:3], marks.names[2:]])
+    >>> 0.6 < bootstrap_test(marks, butterfly, rng=0).pval < 0.8
+    True
+    """
+    arguments.choice("method", method, ("elliptical", "rows"))
+    problem = read_problem(
+        X,
+        df,
+        tol=tol,
+        weights=weights,
+        center=center,
+        names=names,
+        missing=missing,
+        max_iter=max_iter,
+        n_threads=n_threads,
+    )
+    graph = as_graph(amat, problem.data.names)
+    if problem.incomplete:
+        raise ValueError(
+            'the bootstrap needs complete rows. Use missing="drop", or the pval_adjusted of '
+            'fit_graph with missing="em"'
+        )
+    seeds = draw_seeds(problem, n_resamples, rng)
+    fit = fit_problem(problem, graph, None, direct=False)
+    with progress_bar(progress, len(seeds)) as report:
+        deviances = core.bootstrap_deviances(
+            problem.rows(),
+            graph.adjacency,
+            problem.options(direct=False),
+            method == "rows",
+            seeds,
+            report,
+            problem.threads,
+        )
+    failed = np.isnan(deviances)
+    report_failures(int(failed.sum()), len(seeds))
+    return BootstrapTest(fit, deviances[~failed], int(failed.sum()), method)

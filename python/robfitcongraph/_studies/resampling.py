@@ -1,0 +1,52 @@
+"""What every function that resamples shares: its seeds, its progress bar, and its failures."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .._base import arguments
+from .._base.errors import ConvergenceWarning, import_extra, warn
+from .._base.machine import require_memory
+from .._input.blocks import Blocks, not_on_dask
+from .._input.problem import Problem
+
+
+def draw_seeds(problem: Problem, n_resamples: int, rng: Any) -> list[int]:
+    """Check that the problem can be resampled, and return a seed for each resample."""
+    if isinstance(problem.data.values, Blocks):
+        raise not_on_dask("resampling")
+    count = arguments.count("n_resamples", n_resamples)
+    frequencies, (n, p) = problem.frequencies, problem.data.values.shape
+    if frequencies is not None:
+        if (frequencies % 1).any():
+            raise ValueError("resampling repeats rows, so weights must be whole numbers")
+        n = max(n, frequencies.sum())
+    require_memory(
+        8 * count + 2 * n * (p + 2) * min(problem.threads, count),
+        f"drawing {count:,} resamples of {n:,.0f} rows",
+        "Use fewer threads or resamples.",
+    )
+    seeds: list[int] = np.random.default_rng(rng).integers(2**63, size=count).tolist()
+    return seeds
+
+
+@contextmanager
+def progress_bar(wanted: bool, total: int) -> Iterator[Callable[[int], object]]:
+    """Yield a function to call with the number of resamples that have ended."""
+    if not arguments.flag("progress", wanted):
+        yield lambda done: None
+        return
+    with import_extra("tqdm.auto", "progress").tqdm(total=total, unit="resample") as bar:
+        yield lambda done: bar.update(done - bar.n)
+        bar.update(total - bar.n)
+
+
+def report_failures(failed: int, total: int) -> None:
+    if failed:
+        warn(
+            f"the fit failed on {failed} of {total} resamples, which are left out. Repeated rows "
+            "can leave no estimate when n is small; a larger df helps",
+            ConvergenceWarning,
+        )

@@ -1,0 +1,149 @@
+"""What a release has pickled opens, whole, in this one."""
+
+import dataclasses
+import io
+import json
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import robfitcongraph as rf
+from robfitcongraph._base.frozen import Frozen
+from robfitcongraph._base.migrations import PICKLE_FORMAT
+
+# The stored estimator is from an older scikit-learn.
+pytestmark = pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
+
+FOLDER = Path(__file__).parents[1] / "stored"
+FORMATS = sorted(int(path.stem.partition("-")[2]) for path in FOLDER.glob("format-*.json"))
+
+
+def load(version):
+    files = FOLDER.glob(f"format-{version}*.pickle")
+    return {name: item for path in files for name, item in pickle.loads(path.read_bytes()).items()}
+
+
+@pytest.fixture(params=FORMATS)
+def stored(request):
+    return load(request.param)
+
+
+def test_every_earlier_format_is_stored():
+    assert set(range(1, PICKLE_FORMAT)) <= set(FORMATS)
+
+
+def test_every_kind_of_result_is_there_with_all_its_fields(stored):
+    results = [item for item in stored.values() if isinstance(item, Frozen)]
+    assert set(map(type, results)) == set(Frozen.__subclasses__())
+    for result in results:
+        assert set(vars(result)) == {field.name for field in dataclasses.fields(result)}
+        assert repr(result)
+    assert type(stored["error"]) is rf.DegenerateDataError
+    assert "Deviance 2.478" in stored["summary"]
+
+
+@pytest.mark.parametrize("version", FORMATS)
+def test_a_fresh_interpreter_gets_the_numbers_of_the_release_that_wrote_it(version):
+    code = f"""
+import json, pathlib, pickle
+stored = {{}}
+for path in pathlib.Path().glob("format-{version}*.pickle"):
+    stored |= pickle.loads(path.read_bytes())
+import derived
+print(json.dumps(derived.derive(stored)))
+"""
+    run = subprocess.run([sys.executable, "-B", "-c", code], cwd=FOLDER, capture_output=True)
+    assert run.returncode == 0, run.stderr.decode()
+    found, expected = json.loads(run.stdout), (FOLDER / f"format-{version}.json").read_text()
+    for name, values in json.loads(expected).items():
+        numeric = all(isinstance(value, float) for value in values)
+        assert found[name] == (pytest.approx(values, rel=1e-9) if numeric else values), name
+
+
+def modules_named_by(thing):
+    """Return what comes back from a pickle, and the modules that the pickle names."""
+    modules = set()
+
+    class Spy(pickle.Unpickler):
+        def find_class(self, module, name):
+            modules.add(module)
+            return super().find_class(module, name)
+
+    again = Spy(io.BytesIO(pickle.dumps(thing))).load()
+    return again, {name for name in modules if not name.startswith("numpy")}
+
+
+def test_a_new_pickle_names_only_public_paths(stored):
+    public = {"robfitcongraph", "robfitcongraph.datasets", "robfitcongraph.sklearn"}
+    again, modules = modules_named_by(stored)
+    assert modules - {"builtins", "functools"} == public
+    assert again["em"].summary() == stored["em"].summary()
+
+
+DAYS = pd.date_range("2021-03-01", periods=88, tz="Europe/Berlin")  # The clocks change.
+INDEXES = {
+    "zone": DAYS,
+    "utc": DAYS.tz_convert("UTC"),
+    "dateutil": DAYS.tz_convert("dateutil/Asia/Tokyo"),
+    "offset": DAYS.tz_convert("+05:30"),
+    "nanoseconds": DAYS + pd.Timedelta(1),
+    "no time": DAYS.where(np.arange(88) != 80),
+    "naive": DAYS.tz_localize(None),
+    "months": pd.period_range("2020-01", periods=88, freq="M"),
+    "hours": pd.period_range("2020-01", periods=88, freq=pd.offsets.Hour(2)),
+    "years": pd.period_range("1920", periods=88, freq=pd.offsets.YearEnd(month=6)),
+    "durations": pd.to_timedelta(np.arange(88) * 1001 - 9000),
+    "intervals": pd.IntervalIndex.from_arrays(DAYS, DAYS + pd.Timedelta(hours=1), "left"),
+    "categories": pd.CategoricalIndex(pd.cut(np.arange(88), 88)),
+    "NA": pd.Index([*range(80), None, *range(7)], dtype="Int64"),
+    "panel": pd.MultiIndex.from_arrays([["a", "b"] * 44, DAYS]),
+}
+
+
+@pytest.mark.parametrize("index", INDEXES.values(), ids=INDEXES)
+def test_labels_come_back_although_no_pandas_object_is_stored(marks, index):
+    frame = pd.DataFrame(np.array(marks), index, index[:5])
+    found = rf.select_graph(frame)
+    (again, table), modules = modules_named_by((found, found.fit.outliers(0.2)))
+    assert modules == {"robfitcongraph"}
+    assert again.graph == found.graph
+    assert again.fit.summary() == found.fit.summary()
+    expected = index.to_numpy()[table["row"]]
+    for labels in (table["label"], again.fit.outliers(0.2)["label"]):
+        assert list(map(str, labels)) == list(map(str, expected))
+        assert list(map(type, labels)) == list(map(type, expected))
+
+
+def test_without_pandas_such_labels_come_back_as_text(marks, monkeypatch):
+    stored = pickle.dumps(rf.fit_graph(pd.DataFrame(np.array(marks), DAYS)))
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    assert pickle.loads(stored).outliers()[0]["label"] == "2021-05-20 00:00:00+02:00"
+
+
+def test_the_values(stored, marks, butterfly):
+    assert np.array_equal(stored["marks"], marks)
+    assert stored["graph"] == stored["selection"].graph == butterfly
+    # From R: robFitConGraph, ggm and lavaan.
+    for name in ("fit", "comparison", "bootstrap"):
+        assert stored[name].dev == pytest.approx(2.478237, abs=1e-3)
+    assert stored["fit"].pval == pytest.approx(0.707685, abs=1e-4)
+    assert stored["from_scatter"].pval == pytest.approx(0.925175, abs=1e-5)
+    assert stored["em"].dev == pytest.approx(0.975395, abs=1e-4)
+
+
+def test_what_is_derived_from_a_stored_fit(stored, marks, butterfly):
+    fit, fresh = stored["fit"], rf.fit_graph(marks, butterfly)
+    assert fit.pval_adjusted == pytest.approx(fresh.pval_adjusted, abs=1e-4)
+    assert fit.edge_table()["lower"] == pytest.approx(stored["table"]["lower"])
+    assert fit.absent_edge_table()["pval"] == pytest.approx(
+        fresh.absent_edge_table()["pval"], abs=1e-4
+    )
+    assert fit.outliers()[0]["label"] == "student 80"
+    assert rf.compare(fit, rf.fit_graph(marks)).dof == 4
+    assert "handled by EM" in stored["em"].summary()
+    assert (stored["em"].edge_table()["se"] > stored["from_scatter"].edge_table()["se"]).any()
+    assert "not a test" in stored["selection"].fit.summary()

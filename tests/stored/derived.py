@@ -1,0 +1,34 @@
+"""What is derived from the stored results, as built-in values that any release can be held to."""
+
+import numpy as np
+import robfitcongraph as rf
+
+
+def of_table(table):
+    return {name: table[name].tolist() for name in table}
+
+
+def of_fit(fit):
+    numbers = {name: np.ravel(fit[name]).tolist() for name in fit}
+    numbers["pval_adjusted"] = [fit.pval_adjusted]
+    numbers["precision"] = fit.precision.ravel().tolist()
+    tables = {"edges": fit.edge_table(), "absent": fit.absent_edge_table()}
+    if fit.distances is not None:
+        numbers["quantiles"] = fit.distance_quantiles.tolist()
+        tables["outliers"] = fit.outliers(0.05)
+    for prefix, table in tables.items():
+        numbers |= {f"{prefix}.{name}": values for name, values in of_table(table).items()}
+    return numbers
+
+
+def derive(stored):
+    marks = rf.datasets.load_marks().to_pandas()
+    estimator, selection = stored["estimator"], stored["selection"]
+    parts = {name: of_fit(stored[name]) for name in ("fit", "em", "from_scatter")} | {
+        "selection": of_fit(selection.fit) | of_table(selection.steps),
+        "estimator": of_fit(estimator.result_) | {"score": [estimator.score(marks)]},
+        "bootstrap": {"pval": [stored["bootstrap"].pval]},
+        "comparison": {"pval_adjusted": [stored["comparison"].pval_adjusted]},
+        "call": {"dev": [stored["call"](marks).dev]},
+    }
+    return {f"{a}.{b}": values for a, part in parts.items() for b, values in part.items()}

@@ -1,0 +1,37 @@
+import cases
+import numpy as np
+import pytest
+import robfitcongraph as rf
+
+
+@pytest.mark.parametrize("method", ["bic", "backward", "forward", "threshold"])
+def test_stability(cycle, method):
+    X = cases.sample(cycle, 600, 4, np.random.default_rng(0))
+    one, three = (
+        rf.edge_stability(X, n_resamples=40, rng=0, method=method, n_threads=k) for k in (1, 3)
+    )
+    assert one.to_pandas().equals(three.to_pandas())
+    assert rf.Graph.from_edges(zip(one["source"][:6], one["target"][:6], strict=True)) == rf.Graph(
+        cycle
+    )
+    assert one["frequency"][5] > 0.9 > 0.3 > np.mean(one["frequency"][6:]) > 0
+
+
+def test_stability_agrees_with_a_loop_over_select_graph(marks):
+    X, rng = marks.data, np.random.default_rng(0)
+    expected = np.mean(
+        [rf.select_graph(X[rng.integers(88, size=88)]).graph.adjacency for _ in range(500)], axis=0
+    )
+    table = rf.edge_stability(X, n_resamples=2000, rng=0)
+    pairs = table["source"].astype(int), table["target"].astype(int)
+    assert table["frequency"] == pytest.approx(expected[pairs], abs=0.08)
+
+
+def test_stability_counts_failures_and_shows_progress(X, capsys):
+    with pytest.warns(rf.ConvergenceWarning, match=r"failed on \d+ of 100"):
+        table = rf.edge_stability(X[:14], n_resamples=100, rng=0, required=[(0, 3)], progress=True)
+    assert 0 < table["resamples"][0] < 100
+    assert table["frequency"][0] == 1
+    assert "100/100" in capsys.readouterr().err
+    with pytest.raises(rf.DegenerateDataError, match="all 3 resamples"):
+        rf.edge_stability(X[:7], np.inf, n_resamples=3, rng=0)
