@@ -11,145 +11,216 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 import cases
 import numpy as np
+import populations
 import robfitcongraph as rf
+from populations import Population, simulated
 from timing import print_header, print_row
 
-KINDS = ("normal", "t3", "contaminated", "skewed")
+Shares = dict[str, float]
 
 
-def true_partial(graph: np.ndarray) -> float:
-    """The partial correlation that `cases.sample` gives every edge."""
-    return 0.8 / max(np.linalg.eigvalsh(1.0 * graph)[-1], 1)
-
-
-def draw(graph: np.ndarray, n: int, kind: str, rng: np.random.Generator) -> np.ndarray:
-    if kind == "skewed":  # The same covariance, from independent exponential variables.
-        covariance = np.linalg.inv(np.eye(len(graph)) - true_partial(graph) * graph)
-        return rng.exponential(size=(n, len(graph))) @ np.linalg.cholesky(covariance).T
-    X = cases.sample(graph, n, 3 if kind == "t3" else np.inf, rng)
-    if kind == "contaminated":  # One row in twenty is noise, ten times as wide.
-        X[: n // 20] = 10 * X.std() * rng.standard_normal((n // 20, len(graph)))
-    return X
-
-
-def delete_at_random(X: np.ndarray, share: float, rng: np.random.Generator) -> None:
-    """The first column stays. The others go missing twice as often where it is positive."""
-    n, p = X.shape
-    chance = share * p / (p - 1) * (2 + 2 * (X[:, :1] > 0)) / 3
-    X[:, 1:][rng.random((n, p - 1)) < chance] = np.nan
-
-
-def simulate(
-    graph: np.ndarray, n: int, kind: str, df: float, samples: int, missing: float = 0
-) -> dict[str, float]:
-    """Return the share of samples in which each thing happens, at 5% and 95%."""
-    rng, rho = np.random.default_rng(0), true_partial(graph)
-    true = rf.Graph(graph)
-    wrong = true.remove_edges(true.edges[:1])
-    options = {"df": df, "missing": "em"} if missing else {"df": df}
-    outcomes = []
-    for _ in range(samples):
-        X = draw(graph, n, kind, rng)
-        if missing:
-            delete_at_random(X, missing, rng)
+def _fit(X: np.ndarray, graph: rf.Graph, **options: object) -> tuple[rf.GraphFit | None, bool]:
+    """Return the fit, or None if there is no estimate, and whether it came with a warning."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        warnings.simplefilter("ignore", rf.MissingDataWarning)
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error", rf.ConvergenceWarning)
-                warnings.simplefilter("ignore", rf.MissingDataWarning)
-                fit, lacking = rf.fit_graph(X, true, **options), rf.fit_graph(X, wrong, **options)
-        except (rf.DegenerateDataError, rf.ConvergenceWarning):
-            if not missing:
-                raise
+            fit = rf.fit_graph(X, graph, **options)
+        except rf.DegenerateDataError:
+            return None, False
+    return fit if fit.converged else None, bool(caught)
+
+
+def simulate(population: Population, n: int, df: float, samples: int) -> Shares:
+    """Return the share of samples in which each thing happens, at 5% and 95%."""
+    rng, true = np.random.default_rng(0), rf.Graph(population.graph)
+    wrong = true.remove_edges(true.edges[:1])
+    rho = population.partial_correlation[np.triu(population.graph)]
+    outcomes, covered = [], []
+    for _ in range(samples):
+        X, options = population.draw(n, rng)
+        fit, warned = _fit(X, true, df=df, **options)
+        lacking = fit and _fit(X, wrong, df=df, **options)[0]
+        if not lacking:
             continue
-        edges = fit.edge_table()
+        plain = fit if "missing" in options else _fit(X, true, df=df, **_naive(options))[0]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rf.FitWarning)  # An undefined p-value rejects nothing.
+            edges = fit.edge_table()
+            covered.append((edges["lower"] < rho) & (rho < edges["upper"]))
             outcomes.append(
                 {
                     "pval": fit.pval < 0.05,
+                    "elliptical": plain.pval_adjusted < 0.05,
                     "pval_adjusted": fit.pval_adjusted < 0.05,
                     "Holm": fit.absent_edge_table()["pval_holm"][0] < 0.05,
                     "power": lacking.pval_adjusted < 0.05,
                     "power of compare": rf.compare(lacking, fit).pval_adjusted < 0.05,
-                    "coverage": np.mean((edges["lower"] < rho) & (rho < edges["upper"])),
                     "outliers": len(fit.outliers(0.05)) / n,
+                    "warned": warned,
                 }
             )
-    if not outcomes:
-        return {"no estimate": 1}
-    shares = {name: float(np.mean([one[name] for one in outcomes])) for name in outcomes[0]}
-    return shares | ({"no estimate": 1 - len(outcomes) / samples} if missing else {})
+    shares = {"no estimate": 1 - len(outcomes) / samples}
+    if outcomes:
+        shares |= {name: float(np.mean([one[name] for one in outcomes])) for name in outcomes[0]}
+    if outcomes and rho.size:
+        coverage = np.mean(covered, axis=0)
+        shares |= {"coverage": coverage.mean(), "worst edge": coverage.min()}
+    return shares
 
 
-def bootstrap_levels(graph: np.ndarray, n: int, kind: str, samples: int) -> dict[str, float]:
-    rng = np.random.default_rng(0)
-    tables = [draw(graph, n, kind, rng) for _ in range(samples)]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", rf.ConvergenceWarning)
-        return {
-            method: float(
-                np.mean(
-                    [
-                        rf.bootstrap_test(X, graph, n_resamples=99, rng=rng, method=method).pval
-                        <= 0.05
-                        for X in tables
-                    ]
+def _naive(options: dict[str, object]) -> dict[str, object]:
+    """Assume independent elliptical rows, and take survey weights for frequencies."""
+    weights = options.get("survey_weights")
+    return {"elliptical": True, "weights": None if weights is None else weights / np.mean(weights)}
+
+
+def unwarned(population: Population, n: int, df: float, samples: int) -> Shares:
+    """Return the share of fits that give no warning, and the level among them."""
+    rng, rejected = np.random.default_rng(0), []
+    for _ in range(samples):
+        X, options = population.draw(n, rng)
+        fit, warned = _fit(X, rf.Graph(population.graph), df=df, max_iter=300, **options)
+        if fit and not warned:
+            rejected.append(fit.pval_adjusted < 0.05)
+    level = float(np.mean(rejected)) if rejected else np.nan
+    return {"no warning": len(rejected) / samples, "pval_adjusted": level}
+
+
+def bootstrap_levels(population: Population, n: int, samples: int) -> Shares:
+    rng, outcomes = np.random.default_rng(0), []
+    for _ in range(samples):
+        X, options = population.draw(n, rng)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rf.FitWarning)
+            tests = {
+                method: rf.bootstrap_test(
+                    X, population.graph, n_resamples=99, rng=rng, method=method, **options
                 )
-            )
-            for method in ("elliptical", "rows")
-        }
+                for method in (["rows"] if options else ["elliptical", "rows"])
+            }
+        outcomes.append({method: test.pval <= 0.05 for method, test in tests.items()})
+    return {name: float(np.mean([one[name] for one in outcomes])) for name in outcomes[0]}
 
 
 def report(
-    titles: list[str], function: Callable[..., dict[str, float]], jobs: dict[tuple, tuple]
+    titles: list[str], columns: list[str], function: Callable[..., Shares], jobs: dict[tuple, tuple]
 ) -> None:
+    print_header(*titles, *columns)
     with ProcessPoolExecutor() as pool:
         results = pool.map(function, *zip(*jobs.values(), strict=True))
-        for k, (label, shares) in enumerate(zip(jobs, results, strict=True)):
-            if k == 0:
-                columns = list(shares)
-                print_header(*titles, *columns)
-            print_row(*label, *(f"{100 * shares.get(name, np.nan):.1f}" for name in columns))
+        for label, shares in zip(jobs, results, strict=True):
+            cells = (100 * shares.get(name, np.nan) for name in columns)
+            print_row(*label, *("-" if np.isnan(cell) else f"{cell:.1f}" for cell in cells))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=2000)
-    samples = parser.parse_args().samples
-    level = {
-        name: (graph, n, "t3" if df == 3 else "normal")
+LEVELS = ["elliptical", "pval_adjusted", "Holm", "coverage", "worst edge"]
+POWERS = ["pval", "pval_adjusted", "Holm", "power", "power of compare", "coverage", "outliers"]
+SHAPES = {"grid16-n100": (cases.grid(4, 4), 100), "cycle7-n1000": (cases.cycle(7), 1000)}
+
+
+def real(samples: int) -> None:
+    found = {("flat items", 3): simulated(np.zeros((9, 9), dtype=bool), "flat items")}
+    for name, df in [
+        *product(["bfi10", "bfi25", "sai12", "msq10", "stocks12"], [3]),
+        *product(["bfi25", "panas", "stocks12"], [np.inf]),
+        *product(["spi15", "tai10", "stocks20", "epi.bfi13"], [3]),
+        ("ability16", np.inf),
+    ]:
+        if (table := populations.real_table(name)) is None:
+            print("R with psychTools and huge is not installed")
+            break
+        found[name, df] = populations.of_table(table, df)
+    jobs = {(*key, n): (found[key], n, key[1], samples) for key, n in product(found, (150, 1000))}
+    report(["population", "df", "n"], LEVELS, simulate, jobs)
+
+
+def designs(samples: int) -> None:
+    jobs = {}
+    for graph in (cases.grid(3, 3), cases.grid(4, 5)):
+        rows, p = simulated(graph), len(graph)
+        for name, population, n in [
+            ("lognormal weights", populations.weighted(rows), 500),
+            ("lognormal weights", populations.weighted(rows), 2000),
+            ("100 clusters", populations.clustered(rows, 5), 500),
+            (
+                "100 clusters, and weights",
+                populations.weighted(populations.clustered(rows, 5)),
+                500,
+            ),
+            ("30 clusters", populations.clustered(rows, 20), 600),
+            ("10 clusters", populations.clustered(rows, 20), 200),
+            ("AR(0.5), runs of 10", populations.autoregressive(rows, 10), 500),
+            ("AR(0.5), runs of 20", populations.autoregressive(rows, 20), 500),
+        ]:
+            jobs[name, p, n] = (population, n, 3, samples)
+    report(["design", "p", "n"], [*LEVELS[:-1], "warned"], simulate, jobs)
+
+
+def small(samples: int) -> None:
+    jobs = {
+        (name,): (simulated(graph, "t3" if df == 3 else "normal"), n, 3, samples)
         for name, (graph, n, df) in cases.LEVEL.items()
     }
-    shapes = {"grid16-n100": (cases.grid(4, 4), 100), "cycle7-n1000": (cases.cycle(7), 1000)}
+    report(["case"], POWERS, simulate, jobs)
 
-    report(["case"], simulate, {(name,): (*case, 3, samples) for name, case in level.items()})
-    report(
-        ["case", "data", "df"],
-        simulate,
-        {
-            (name, kind, df): (*shapes[name], kind, df, samples)
-            for name, kind, df in product(shapes, KINDS, (3, np.inf))
-        },
-    )
-    shapes["grid25-n100"] = cases.LEVEL["grid25-n100"][:2]
-    report(
-        ["case", "missing", "data", "df"],
-        simulate,
-        {
-            (name, f"{share:.0%}", kind, df): (*shapes[name], kind, df, samples // 2, share)
-            for name, share in product(shapes, (0.1, 0.2))
-            for kind, df in [("normal", 3), ("t3", 3), ("normal", np.inf)]
-        },
-    )
-    report(
-        ["case", "data"],
-        bootstrap_levels,
-        {
-            (f"cycle7-n{n}", kind): (cases.cycle(7), n, kind, samples // 2)
-            for n, kind in product((50, 400), ("normal", "skewed"))
-        },
-    )
+
+def kinds(samples: int) -> None:
+    jobs = {
+        (name, kind, df): (simulated(graph, kind), n, df, samples)
+        for name, (graph, n) in SHAPES.items()
+        for kind, df in product(("normal", "t3", "contaminated", "skewed"), (3, np.inf))
+    }
+    report(["case", "data", "df"], POWERS, simulate, jobs)
+
+
+def missing(samples: int) -> None:
+    jobs = {
+        (name, f"{share:.0%}", kind, df): (
+            populations.with_gaps(simulated(graph, kind), share),
+            *(n, df, samples // 2),
+        )
+        for (name, (graph, n)), share in product(SHAPES.items(), (0.1, 0.2))
+        for kind, df in [("normal", 3), ("t3", 3), ("normal", np.inf)]
+    }
+    report(["case", "missing", "data", "df"], [*POWERS, "warned", "no estimate"], simulate, jobs)
+
+
+def trust(samples: int) -> None:
+    """EM on normal data, on both sides of the limit at which it warns."""
+    jobs = {
+        (len(graph), f"{share:.0%}", int(ratio * len(graph)), df): (
+            populations.with_gaps(simulated(graph), share),
+            *(int(ratio * len(graph)), df, samples // 4),
+        )
+        for graph in (cases.grid(2, 3), cases.grid(3, 3), cases.grid(4, 4), cases.grid(5, 5))
+        for share, ratios in [(0.05, (3,)), (0.1, (3, 4)), (0.2, (4, 6.25)), (0.3, (8, 12))]
+        for ratio, df in product(ratios, (3, np.inf))
+    }
+    report(["p", "missing", "n", "df"], ["no warning", "pval_adjusted"], unwarned, jobs)
+
+
+def bootstrap(samples: int) -> None:
+    normal, skewed = (simulated(cases.cycle(7), kind) for kind in ("normal", "skewed"))
+    jobs = {
+        (f"cycle7-n{n}", name): (population, n, samples // 2)
+        for name, population, n in [
+            ("normal", normal, 50),
+            ("skewed", skewed, 50),
+            ("normal", normal, 400),
+            ("skewed", skewed, 400),
+            ("lognormal weights", populations.weighted(normal), 1000),
+            ("200 clusters", populations.clustered(normal, 5), 1000),
+        ]
+    }
+    report(["case", "data"], ["elliptical", "rows"], bootstrap_levels, jobs)
 
 
 if __name__ == "__main__":
-    main()
+    parts = {f.__name__: f for f in (real, designs, small, kinds, missing, trust, bootstrap)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--samples", type=int, default=2000)
+    parser.add_argument("--only", choices=parts)
+    arguments = parser.parse_args()
+    for part in [arguments.only] if arguments.only else parts:
+        parts[part](arguments.samples)

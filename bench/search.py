@@ -89,6 +89,25 @@ def recovery(samples: int = 50) -> None:
         print_row(kind, *(f"{score:.3f}" for score in scores))
 
 
+def gaps(samples: int = 50) -> None:
+    print_header("missing values", "F1", "false edges at a column seen in 100 of 1,000 rows")
+    for missing in ("em", "drop"):
+        scores, false = [], []
+        for k in range(samples):
+            rng = np.random.default_rng(k)
+            true, X = cases.search_problem("normal", rng)
+            X[rng.random(X.shape) < 0.1] = np.nan
+            Y = np.column_stack(
+                [cases.sample(cases.cycle(19), 1000, np.inf, rng), rng.normal(size=1000)]
+            )
+            Y[100:, -1] = np.nan
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", rf.MissingDataWarning)
+                scores.append(f1(rf.select_graph(X, missing=missing).graph, true))
+                false.append(rf.select_graph(Y, missing=missing).graph.adjacency[-1].sum())
+        print_row(missing, f"{np.mean(scores):.3f}", f"{np.mean(false):.2f}")
+
+
 def large() -> None:
     print_header("p = 100, n = 2,000", "seconds", "GraphicalLassoCV's", "F1", "GraphicalLassoCV's")
     for name, true in {"grid": cases.grid(10, 10), "random": cases.random_graph(100, 0.03)}.items():
@@ -101,7 +120,7 @@ def large() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"qgraph": against_qgraph, "recovery": recovery, "large": large}
+    parts = {"qgraph": against_qgraph, "recovery": recovery, "gaps": gaps, "large": large}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     only = parser.parse_args().only

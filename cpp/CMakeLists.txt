@@ -66,6 +66,7 @@ foreach(isa IN LISTS ROBFITCONGRAPH_ISA)
   robfitcongraph_add_core(core_${isa} ${isa})
   robfitcongraph_add_module(_core_${isa} bindings/module.cpp ${bindings})
   target_link_libraries(_core_${isa} PRIVATE core_${isa})
+  target_include_directories(_core_${isa} PRIVATE src)
   target_compile_definitions(
     _core_${isa} PRIVATE MODULE_NAME=_core_${isa}
                          COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")

@@ -17,7 +17,7 @@ INCLUDES = {
 FOLDER_OF = {path.stem: path.parent.name for path in SOURCES.values()} | {
     "execution": "base",
     "types": "base",
-    "patterns": "rows",
+    "design": "rows",
     "weight_function": "rows",
     "resampling": "inference",
 }

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from robfitcongraph._base import core
-from robfitcongraph._base.binding import Options, Question, Rows, Rules
+from robfitcongraph._base.binding import Options, Patterns, Question, Rows, Rules, Searched
 
 SHAPES = arrays.array_shapes(min_dims=0, max_dims=3, min_side=0, max_side=7)
 ANY_ARRAY = arrays.arrays(arrays.scalar_dtypes() | arrays.unicode_string_dtypes(), SHAPES)
@@ -119,7 +119,21 @@ def test_the_search(problem, df, method):
 @settings(max_examples=1000)
 @given(
     st.sampled_from(
-        ["X", "amat", "df", "tol", "sigma1", "direct", "weights", "center", "names", "max_iter"]
+        [
+            *(
+                "X",
+                "amat",
+                "df",
+                "tol",
+                "sigma1",
+                "direct",
+                "weights",
+                "center",
+                "names",
+                "max_iter",
+            ),
+            *("survey_weights", "clusters", "elliptical"),
+        ]
     ),
     ANYTHING,
 )
@@ -159,21 +173,23 @@ def test_the_constants(df_data, df_est, p):
 def test_the_bindings_check_what_they_are_given(data, problem):
     X, graph = problem
     p = len(graph)
-    S, ones, options = np.eye(p), np.ones(p), Options(3.0, True, None, None, 1e-5, 50)
-    rows = Rows(X, None, False)
+    S, ones, options = np.eye(p), np.ones(p), Options(3.0, True, None, None, 1e-5, 50, True)
+    rows = Rows(X, np.ones(len(X)), False, data.draw(st.booleans()), np.arange(len(X)) // 2)
     rules = Rules("bic", 0.0, 0.05, 0.15, graph, ~graph, max)
     calls = {
-        "fit_graph": [Rows(X, np.ones(len(X)), data.draw(st.booleans())), graph, options, 2],
+        "fit_graph": [data.draw(st.sampled_from([rows, Rows(X, None, True)])), graph, options, 2],
         "fit_from_scatter": [S, graph, 50.0, 1e-5, 50],
         "standardised_precision": [S, graph],
         "maximum_cardinality_order": [graph, ones],
-        "pair_variances": [data.draw(st.booleans()), S, graph, graph, ones],
+        "pair_variances": [data.draw(st.booleans()), S, graph, Patterns(graph, ones)],
         "bootstrap_deviances": [rows, graph, options, data.draw(st.booleans()), [1, 2], int, 2],
-        "select_graph": [S, 50.0, 49.0, rules, 2],
-        "edge_stability": [rows, options, rules, [1, 2], int, 2],
+        "select_graph": [Searched(S, 50.0, 49.0, Patterns(graph, ones), 50.0), rules, 2],
+        "edge_stability": [rows, options, rules, 1.0, [1, 2], int, 2],
         "weigh_block": [Question(ones, ones, ones, S, 3.0), X],
+        "block_moments": [ones, S, 50.0, 3.0, X],
         "fit_blocks": [
             lambda **question: core.weigh_block(Question(**question), X)["sums"],
+            lambda *estimate: core.block_moments(*estimate, X),
             ones,
             ones,
             graph,

@@ -3,6 +3,7 @@
 #include <iterator>
 
 #include "gil.hpp"
+#include "inference/sandwich.hpp"
 
 namespace robfitcongraph::bindings {
 namespace {
@@ -20,7 +21,7 @@ Vector pack(const Sums& sums) {
   return packed;
 }
 
-Sums unpack(const Vector& packed, Index p) {
+Sums unpack_sums(const Vector& packed, Index p) {
   require(packed.size() == kHead + p + p * p, "the sums are not those of p columns");
   Sums sums(p);
   const double* next = packed.data();
@@ -29,6 +30,23 @@ Sums unpack(const Vector& packed, Index p) {
   std::copy_n(next, p, sums.first.data());
   std::copy_n(next + p, p * p, sums.second.data());
   return sums;
+}
+
+Vector pack(const Moments& moments) {
+  Vector packed(1 + 2 * moments.squares.size());
+  packed(0) = moments.radial;
+  double* next = std::copy_n(moments.squares.data(), moments.squares.size(), &packed(1));
+  std::copy_n(moments.cubes.data(), moments.cubes.size(), next);
+  return packed;
+}
+
+Moments unpack_moments(const Vector& packed, Index p) {
+  require(packed.size() == 1 + 2 * p * p, "the moments are not those of p columns");
+  Moments moments(p);
+  moments.radial = packed(0);
+  std::copy_n(&packed(1), p * p, moments.squares.data());
+  std::copy_n(&packed(1 + p * p), p * p, moments.cubes.data());
+  return moments;
 }
 
 class RemoteRows : public Rows {
@@ -47,7 +65,7 @@ class RemoteRows : public Rows {
              "location"_a = Vector(request.location),
              "factor"_a = request.factor ? std::optional(*request.factor) : std::nullopt,
              "df"_a = request.weight.df());
-    return unpack(answer.cast<Vector>(), columns());
+    return unpack_sums(answer.cast<Vector>(), columns());
   }
 
  private:
@@ -74,12 +92,31 @@ void bind_blocks(py::module_& module) {
     return py::dict("sums"_a = std::move(sums), "distances"_a = std::move(distances));
   });
 
-  module.def("fit_blocks", [](const py::function& ask, Vector origin, Vector scale, Mask adjacency,
+  module.def("block_moments", [](Vector location, Matrix scatter, double n, double df,
+                                 const Table& table) {
+    const DataView data = view_of(table);
+    require(data.columns > 0 && location.size() == data.columns && side_of(scatter) == data.columns,
+            "the block and the estimate must have the same columns");
+    return without_gil([&] {
+      const Residuals residuals({std::move(location), std::move(scatter)}, n, WeightFunction(df));
+      return pack(sum_moments(data, nullptr, false, residuals, Accuracy::exact, {}));
+    });
+  });
+
+  module.def("fit_blocks", [](const py::function& ask, const py::function& ask_moments,
+                              Vector origin, Vector scale, Mask adjacency,
                               const py::handle& given) {
     const RemoteRows rows({std::move(origin), std::move(scale)}, ask);
     const FitOptions options = fit_options_of(given);
-    return to_dict(without_gil(
-        [&] { return fit_graph(rows, Graph(std::move(adjacency)), options, interruptible(1)); }));
+    Fit fit = without_gil(
+        [&] { return fit_graph(rows, Graph(std::move(adjacency)), options, interruptible(1)); });
+    if (!field<bool>(given, "by_pair")) return to_dict(std::move(fit));
+
+    const auto& [location, scatter] = fit.unconstrained;
+    const py::object packed = ask_moments(Vector(location), Matrix(scatter), fit.n, options.df);
+    PairFactors factors = sandwich(unpack_moments(packed.cast<Vector>(), rows.columns()),
+                                   Residuals(fit.unconstrained, fit.n, WeightFunction(options.df)));
+    return to_dict(std::move(fit), std::move(factors));
   });
 }
 

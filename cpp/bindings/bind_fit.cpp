@@ -5,12 +5,19 @@
 
 namespace robfitcongraph::bindings {
 
-py::dict to_dict(Fit fit) {
+py::dict to_dict(Fit fit, std::optional<PairFactors> factors) {
   const double effective_n = fit.effective_n();
   py::object patterns = py::none();
   if (!fit.patterns.empty()) {
     patterns = py::dict("observed"_a = std::move(fit.patterns.observed),
                         "shares"_a = std::move(fit.patterns.shares));
+  }
+  py::object pairs = py::none();
+  if (factors) {
+    pairs = py::dict("intervals"_a = std::move(factors->intervals),
+                     "tests"_a = std::move(factors->tests), "dof"_a = factors->dof,
+                     "design_effect"_a = factors->design_effect, "leverage"_a = factors->leverage,
+                     "clusters"_a = factors->clusters);
   }
   return py::dict("location"_a = std::move(fit.estimate.location),
                   "scatter"_a = std::move(fit.estimate.scatter),
@@ -18,7 +25,7 @@ py::dict to_dict(Fit fit) {
                   "unconstrained_location"_a = std::move(fit.unconstrained.location),
                   "residual"_a = std::move(fit.residual), "distances"_a = std::move(fit.distances),
                   "n"_a = fit.n, "effective_n"_a = effective_n, "patterns"_a = patterns,
-                  "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
+                  "pair_factors"_a = pairs, "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
                   "log_det_ratio"_a = fit.log_det_ratio, "variance_factor"_a = fit.variance_factor,
                   "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged);
 }
@@ -28,10 +35,17 @@ void bind_fit(py::module_& module) {
                              const py::handle& given_options, int threads) {
     const GivenRows rows(given_rows);
     const FitOptions options = fit_options_of(given_options);
-    return to_dict(without_gil([&] {
-      return fit_graph(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete),
-                       Graph(std::move(adjacency)), options, interruptible(threads));
-    }));
+    const bool by_pair = field<bool>(given_options, "by_pair");
+    std::optional<PairFactors> factors;
+    Fit fit = without_gil([&] {
+      const Execution execution = interruptible(threads);
+      Fit found = fit_graph(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete),
+                            Graph(std::move(adjacency)), options, execution);
+      if (by_pair)
+        factors = pair_factors(rows.data, rows.frequencies, rows.design, found, options, execution);
+      return found;
+    });
+    return to_dict(std::move(fit), std::move(factors));
   });
 
   module.def("fit_from_scatter",

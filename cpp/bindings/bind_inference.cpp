@@ -11,11 +11,9 @@ void bind_inference(py::module_& module) {
   });
 
   module.def("pair_variances", [](bool of_edges, const Matrix& fitted, Mask adjacency,
-                                  Mask observed, Vector shares) {
+                                  const py::handle& given_patterns) {
     const Graph graph = graph_of(std::move(adjacency), side_of(fitted));
-    require(observed.rows() == graph.size() && observed.cols() == shares.size(),
-            "each pattern must have a share, and a flag for each variable");
-    const Patterns patterns{std::move(observed), std::move(shares)};
+    const Patterns patterns = patterns_of(given_patterns, graph.size());
     const auto variances = of_edges ? edge_variances : residual_variances;
     return without_gil([&] { return variances(fitted, graph, patterns, interruptible(1)); });
   });
@@ -25,7 +23,7 @@ void bind_inference(py::module_& module) {
                                        const py::function& progress, int threads) {
     const GivenRows rows(given_rows);
     const FitOptions options = fit_options_of(given_options);
-    WatchedRun run(std::move(seeds), progress, threads);
+    WatchedRun run(std::move(seeds), rows.design, progress, threads);
     return without_gil([&] {
       return bootstrap_deviances(rows.data, rows.frequencies, Graph(std::move(adjacency)),
                                  of_rows ? Bootstrap::rows : Bootstrap::elliptical, run.resampling,

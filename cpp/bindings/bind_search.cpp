@@ -36,30 +36,34 @@ py::dict selection_to_dict(Selection found) {
   for (const auto& [pair, ratio] : found.steps)
     steps.append(py::dict("i"_a = pair.i, "j"_a = pair.j, "log_det_ratio"_a = ratio));
   return py::dict("start"_a = std::move(found.start), "start_ratio"_a = found.start_ratio,
-                  "steps"_a = steps, "adjacency"_a = std::move(found.adjacency));
+                  "steps"_a = steps, "adjacency"_a = std::move(found.adjacency),
+                  "penalties"_a = std::move(found.penalties));
 }
 
 }  // namespace
 
 void bind_search(py::module_& module) {
-  module.def("select_graph", [](Matrix scatter, double size, double wishart_dof,
-                                const py::handle& rules, int threads) {
+  module.def("select_graph", [](const py::handle& given, const py::handle& rules, int threads) {
+    Evidence evidence{field<Matrix>(given, "scatter"), field<double>(given, "size"),
+                      field<double>(given, "wishart_dof")};
+    evidence.pair_shares =
+        pair_shares(patterns_of(field<py::object>(given, "patterns"), side_of(evidence.scatter),
+                                field<double>(given, "effective_n")));
     const SearchOptions options = search_options_of(rules);
-    return selection_to_dict(without_gil([&] {
-      return select_graph({std::move(scatter), size, wishart_dof}, options, interruptible(threads));
-    }));
+    return selection_to_dict(
+        without_gil([&] { return select_graph(evidence, options, interruptible(threads)); }));
   });
 
   module.def("edge_stability", [](const py::handle& given_rows, const py::handle& given_options,
-                                  const py::handle& rules, Seeds seeds,
+                                  const py::handle& rules, double design_effect, Seeds seeds,
                                   const py::function& progress, int threads) {
     const GivenRows rows(given_rows);
     const FitOptions options = fit_options_of(given_options);
     const SearchOptions search = search_options_of(rules);
-    WatchedRun run(std::move(seeds), progress, threads);
+    WatchedRun run(std::move(seeds), rows.design, progress, threads);
     Stability found = without_gil([&] {
       return edge_stability(rows.data, rows.frequencies, rows.incomplete, options, search,
-                            run.resampling, run.execution);
+                            run.resampling, run.execution, design_effect);
     });
     return py::dict("chosen"_a = std::move(found.chosen), "succeeded"_a = found.succeeded);
   });

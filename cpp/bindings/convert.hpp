@@ -8,7 +8,7 @@
 #include <optional>
 #include <string>
 
-#include "robfitcongraph/fit.hpp"
+#include "robfitcongraph/pair_factors.hpp"
 
 namespace robfitcongraph::bindings {
 
@@ -38,26 +38,36 @@ inline DataView view_of(const Table& table) {
 
 /// A `Rows` record. It keeps alive the arrays that its views point into.
 class GivenRows {
-  using Column = std::optional<py::array_t<double, py::array::c_style | py::array::forcecast>>;
+  template <class T>
+  using Column = std::optional<py::array_t<T, py::array::c_style | py::array::forcecast>>;
   Table table_;
-  Column frequencies_;
+  Column<double> frequencies_;
+  Column<Index> clusters_;
+
+  template <class T>
+  const T* values_of(const Column<T>& column) const {
+    require(!column || column->size() == data.rows, "there must be one value for each row");
+    return column ? column->data() : nullptr;
+  }
 
  public:
   explicit GivenRows(const py::handle& rows)
       : table_(field<Table>(rows, "table")),
-        frequencies_(field<Column>(rows, "frequencies")),
+        frequencies_(field<Column<double>>(rows, "frequencies")),
+        clusters_(field<Column<Index>>(rows, "clusters")),
         data(view_of(table_)),
+        frequencies(values_of(frequencies_)),
+        design{field<bool>(rows, "survey"), values_of(clusters_)},
         incomplete(field<bool>(rows, "incomplete")) {
-    if (!frequencies_) return;
-    require(frequencies_->size() == data.rows, "there must be one frequency for each row");
-    frequencies = frequencies_->data();
+    if (!frequencies) return;
     const auto values = Eigen::ArrayXd::Map(frequencies, data.rows);
     require((values >= 0).all() && std::isfinite(values.sum()),
             "frequencies must be finite, 0 or more");
   }
 
   DataView data;
-  const double* frequencies = nullptr;
+  const double* frequencies;
+  Design design;
   bool incomplete;
 };
 
@@ -82,7 +92,16 @@ inline Index side_of(const Matrix& scatter) {
   return scatter.rows();
 }
 
-py::dict to_dict(Fit fit);
+/// From a `Patterns` record, or None.
+inline Patterns patterns_of(const py::handle& record, Index p, double effective_n = 0) {
+  if (record.is_none()) return {};
+  Patterns patterns{field<Mask>(record, "observed"), field<Vector>(record, "shares"), effective_n};
+  require(patterns.observed.rows() == p && patterns.observed.cols() == patterns.shares.size(),
+          "each pattern must have a share, and a flag for each variable");
+  return patterns;
+}
+
+py::dict to_dict(Fit fit, std::optional<PairFactors> factors = {});
 
 void bind_blocks(py::module_& module);
 void bind_fit(py::module_& module);

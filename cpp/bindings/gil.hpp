@@ -31,8 +31,8 @@ using Seeds = std::vector<std::uint64_t>;
 
 /// A run of resamples that tells `progress` how many have ended.
 struct WatchedRun {
-  WatchedRun(Seeds seeds, const py::function& progress, int threads)
-      : resampling{std::move(seeds), &done},
+  WatchedRun(Seeds seeds, const Design& design, const py::function& progress, int threads)
+      : resampling{std::move(seeds), &done, design},
         execution(interruptible(threads, [this, &progress] { progress(done.load()); })) {}
 
   std::atomic<Index> done{0};

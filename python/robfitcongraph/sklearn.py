@@ -12,7 +12,7 @@ from scipy.special import betaln, gammaln
 from . import datasets, find_eta, fit_graph, select_graph
 from ._base.errors import import_extra
 from ._base.frames import is_frame
-from ._base.types import Floats, GraphLike, TableLike
+from ._base.types import ColumnLike, Floats, GraphLike, TableLike
 from ._input.tables import read_table
 
 __all__ = ["RobustGraphicalModel"]
@@ -38,7 +38,7 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
         Whether the location is known to be zero.
     missing : {"raise", "drop", "em"}, default "raise"
         As for `fit_graph`. If gaps are allowed, a row is scored on the values that it has.
-    tol, max_iter, n_threads
+    tol, max_iter, n_threads, elliptical
         As for `fit_graph`.
 
     Attributes
@@ -67,6 +67,8 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
     5
     """
 
+    elliptical = False  # For an estimator that was pickled without this parameter.
+
     def __init__(
         self,
         graph: GraphLike | None = None,
@@ -84,6 +86,7 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
         tol: float = 1e-5,
         max_iter: int = 1000,
         n_threads: int | None = None,
+        elliptical: bool = False,
     ) -> None:
         self.graph = graph
         self.df = df
@@ -99,6 +102,7 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
         self.tol = tol
         self.max_iter = max_iter
         self.n_threads = n_threads
+        self.elliptical = elliptical
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -121,8 +125,17 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
         )
         return rows
 
-    def fit(self, X: TableLike, y: object = None) -> RobustGraphicalModel:
+    def fit(
+        self,
+        X: TableLike,
+        y: object = None,
+        *,
+        survey_weights: ColumnLike | None = None,
+        clusters: ColumnLike | None = None,
+    ) -> RobustGraphicalModel:
         """Fit the model to the rows of ``X``, and return it. ``y`` is ignored.
+
+        ``survey_weights`` and ``clusters`` are as for `fit_graph`.
 
         Examples
         --------
@@ -130,10 +143,10 @@ class RobustGraphicalModel(_base.BaseEstimator):  # type: ignore[misc, name-defi
         [('mechanics', 'vectors')]
         """
         rows = self._read(X, reset=True)
-        shared = {
+        shared: dict[str, Any] = {
             key: getattr(self, key)
-            for key in ("df", "direct", "missing", "tol", "max_iter", "n_threads")
-        }
+            for key in ("df", "direct", "missing", "tol", "max_iter", "n_threads", "elliptical")
+        } | {"survey_weights": survey_weights, "clusters": clusters}
         table = X if is_frame(X) or isinstance(X, datasets.Dataset) else rows  # With its labels.
         shared["center"] = 0 if self.assume_centered else None
         if self.graph is None:

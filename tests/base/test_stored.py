@@ -80,7 +80,8 @@ def modules_named_by(thing):
 def test_a_new_pickle_names_only_public_paths(stored):
     public = {"robfitcongraph", "robfitcongraph.datasets", "robfitcongraph.sklearn"}
     again, modules = modules_named_by(stored)
-    assert modules - {"builtins", "functools"} == public
+    # Once Dask is imported, it has tblib pickle every exception.
+    assert modules - {"builtins", "functools", "tblib.pickling_support"} == public
     assert again["em"].summary() == stored["em"].summary()
 
 
@@ -135,8 +136,10 @@ def test_the_values(stored, marks, butterfly):
     assert stored["em"].dev == pytest.approx(0.975395, abs=1e-4)
 
 
-def test_what_is_derived_from_a_stored_fit(stored, marks, butterfly):
-    fit, fresh = stored["fit"], rf.fit_graph(marks, butterfly)
+@pytest.mark.parametrize("version", FORMATS)
+def test_what_is_derived_from_a_stored_fit(version, marks, butterfly):
+    stored, elliptical = load(version), version == 1
+    fit, fresh = stored["fit"], rf.fit_graph(marks, butterfly, elliptical=elliptical)
     assert fit.pval_adjusted == pytest.approx(fresh.pval_adjusted, abs=1e-4)
     assert fit.edge_table()["lower"] == pytest.approx(stored["table"]["lower"])
     assert fit.absent_edge_table()["pval"] == pytest.approx(

@@ -3,6 +3,7 @@
 #include <robfitcongraph/bootstrap.hpp>
 #include <robfitcongraph/constrained_fit.hpp>
 #include <robfitcongraph/information.hpp>
+#include <robfitcongraph/pair_factors.hpp>
 #include <robfitcongraph/stability.hpp>
 
 #include "problems.hpp"
@@ -149,6 +150,22 @@ void resamples_do_not_depend_on_threads() {
   }
 }
 
+void elliptical_rows_have_pair_factors_of_one() {
+  const Graph graph = random_graph(7, 0.4, rng);
+  const Matrix x = t_sample(graph, 20'001, rng);
+  const Fit found = fit(x, graph);
+  const Vector weights = Vector::Ones(x.rows());
+  Indices clusters(x.rows());
+  for (Index i = 0; i < x.rows(); ++i) clusters[i] = i < 300 ? 0 : i / 3;
+  for (const Design& design : {Design{}, Design{true}, Design{false, clusters.data()}}) {
+    const double* frequencies = design.survey ? weights.data() : nullptr;
+    const PairFactors factors =
+        pair_factors(DataView::of(x), frequencies, design, found, {}, {2, {}});
+    CHECK((factors.intervals.array() - 1).abs().maxCoeff() < 0.2);
+    CHECK((factors.tests.array() - 1).abs().maxCoeff() < 0.2);
+  }
+}
+
 }  // namespace
 
 int main() {
@@ -161,5 +178,6 @@ int main() {
   incomplete_rows_keep_their_observed_distances();
   variances_of_independent_variables_are_one();
   resamples_do_not_depend_on_threads();
+  elliptical_rows_have_pair_factors_of_one();
   return failures == 0 ? 0 : 1;
 }

@@ -6,9 +6,11 @@ import cases
 import levels
 import numpy as np
 import pandas as pd
+import populations
 import pytest
 import robfitcongraph as rf
 from checks import scaled_gap
+from populations import simulated
 from scipy import optimize, special, stats
 
 
@@ -76,7 +78,9 @@ def test_with_nothing_missing_it_is_the_ordinary_fit(X, cycle, options):
 
 @pytest.mark.parametrize(("kind", "share"), [("normal", 0.2), ("t3", 0.1)])
 def test_level_and_coverage(kind, share):
-    shares = levels.simulate(cases.cycle(7), 200, kind, 3, samples=500, missing=share)
+    shares = levels.simulate(
+        populations.with_gaps(simulated(cases.cycle(7), kind), share), 200, 3, samples=500
+    )
     assert 0.025 <= shares["pval_adjusted"] <= 0.075
     assert 0.93 <= shares["coverage"] <= 0.97
     assert 0.02 <= shares["Holm"] <= 0.075
@@ -171,3 +175,41 @@ def test_errors(X, cycle):
             rf.fit_graph(table, cycle, missing="em", **options)
     with pytest.raises(ValueError, match="needs complete rows"):
         rf.bootstrap_test(frame, cycle, missing="em")
+
+
+@pytest.mark.parametrize(
+    ("shape", "n", "share"), [((3, 3), 45, 0.2), ((3, 3), 54, 0.3), ((4, 4), 64, 0.2)]
+)
+def test_em_that_rejects_true_graphs_warns(shape, n, share):
+    population = populations.with_gaps(simulated(cases.grid(*shape)), share)
+    assert levels.unwarned(population, n, np.inf, samples=20)["no warning"] <= 0.05
+
+
+def test_em_that_can_be_trusted_does_not_warn():
+    shares = levels.unwarned(
+        populations.with_gaps(simulated(cases.grid(4, 4)), 0.1), 100, np.inf, samples=300
+    )
+    assert shares["no warning"] == 1
+    assert shares["pval_adjusted"] <= 0.1
+
+
+def rarely_seen(seed, rows):
+    """A cycle of 19 columns, and an independent one that only the first rows have."""
+    rng = np.random.default_rng(seed)
+    X = np.column_stack([cases.sample(cases.cycle(19), 1000, np.inf, rng), rng.normal(size=1000)])
+    X[rows:, -1] = np.nan
+    return X
+
+
+def test_the_warning_names_a_column_that_few_rows_have():
+    with pytest.warns(rf.FitWarning, match="cannot be trusted.* 35 for column 19"):
+        fit = rf.fit_graph(rarely_seen(0, 35), missing="em", max_iter=10_000)
+    assert "cannot be trusted" in fit.summary()
+
+
+def test_a_search_counts_a_pair_by_the_rows_that_have_it():
+    graphs = [rf.select_graph(rarely_seen(k, 100), missing="em").graph for k in range(10)]
+    assert np.mean([graph.adjacency[-1].sum() for graph in graphs]) <= 1
+    assert all(graph.adjacency[:-1, :-1][cases.cycle(19)].all() for graph in graphs)
+    table = rf.edge_stability(rarely_seen(0, 100), missing="em", n_resamples=20, rng=0)
+    assert table["frequency"][table["target"] == 19].mean() < 0.25

@@ -5,11 +5,15 @@ import levels
 import numpy as np
 import pytest
 import robfitcongraph as rf
+from populations import simulated
 from scipy import stats
 
 
 def test_the_anxieties_data(anxieties, figure3, figure4):
-    found = [rf.fit_graph(anxieties, graph).pval_adjusted for graph in (figure3, figure4)]
+    found = [
+        rf.fit_graph(anxieties, graph, elliptical=True).pval_adjusted
+        for graph in (figure3, figure4)
+    ]
     assert found == pytest.approx([0.9173, 0.6282], abs=6e-5)
     assert anxieties["AG"].argmax() in rf.fit_graph(anxieties).outliers()["row"]
 
@@ -17,7 +21,7 @@ def test_the_anxieties_data(anxieties, figure3, figure4):
 @pytest.mark.parametrize("name", ["cycle7-n50", "grid16-n50-t3", "dense20-n60"])
 def test_level_and_coverage(name):
     graph, n, df = cases.LEVEL[name]
-    shares = levels.simulate(graph, n, "t3" if df == 3 else "normal", 3, samples=600)
+    shares = levels.simulate(simulated(graph, "t3" if df == 3 else "normal"), n, 3, samples=600)
     assert 0.025 <= shares["pval_adjusted"] <= 0.075 < shares["pval"]
     assert 0.93 <= shares["coverage"] <= 0.97
     assert shares["Holm"] <= 0.075

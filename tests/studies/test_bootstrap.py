@@ -3,6 +3,7 @@ import levels
 import numpy as np
 import pytest
 import robfitcongraph as rf
+from populations import simulated
 from scipy import stats
 
 METHODS = pytest.mark.parametrize("method", ["elliptical", "rows"])
@@ -30,7 +31,11 @@ def test_the_null_law_is_chi_square_in_large_samples_of_a_false_graph(cycle, met
 
 
 def test_the_level_in_small_samples():
-    assert 0.025 <= levels.bootstrap_levels(cases.cycle(7), 40, "t3", 300)["elliptical"] <= 0.075
+    assert (
+        0.025
+        <= levels.bootstrap_levels(simulated(cases.cycle(7), "t3"), 40, 300)["elliptical"]
+        <= 0.075
+    )
 
 
 @METHODS

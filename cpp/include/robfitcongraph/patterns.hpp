@@ -25,4 +25,8 @@ struct Patterns {
   }
 };
 
+/// For each pair of columns, the number of rows that inform its partial correlation, over
+/// `effective_n`. Empty if the patterns are.
+Matrix pair_shares(const Patterns& patterns);
+
 }  // namespace robfitcongraph

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "robfitcongraph/types.hpp"
+#include "robfitcongraph/design.hpp"
 
 namespace robfitcongraph {
 
@@ -15,6 +15,9 @@ struct Resampling {
 
   /// If given, it counts the resamples that have ended, for `Execution::on_poll` to report.
   std::atomic<Index>* done = nullptr;
+
+  /// Clusters are drawn whole, and a row that is drawn keeps its sampling weight.
+  Design design = {};
 };
 
 }  // namespace robfitcongraph

@@ -13,11 +13,15 @@ struct Evidence {
   Matrix scatter;
   double size;         ///< n / sigma1, for the information criterion.
   double wishart_dof;  ///< Only handed on to the test.
+
+  /// If rows lack values, each pair's own size as a multiple of `size`; see `pair_shares`.
+  Matrix pair_shares = {};
 };
 
 /// Throughout, T is the log determinant of a graph's fit less that of the scatter.
 enum class SearchMethod {
-  bic,        ///< Minimises size T + edges (log size + 4 gamma log p), locally.
+  bic,        ///< Minimises size T + edges (log size + 4 gamma log p), locally. With
+              ///< `pair_shares`, an edge costs that penalty at its own size, over its share.
   backward,   ///< Removes the weakest edge that the test lets go, until it lets none go.
   forward,    ///< Adds the edge that lowers T most, until the test accepts the graph.
   threshold,  ///< Keeps the pairs whose partial correlation exceeds `threshold` in size.
@@ -43,7 +47,8 @@ struct Selection {
   Mask start;
   double start_ratio;  ///< T of `start`.
   std::vector<Step> steps;
-  Mask adjacency;  ///< Where the steps lead.
+  Mask adjacency;         ///< Where the steps lead.
+  Matrix penalties = {};  ///< What each pair costs in the criterion, on the scale of T.
 };
 
 /// The result depends on neither the order nor the units of the variables, nor on the threads.

@@ -12,9 +12,11 @@ struct Stability {
   Index succeeded = 0;  ///< The resamples on which an estimate exists and converged.
 };
 
-/// `incomplete` keeps the rows that lack values, as for `rows_in_memory`.
+/// `incomplete` keeps the rows that lack values, as for `rows_in_memory`. The size of each
+/// resample is divided by `design_effect`, as `PairFactors` gives it.
 Stability edge_stability(const DataView& data, const double* frequencies, bool incomplete,
                          const FitOptions& fit_options, const SearchOptions& search_options,
-                         const Resampling& resampling, const Execution& execution = {});
+                         const Resampling& resampling, const Execution& execution = {},
+                         double design_effect = 1);
 
 }  // namespace robfitcongraph

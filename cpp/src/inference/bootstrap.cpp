@@ -53,9 +53,11 @@ Matrix draw_spherical(const Population& population, const Vector& distances, Ind
 Vector bootstrap_deviances(const DataView& data, const double* frequencies, const Graph& graph,
                            Bootstrap method, const Resampling& resampling, FitOptions options,
                            const Execution& execution) {
+  require(method == Bootstrap::rows || resampling.design.simple(),
+          "only resampling the rows can follow a design");
   options.direct = false;
   const Fit fit = fit_graph(DenseRows(data, frequencies), graph, options, execution);
-  const Population population(fit.distances, frequencies);
+  const Population population(data, frequencies, resampling.design, fit.distances);
   const Matrix colour = Cholesky(correlation(fit.estimate.scatter)).lower();
   const Matrix pool = method == Bootstrap::rows ? rows_under_graph(data, fit) : Matrix();
   if (options.center) options.center->setZero();

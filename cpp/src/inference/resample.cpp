@@ -1,14 +1,23 @@
 #include "inference/resample.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "base/parallel.hpp"
+#include "inference/clusters.hpp"
 #include "robfitcongraph/data_error.hpp"
 
 namespace robfitcongraph {
 
-Population::Population(const Vector& distances, const double* frequencies)
-    : rows_(distances.size()) {
+Population::Population(const DataView& data, const double* frequencies, const Design& design,
+                       const Vector& distances)
+    : rows_(data.rows), frequencies_(frequencies) {
+  if (!design.simple()) {
+    groups_ = independent_groups(data, frequencies, design);
+    members_.resize(groups_.size());
+    std::iota(members_.begin(), members_.end(), 0);
+    return;
+  }
   for (Index i = 0; i < rows_; ++i) {
     const double times = frequencies ? frequencies[i] : 1;
     require(times == std::floor(times) && times < 1e15, "resampling needs whole frequencies");
@@ -22,7 +31,13 @@ Index Population::draw(Random& random) const {
 
 Vector Population::draw_frequencies(Random& random) const {
   Vector frequencies = Vector::Zero(rows_);
-  for (Index k = 0; k < size(); ++k) ++frequencies(draw(random));
+  for (Index k = 0; k < size(); ++k) {
+    if (groups_.empty()) {
+      ++frequencies(draw(random));
+    } else {
+      for (Index i : groups_[draw(random)]) frequencies(i) += frequencies_ ? frequencies_[i] : 1;
+    }
+  }
   return frequencies;
 }
 

@@ -10,20 +10,24 @@ namespace robfitcongraph {
 
 using Random = std::mt19937_64;
 
-/// The rows that a fit used, each as often as its frequency says. That must be a whole number.
+/// The rows that a fit used, each as often as its frequency says. That must be a whole number. With
+/// a design its members are the independent groups of rows instead.
 class Population {
  public:
-  Population(const Vector& distances, const double* frequencies);
+  Population(const DataView& data, const double* frequencies, const Design& design,
+             const Vector& distances);
 
   Index size() const { return length(members_); }
   Index draw(Random& random) const;
 
-  /// How often each row of the table occurs in `size()` draws: a resample that copies no row.
+  /// The frequency of each row of the table after `size()` draws: a resample that copies no row.
   Vector draw_frequencies(Random& random) const;
 
  private:
   Index rows_;
+  const double* frequencies_;
   Indices members_;
+  std::vector<Indices> groups_;  // What the members stand for, if not for rows.
 };
 
 /// Calls `work` once for each seed. A DataError ends that resample alone.

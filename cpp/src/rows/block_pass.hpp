@@ -1,7 +1,7 @@
 // One pass over rows in memory: cut them into blocks, weigh each block, and add up in order.
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <utility>
 
 #include "base/parallel.hpp"
@@ -11,17 +11,10 @@
 
 namespace robfitcongraph {
 
-/// One thread's workspace. A kind of rows fills `block`, calls `measure`, mends what it must, and
-/// calls `accumulate`.
+/// A block of rows, and what every kind of pass knows about each of them.
 template <class Scalar>
-class BlockWorker {
- public:
-  BlockWorker(const Pass& pass, const std::vector<Scalar>& factor, Index rows)
-      : block(pass.location.size(), rows),
-        sums(pass.location.size()),
-        weight_(pass.weight),
-        factor_(factor),
-        scratch_(block.panel_size()) {}
+struct Workspace {
+  Workspace(Index p, Index rows) : block(p, rows) {}
 
   /// Makes ready for this many rows, each complete and of frequency 1.
   void begin(Index rows) {
@@ -30,6 +23,26 @@ class BlockWorker {
     frequency.head(rows).setOnes();
     dimension.setConstant(block.padded_rows(), static_cast<double>(block.columns()));
   }
+
+  Block<Scalar> block;
+  PerRow<double> frequency, dimension, r;
+  ReadAhead ahead;
+};
+
+/// One thread's share of a pass of the loop. A kind of rows fills `block`, calls `measure`, mends
+/// what it must, and calls `accumulate`.
+template <class Scalar>
+class BlockWorker : public Workspace<Scalar> {
+ public:
+  using Workspace<Scalar>::block, Workspace<Scalar>::frequency, Workspace<Scalar>::dimension,
+      Workspace<Scalar>::r, Workspace<Scalar>::ahead;
+
+  BlockWorker(const Pass& pass, const std::vector<Scalar>& factor, Index rows)
+      : Workspace<Scalar>(pass.location.size(), rows),
+        sums(pass.location.size()),
+        weight_(pass.weight),
+        factor_(factor),
+        scratch_(block.panel_size()) {}
 
   void measure() {
     PerRow<Scalar> squares;
@@ -59,10 +72,7 @@ class BlockWorker {
     add_second_moment(block, sums.second, ahead);
   }
 
-  Block<Scalar> block;
-  PerRow<double> frequency, dimension, r;
   Sums sums;
-  ReadAhead ahead;
 
  private:
   WeightFunction weight_;
@@ -80,35 +90,45 @@ inline Index blocks_per_task(Index p) {
   return std::max<Index>(p > 200 ? 2 : 1, divide_up(kTaskFlops, kBlockRows * row_flops(p)));
 }
 
-/// Calls `weigh(worker, first_row)` for every `stride`-th block of n rows.
-template <class Scalar, class Weigh>
-Sums sum_blocks(const Pass& pass, Index n, Index stride, const Execution& execution, Weigh weigh) {
-  const Index p = pass.location.size(), step = stride * kBlockRows;
+/// Calls `weigh(worker, first_row)` for every `stride`-th block of n rows of p values, and adds up
+/// the workers' `sums`. `hire()` makes a worker.
+template <class Hire, class Weigh>
+auto sum_blocks(Index n, Index p, Index stride, const Execution& execution, Hire hire,
+                Weigh weigh) {
+  using Worker = decltype(hire());
+  const Index step = stride * kBlockRows;
   const Index span = blocks_per_task(p) * step, tasks = divide_up(n, span);
-  const auto factor = pass.factor ? pack_factor<Scalar>(*pass.factor) : std::vector<Scalar>();
-  const auto run = [&](BlockWorker<Scalar>& worker, Index task) {
+  const auto run = [&](Worker& worker, Index task) {
     for (Index first = task * span; first < std::min(n, (task + 1) * span); first += step) {
       worker.begin(std::min(kBlockRows, n - first));
       weigh(worker, first);
     }
   };
 
-  if (n == 0) return Sums(p);
-  if (tasks == 1) {
-    BlockWorker<Scalar> worker(pass, factor, n);
+  if (tasks <= 1) {
+    Worker worker = hire();
     run(worker, 0);
     return std::move(worker.sums);
   }
-  Sums total(p);
-  std::vector<std::optional<BlockWorker<Scalar>>> workers(worker_count(tasks, execution));
+  decltype(Worker::sums) total(p);
+  std::vector<std::unique_ptr<Worker>> workers(worker_count(tasks, execution));
   run_tasks(
       tasks, execution,
       [&](Index task, int k, const Execution&) {
-        if (!workers[k]) workers[k].emplace(pass, factor, n);
+        if (!workers[k]) workers[k].reset(new Worker(hire()));
         run(*workers[k], task);
       },
       [&](int k) { total.take(workers[k]->sums); });
   return total;
+}
+
+/// `sum_blocks`, for a pass of the reweighting loop.
+template <class Scalar, class Weigh>
+Sums weigh_blocks(const Pass& pass, Index n, Index stride, const Execution& execution,
+                  Weigh weigh) {
+  const auto factor = pass.factor ? pack_factor<Scalar>(*pass.factor) : std::vector<Scalar>();
+  const auto hire = [&] { return BlockWorker<Scalar>(pass, factor, n); };
+  return sum_blocks(n, pass.location.size(), stride, execution, hire, weigh);
 }
 
 }  // namespace robfitcongraph

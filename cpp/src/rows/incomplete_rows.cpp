@@ -1,6 +1,7 @@
 #include "robfitcongraph/incomplete_rows.hpp"
 
 #include <map>
+#include <optional>
 #include <string>
 
 #include "robfitcongraph/cholesky.hpp"
@@ -119,7 +120,7 @@ Sums IncompleteRows::pass(const Pass& request, Vector& distances,
     }
     worker.accumulate();
   };
-  Sums sums = sum_blocks<double>(request, length(members_), 1, execution, weigh);
+  Sums sums = weigh_blocks<double>(request, length(members_), 1, execution, weigh);
   sums.dropped = data_.rows - length(members_);
   return sums;
 }

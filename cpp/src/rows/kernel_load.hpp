@@ -15,6 +15,9 @@ struct Centring {
   explicit Centring(const Pass& pass)
       : origin(pass.units.origin), gain(pass.units.scale.cwiseInverse()), offset(-pass.location) {}
 
+  explicit Centring(const Units& units)
+      : origin(units.origin), gain(units.scale.cwiseInverse()), offset(Vector::Zero(gain.size())) {}
+
   double operator()(double x, Index j) const { return (x - origin(j)) * gain(j) + offset(j); }
 
   const Vector& origin;

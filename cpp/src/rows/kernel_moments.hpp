@@ -32,16 +32,19 @@ void add_first_moment(Block<Scalar>& block, const Scalar* u, const Scalar* root_
   }
 }
 
-/// Adds the dot products of the variables from `top` with those from `left`.
+/// Adds the dot products of the variables of `block` from `top` with those of `other` from `left`.
+/// On the diagonal they are the same variables, and only the lower triangle is done.
 template <bool kOnDiagonal, class Scalar>
-void add_tile(const Block<Scalar>& block, Index top, Index left, Matrix& second, ReadAhead& ahead) {
+void add_tile(const Block<Scalar>& block, Index top, const Block<Scalar>& other, Index left,
+              Matrix& second, ReadAhead& ahead) {
   using namespace simd;
   constexpr Index kStep = kLanes<Scalar>, kRows = Block<Scalar>::kPanelRows;
   Packet<Scalar> tile[kTile][kTile];
   for (auto& row : tile) std::fill_n(row, kTile, broadcast(Scalar(0)));
 
   for (Index k = 0; k < block.panels(); ++k) {
-    const Scalar *a = block.panel(k) + top * kRows, *b = block.panel(k) + left * kRows;
+    const Scalar *a = block.panel(k) + top * kRows,
+                 *b = kOnDiagonal ? a : other.panel(k) + left * kRows;
     ahead.step();
     for (Index v = 0; v < kRows; v += kStep) {
       for (int i = 0; i < kTile; ++i) {
@@ -53,22 +56,39 @@ void add_tile(const Block<Scalar>& block, Index top, Index left, Matrix& second,
   }
   for (int i = 0; i < kTile; ++i) {
     for (int j = 0; j < (kOnDiagonal ? i + 1 : kTile); ++j) {
-      if (top + i < block.columns()) second(top + i, left + j) += predux(tile[i][j]);
+      if (std::max(top + i, left + j) < block.columns())
+        second(top + i, left + j) += predux(tile[i][j]);
     }
   }
 }
 
+/// A band of variables stays in the second-level cache while all the others pass by.
+constexpr Index kBandColumns = 16 * simd::kTile;
+
 /// Adds sum y y' to the lower triangle of `second`.
 template <class Scalar>
 void add_second_moment(const Block<Scalar>& block, Matrix& second, ReadAhead& ahead) {
-  // A band of variables stays in the second-level cache while all those below it pass by.
-  constexpr Index kTile = simd::kTile, kBand = 16 * kTile;
+  constexpr Index kTile = simd::kTile, kBand = kBandColumns;
   for (Index band = 0; band < block.columns(); band += kBand) {
     for (Index top = band; top < block.columns(); top += kTile) {
       for (Index left = band; left < std::min(top, band + kBand); left += kTile) {
-        add_tile<false>(block, top, left, second, ahead);
+        add_tile<false>(block, top, block, left, second, ahead);
       }
-      if (top < band + kBand) add_tile<true>(block, top, top, second, ahead);
+      if (top < band + kBand) add_tile<true>(block, top, block, top, second, ahead);
+    }
+  }
+}
+
+/// Adds sum x y' to `products`, for the rows x and y of two blocks of one shape.
+template <class Scalar>
+void add_cross_moment(const Block<Scalar>& x, const Block<Scalar>& y, Matrix& products,
+                      ReadAhead& ahead) {
+  constexpr Index kTile = simd::kTile;
+  for (Index band = 0; band < y.columns(); band += kBandColumns) {
+    for (Index top = 0; top < x.columns(); top += kTile) {
+      for (Index left = band; left < std::min(y.columns(), band + kBandColumns); left += kTile) {
+        add_tile<false>(x, top, y, left, products, ahead);
+      }
     }
   }
 }

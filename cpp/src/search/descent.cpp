@@ -18,22 +18,23 @@ double& Descent::shortfall(const Move& move) {
 }
 
 double Descent::forecast(const Move& move) {
-  return move.bound + 0.7 * shortfall(move) + (move.adds ? penalty_ : -penalty_);
+  return move.bound + 0.7 * shortfall(move) + cost(move);
 }
 
 bool Descent::improve(Position& at, Scrutiny scrutiny, std::optional<Pair> frozen) {
-  std::vector<Move> moves = landscape_.moves(at, -penalty_, penalty_);
+  std::vector<Move> moves = landscape_.moves(at, -penalty_.least(), penalty_.most());
   sort_moves(moves, [&](const Move& move) { return forecast(move); });
   for (const Move& move : moves) {
     if (scrutiny == Scrutiny::expected && forecast(move) >= 0) break;
     if (frozen && frozen->i == move.pair.i && frozen->j == move.pair.j) continue;
-    const double ceiling = at.ratio + (move.adds ? -penalty_ : penalty_);
+    if (move.bound + cost(move) > 0) continue;  // Its own penalty rules it out.
+    const double ceiling = at.ratio - cost(move);
     Position next = landscape_.after(at, move.pair, execution_, ceiling);
     if (better(next, at)) {
       at = std::move(next);
       return true;
     }
-    shortfall(move) = std::min(next.ratio - at.ratio - move.bound, 2 * penalty_);
+    shortfall(move) = std::min(next.ratio - at.ratio - move.bound, 2 * penalty_(move.pair));
   }
   return false;
 }
@@ -68,11 +69,11 @@ std::vector<Move> Descent::promising_kicks(const Position& at) {
   const Matrix factors = landscape_.factors(at);
   std::vector<Move> kicks;
   // Adding a pair that earns nothing leaves its neighbours as they were.
-  for (const Move& move : landscape_.moves(at, -0.05 * penalty_, kInfinity)) {
+  for (const Move& move : landscape_.moves(at, -0.05 * penalty_.least(), kInfinity)) {
     const auto [i, j] = move.pair;
     const double sequels = best_sequel(at, factors, i, j) + best_sequel(at, factors, j, i);
     const double outlook = forecast(move) + sequels;
-    if (sequels < 0 && outlook < kSlack * penalty_)
+    if (sequels < 0 && outlook < kSlack * penalty_.typical())
       kicks.push_back({move.pair, move.adds, outlook});
   }
   sort_moves(kicks, [](const Move& move) { return move.bound; });

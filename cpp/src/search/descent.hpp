@@ -1,23 +1,22 @@
-// Local search for the least T + penalty * edges.
+// Local search for the least T plus the edges' penalties.
 #pragma once
 
 #include <optional>
 
 #include "search/landscape.hpp"
+#include "search/penalty.hpp"
 
 namespace robfitcongraph {
 
 class Descent {
  public:
-  Descent(const Landscape& landscape, Index p, double penalty, const Execution& execution)
+  Descent(const Landscape& landscape, Index p, const Penalty& penalty, const Execution& execution)
       : landscape_(landscape),
         execution_(execution),
         penalty_(penalty),
         shortfall_(Matrix::Zero(p, p)) {}
 
-  double value(const Position& at) const {
-    return at.ratio + penalty_ * static_cast<double>(at.graph.edges());
-  }
+  double value(const Position& at) const { return at.ratio + penalty_.of(at.graph); }
   bool better(const Position& a, const Position& b) const { return value(a) < value(b) - margin(); }
 
   /// Takes the moves that are expected to help, until there are none.
@@ -45,12 +44,18 @@ class Descent {
 
   /// The change of the value that a move is expected to make.
   double forecast(const Move& move);
+  /// The change of the penalties that it makes.
+  double cost(const Move& move) const {
+    return move.adds ? penalty_(move.pair) : -penalty_(move.pair);
+  }
   double& shortfall(const Move& move);
-  double margin() const { return 1e-5 * penalty_ + 1e-12; }  // Above the error of a refit.
+  double margin() const {
+    return 1e-5 * penalty_.typical() + 1e-12;
+  }  // Above the error of a refit.
 
   const Landscape& landscape_;
   const Execution& execution_;
-  double penalty_;
+  const Penalty& penalty_;
   Matrix shortfall_;  // Of each move's bound, when it was last tried in vain.
 };
 

@@ -18,20 +18,22 @@ namespace {
 class Search {
  public:
   Search(const Evidence& evidence, const SearchOptions& options, const Matrix& precision,
-         const Indices& order)
+         const Indices& order, const Indices& place)
       : evidence_(evidence),
         options_(options),
+        place_(place),
+        priority_(precision.diagonal()),
         p_(length(order)),
         precision_(submatrix(precision, order, order)),
         required_(in_order(options.required, order)),
         allowed_(!in_order(options.forbidden, order).array()),
-        penalty_((std::log(std::max(evidence.size, 1.01)) +
-                  4 * options.gamma * std::log(static_cast<double>(p_))) /
-                 evidence.size),
+        penalty_(evidence.size, options.gamma, p_,
+                 evidence.pair_shares.size() > 0 ? submatrix(evidence.pair_shares, order, order)
+                                                 : Matrix()),
         // T is stationary at a fit, so its error is about the square of this tolerance.
         landscape_(correlation(submatrix(evidence.scatter, order, order)),
                    allowed_.array() && !required_.array(),
-                   2e-3 * std::sqrt(std::min(penalty_, 0.01))) {
+                   2e-3 * std::sqrt(std::min(penalty_.least(), 0.01))) {
     require(!(required_.array() && !allowed_.array()).any(), "an edge is required and forbidden");
   }
 
@@ -40,11 +42,12 @@ class Search {
       case SearchMethod::bic: return by_criterion(execution);
       case SearchMethod::backward: return backward(execution);
       case SearchMethod::forward: return forward(execution);
-      default: return landscape_.at(above(options_.threshold), execution);
+      default: return landscape_.at(above(Matrix::Constant(p_, p_, options_.threshold)), execution);
     }
   }
 
   const Landscape& landscape() const { return landscape_; }
+  const Penalty& penalty() const { return penalty_; }
 
  private:
   static Mask in_order(const Mask& pairs, const Indices& order) {
@@ -54,9 +57,10 @@ class Search {
     return submatrix(Graph(pairs).adjacency(), order, order);
   }
 
-  /// The required pairs, and the allowed ones with a partial correlation beyond `size`.
-  Mask above(double size) const {
-    return required_.array() || (allowed_.array() && correlation(precision_).array().abs() > size);
+  /// The required pairs, and the allowed ones with a partial correlation beyond their `sizes`.
+  Mask above(const Matrix& sizes) const {
+    return required_.array() ||
+           (allowed_.array() && correlation(precision_).array().abs() > sizes.array());
   }
 
   /// Graphs from empty to dense: the pairs that would pay a multiple of the penalty in the complete
@@ -64,7 +68,8 @@ class Search {
   std::vector<Mask> starts() const {
     std::vector<Mask> graphs{required_};
     for (double multiple : {2.0, 1.0, 0.5, 0.2, 0.05}) {
-      const Mask next = above(std::sqrt(-std::expm1(-multiple * penalty_)));
+      const Mask next = above(penalty_.each().unaryExpr(
+          [&](double penalty) { return std::sqrt(-std::expm1(-multiple * penalty)); }));
       if (multiple < 1 && next.count() - graphs.back().count() > 8 * p_) break;
       if (next != graphs.back()) graphs.push_back(next);
     }
@@ -101,8 +106,8 @@ class Search {
 
   bool accepted(const Position& at) const {
     require(bool(options_.test), "backward and forward need a test");
-    const double pvalue =
-        options_.test(at.ratio, evidence_.wishart_dof, precision_.diagonal(), at.graph.adjacency());
+    const double pvalue = options_.test(at.ratio, evidence_.wishart_dof, priority_,
+                                        submatrix(at.graph.adjacency(), place_, place_));
     if (std::isnan(pvalue)) throw DataError(Cause::too_few_rows, {}, evidence_.wishart_dof);
     return pvalue >= options_.alpha;
   }
@@ -146,10 +151,12 @@ class Search {
 
   const Evidence& evidence_;
   const SearchOptions& options_;
+  const Indices& place_;  // Of each of the caller's variables.
+  Vector priority_;       // In the caller's order.
   Index p_;
   Matrix precision_;
   Mask required_, allowed_;
-  double penalty_;  // Per edge, on the scale of T.
+  Penalty penalty_;
   Landscape landscape_;
 };
 
@@ -163,6 +170,10 @@ Selection select_graph(const Evidence& evidence, const SearchOptions& options,
           "the scatter matrix must be finite and symmetric");
   require(evidence.size > 0 && options.gamma >= 0 && std::isfinite(evidence.size + options.gamma),
           "size must be positive, and gamma 0 or more");
+  const Matrix& shares = evidence.pair_shares;
+  require(shares.size() == 0 || (shares.rows() == p && shares.cols() == p && shares.allFinite() &&
+                                 shares.minCoeff() > 0),
+          "each pair must have a positive share");
 
   const Matrix precision = standardised_precision(scatter, Graph::complete(p));
   Indices order(p), place(p);
@@ -171,7 +182,7 @@ Selection select_graph(const Evidence& evidence, const SearchOptions& options,
                    [&](Index a, Index b) { return precision(a, a) > precision(b, b); });
   for (Index k = 0; k < p; ++k) place[order[k]] = k;
 
-  const Search search(evidence, options, precision, order);
+  const Search search(evidence, options, precision, order, place);
   const double flops = 2500 * std::pow(static_cast<double>(p), 4);  // Roughly, at small p.
   Position end = search.run(paid_for(flops, execution));
   Mask start = end.graph.adjacency();
@@ -182,7 +193,8 @@ Selection select_graph(const Evidence& evidence, const SearchOptions& options,
   const double start_ratio =
       end.steps.empty() ? end.ratio : search.landscape().at(start, execution).ratio;
   return {submatrix(start, place, place), start_ratio, std::move(end.steps),
-          submatrix(end.graph.adjacency(), place, place)};
+          submatrix(end.graph.adjacency(), place, place),
+          submatrix(search.penalty().each(), place, place)};
 }
 
 }  // namespace robfitcongraph

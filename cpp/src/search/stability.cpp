@@ -8,12 +8,15 @@ namespace robfitcongraph {
 
 Stability edge_stability(const DataView& data, const double* frequencies, bool incomplete,
                          const FitOptions& fit_options, const SearchOptions& search_options,
-                         const Resampling& resampling, const Execution& execution) {
+                         const Resampling& resampling, const Execution& execution,
+                         double design_effect) {
+  require(!incomplete || resampling.design.simple(), "a design needs complete rows");
   const Graph complete = Graph::complete(data.columns);
   const auto fit_with = [&](const double* counts, const Execution& how) {
     return fit_graph(*rows_in_memory(data, counts, incomplete), complete, fit_options, how);
   };
-  const Population population(fit_with(frequencies, execution).distances, frequencies);
+  const Population population(data, frequencies, resampling.design,
+                              fit_with(frequencies, execution).distances);
 
   Stability stability{Matrix::Zero(data.columns, data.columns)};
   std::mutex mutex;  // Counts are whole numbers, so the order in which they are added is no matter.
@@ -21,8 +24,9 @@ Stability edge_stability(const DataView& data, const double* frequencies, bool i
     const Fit fit = fit_with(population.draw_frequencies(random).data(), alone);
     if (!fit.converged) return;
     const double n = fit.effective_n(), s = fit.variance_factor;
-    const Evidence evidence{fit.unconstrained.scatter, std::isinf(fit_options.df) ? n : n / s,
-                            (fit_options.center ? n : n - 1) / s};
+    const Evidence evidence{fit.unconstrained.scatter,
+                            (std::isinf(fit_options.df) ? n : n / s) / design_effect,
+                            (fit_options.center ? n : n - 1) / s, pair_shares(fit.patterns)};
     const Mask chosen = select_graph(evidence, search_options, alone).adjacency;
     const std::lock_guard lock(mutex);
     stability.chosen += chosen.cast<double>();

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .types import Floats, Mask
+from .types import Floats, Indices, Mask
 
 
 class Rows(NamedTuple):
@@ -16,6 +16,8 @@ class Rows(NamedTuple):
     table: Floats
     frequencies: Floats | None
     incomplete: bool  # Whether rows with gaps are used, by EM.
+    survey: bool = False  # Whether the frequencies are sampling weights.
+    clusters: Indices | None = None
 
 
 class Options(NamedTuple):
@@ -27,6 +29,24 @@ class Options(NamedTuple):
     median_distance: float | None
     tol: float
     max_iter: int
+    by_pair: bool = False  # Whether to go on to the pass that gives each pair its variance factor.
+
+
+class Patterns(NamedTuple):
+    """Which values the rows of an incomplete table hold; as the core's."""
+
+    observed: Mask  # One column for each pattern.
+    shares: Floats  # The number of rows that have each, over the effective n.
+
+
+class Searched(NamedTuple):
+    """What a search reads: the core's Evidence, with the patterns behind its shares."""
+
+    scatter: Floats
+    size: float
+    wishart_dof: float
+    patterns: Patterns | None
+    effective_n: float
 
 
 class Rules(NamedTuple):

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Protocol, TypedDict
 
-from .binding import Options, Question, Rows, Rules
+from .binding import Options, Patterns, Question, Rows, Rules, Searched
 from .types import Floats, Mask
 
 available: list[str]
@@ -10,9 +10,17 @@ compiler: str
 eigen_version: str
 vector_bytes: int
 
-class Patterns(TypedDict):
+class FoundPatterns(TypedDict):
     observed: Mask
     shares: Floats
+
+class PairFactors(TypedDict):
+    intervals: Floats
+    tests: Floats
+    dof: float
+    design_effect: float
+    leverage: float
+    clusters: int
 
 class Fit(TypedDict):
     location: Floats
@@ -23,7 +31,8 @@ class Fit(TypedDict):
     distances: Floats
     n: float
     effective_n: float
-    patterns: Patterns | None
+    patterns: FoundPatterns | None
+    pair_factors: PairFactors | None
     dropped: int
     deviance: float
     log_det_ratio: float
@@ -39,7 +48,7 @@ def fit_from_scatter(
 def standardised_precision(scatter: Floats, adjacency: Mask, /) -> Floats: ...
 def maximum_cardinality_order(adjacency: Mask, priority: Floats, /) -> list[int]: ...
 def pair_variances(
-    of_edges: bool, fitted: Floats, adjacency: Mask, observed: Mask, shares: Floats, /
+    of_edges: bool, fitted: Floats, adjacency: Mask, patterns: Patterns | None, /
 ) -> Floats: ...
 def bootstrap_deviances(
     rows: Rows,
@@ -62,8 +71,17 @@ class Ask(Protocol):
     ) -> Floats: ...
 
 def weigh_block(question: Question, table: Floats, /) -> Answer: ...
+def block_moments(
+    location: Floats, scatter: Floats, n: float, df: float, table: Floats, /
+) -> Floats: ...
 def fit_blocks(
-    ask: Ask, origin: Floats, scale: Floats, adjacency: Mask, options: Options, /
+    ask: Ask,
+    ask_moments: Callable[[Floats, Floats, float, float], Floats],
+    origin: Floats,
+    scale: Floats,
+    adjacency: Mask,
+    options: Options,
+    /,
 ) -> Fit: ...
 
 class Step(TypedDict):
@@ -76,18 +94,18 @@ class Selection(TypedDict):
     start_ratio: float
     steps: list[Step]
     adjacency: Mask
+    penalties: Floats
 
 class Stability(TypedDict):
     chosen: Floats
     succeeded: int
 
-def select_graph(
-    scatter: Floats, size: float, wishart_dof: float, rules: Rules, threads: int, /
-) -> Selection: ...
+def select_graph(searched: Searched, rules: Rules, threads: int, /) -> Selection: ...
 def edge_stability(
     rows: Rows,
     options: Options,
     rules: Rules,
+    design_effect: float,
     seeds: list[int],
     progress: Callable[[int], object],
     threads: int,

@@ -21,6 +21,9 @@ def fit_graph(
     direct: bool | None = None,
     *,
     weights: ColumnLike | None = None,
+    survey_weights: ColumnLike | None = None,
+    clusters: ColumnLike | None = None,
+    elliptical: bool = False,
     center: CenterLike | None = None,
     names: Iterable[Hashable] | None = None,
     missing: str = "drop",
@@ -53,6 +56,16 @@ def fit_graph(
         warning. Both are ignored for ``df=inf``.
     weights : array_like, shape (n,), optional
         Frequencies: a weight of 2 is the same as repeating the row.
+    survey_weights : array_like, shape (n,), optional
+        Sampling weights, on any scale. They weigh the estimate as ``weights`` would, but n stays
+        the number of rows, and ``pval_adjusted`` and the tables allow for them.
+    clusters : array_like, shape (n,), optional
+        A label for each row, such as its person or school. Rows that share one may be dependent,
+        and ``pval_adjusted`` and the tables allow for that. For a time series, label runs of rows:
+        ``numpy.arange(n) // 20``. Too few clusters give a warning.
+    elliptical : bool, default False
+        Whether to assume elliptical data. That saves the pass over the rows which gives each pair
+        its own variance. A given ``sigma1``, and EM, assume it too.
     center : array_like, shape (p,), or mapping, optional
         A known location, which is then not estimated.
     names : sequence, optional
@@ -92,6 +105,9 @@ def fit_graph(
         df,
         tol=tol,
         weights=weights,
+        survey_weights=survey_weights,
+        clusters=clusters,
+        elliptical=elliptical,
         center=center,
         names=names,
         missing=missing,
@@ -127,7 +143,7 @@ def fit_from_scatter(
         The number of observations behind ``S``; more than p.
     sigma1 : float, default 1
         The variance factor of the estimator behind ``S``; see `find_sigma1`. 1 is right for the
-        sample covariance of normal data.
+        sample covariance of normal data, and too small for that of heavy-tailed data.
     tol, names, max_iter
         As for `fit_graph`.
 

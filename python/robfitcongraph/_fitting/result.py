@@ -16,7 +16,12 @@ from .._base.types import DataFrame, Floats, Names
 from .._inference import edges, outliers
 from .._inference.evidence import Evidence, from_stored, to_stored
 from .._inference.matrices import partials_from_precision, standardise
-from .._inference.pvalues import adjusted_pvalue, chi_square_tail, warn_if_undefined
+from .._inference.pvalues import (
+    adjusted_pvalue,
+    chi_square_tail,
+    warn_if_fractional,
+    warn_if_undefined,
+)
 from .summary import Facts, html_summary, one_line, text_summary
 
 _R_FIELDS = ("Shat", "mu", "pval", "dev", "missing_edges", "sigma1", "em_it", "ips_it")
@@ -46,7 +51,7 @@ class GraphFit(Frozen):
     converged : bool
         Whether every iteration met ``tol``.
     n : int or float
-        The number of rows used, or the sum of their ``weights``.
+        The number of rows used, or the sum of their ``weights``. Survey weights do not change it.
     df : float
         The degrees of freedom of the t weights.
     estimator : {"plug-in", "direct"}
@@ -93,15 +98,19 @@ class GraphFit(Frozen):
     @property
     def pval(self) -> float:
         """R's p-value: the chi-square tail of ``dev / sigma1``. It needs n far above p."""
-        return chi_square_tail(self.dev / self.sigma1, self.missing_edges)
+        warn_if_fractional(self._evidence)
+        return self._plain
 
     @property
     def pval_adjusted(self) -> float:
-        """The p-value to report: it holds its level in small samples and for heavy tails.
+        """The p-value to report: it holds its level in small samples, and on skewed data.
 
-        It assumes elliptical data. It is NaN, with a warning, if n is barely above p.
+        It allows for ``survey_weights`` and ``clusters``. With ``elliptical=True``, a given
+        ``sigma1`` or EM it assumes elliptical data. It is NaN, with a warning, if n is barely
+        above p.
         """
-        return warn_if_undefined(self._adjusted, self._evidence)
+        warn_if_fractional(self._evidence)
+        return warn_if_undefined(self._adjusted, self._evidence, ~self.graph.adjacency)
 
     @cached_property
     def precision(self) -> Floats:
@@ -157,9 +166,9 @@ class GraphFit(Frozen):
         --------
         >>> from robfitcongraph import datasets, fit_graph
         >>> fit_graph(datasets.load_marks()).edge_table()[:2]
-        source     target   partial_correlation      se   lower   upper    pval
-        mechanics  vectors               0.2629  0.1108  0.0358  0.4641  0.0238
-        mechanics  algebra               0.2324  0.1126  0.0034  0.4382  0.0468
+        source     target   partial_correlation      se    lower   upper    pval
+        mechanics  vectors               0.2629  0.1006   0.0493  0.4535  0.0180
+        mechanics  algebra               0.2324  0.1249  -0.0318  0.4662  0.0821
         """
         level = arguments.fraction("level", level)
         partial = self.partial_correlation
@@ -173,7 +182,8 @@ class GraphFit(Frozen):
         Table
             With the columns ``source, target, residual, statistic, pval, pval_holm``. ``residual``
             is the observed correlation less the fitted one, and ``statistic`` is chi-square on one
-            degree of freedom. ``pval_holm`` allows for the number of missing edges.
+            degree of freedom, or F with clusters. ``pval_holm`` allows for the number of missing
+            edges.
 
         Examples
         --------
@@ -181,8 +191,8 @@ class GraphFit(Frozen):
         >>> chain = [(0, 1), (1, 2), (2, 3), (3, 4)]
         >>> fit_graph(datasets.load_marks(), chain).absent_edge_table()[:2]
         source     target      residual  statistic    pval  pval_holm
-        algebra    statistics    0.2448      13.42  0.0002     0.0015
-        mechanics  algebra       0.2328       8.94  0.0028     0.0139
+        algebra    statistics    0.2448      14.61  0.0001     0.0008
+        mechanics  algebra       0.2328       7.59  0.0059     0.0293
         """
         return edges.absent_edge_table(self._evidence, self.graph, self.Shat)
 
@@ -267,6 +277,10 @@ class GraphFit(Frozen):
     def _repr_html_(self) -> str:
         return html_summary(self._facts(), self.partial_correlation)
 
+    @property
+    def _plain(self) -> float:
+        return chi_square_tail(self.dev / self.sigma1, self.missing_edges)
+
     @cached_property
     def _adjusted(self) -> float:
         evidence = self._evidence
@@ -292,7 +306,7 @@ class GraphFit(Frozen):
             estimator=self.estimator,
             converged=self.converged,
             dev=self.dev,
-            pval=self.pval,
+            pval=self._plain,
             pval_adjusted=self._adjusted,
         )
 

@@ -7,12 +7,13 @@ import math
 from typing import Any
 
 from .._base import arguments, core
-from .._base.binding import DataError
+from .._base.binding import DataError, Patterns
 from .._base.errors import ConvergenceWarning, MissingDataWarning, warn
 from .._base.graph import Graph
 from .._base.types import Floats
 from .._inference.constants import constants
-from .._inference.evidence import Evidence, Patterns
+from .._inference.doubts import doubts
+from .._inference.evidence import Evidence, PairFactors
 from .._input.blocks import Blocks
 from .._input.diagnose import explain, explain_scatter
 from .._input.problem import Problem
@@ -41,9 +42,9 @@ def wants_direct(plug_in: object, direct: object, problem: Problem) -> bool:
     return chosen
 
 
-def _run_core(problem: Problem, graph: Graph, direct: bool) -> core.Fit:
+def _run_core(problem: Problem, graph: Graph, direct: bool, by_pair: bool) -> core.Fit:
     def fit(problem: Problem) -> core.Fit:
-        options = problem.options(direct)
+        options = problem.options(direct, by_pair)
         if isinstance(blocks := problem.data.values, Blocks):
             return blocks.fit(graph.adjacency, options)
         return core.fit_graph(problem.rows(), graph.adjacency, options, problem.threads)
@@ -67,10 +68,11 @@ def _result(raw: core.Fit, graph: Graph, sigma1: float, direct: bool, **facts: A
     evidence = Evidence(
         scatter=raw["unconstrained"],
         location=raw["unconstrained_location"] if has_rows else None,
-        n=int(raw["n"]) if raw["n"].is_integer() else raw["n"],
+        n=round(raw["n"]) if raw["n"].is_integer() or facts.get("survey") else raw["n"],
         effective_n=raw["effective_n"],
         dropped=raw["dropped"],
         patterns=Patterns(**raw["patterns"]) if raw["patterns"] else None,
+        pair_factors=PairFactors(**raw["pair_factors"]) if raw["pair_factors"] else None,
         residual=raw["residual"],
         log_det_ratio=raw["log_det_ratio"],
         **facts,
@@ -95,10 +97,16 @@ def _result(raw: core.Fit, graph: Graph, sigma1: float, direct: bool, **facts: A
 def fit_problem(
     problem: Problem, graph: Graph, sigma1: float | None, direct: bool, *, again: bool = False
 ) -> GraphFit:
-    """Fit and warn. If the problem is being fitted ``again``, its dropped rows are no news."""
+    """Fit and warn. If the problem is being fitted ``again``, what its rows lack is no news."""
     if sigma1 is not None:
         sigma1 = arguments.positive("sigma1", sigma1)
-    raw = _run_core(problem, graph, direct)
+        if problem.has_design:
+            raise ValueError(
+                "sigma1 sets one variance for all pairs, which survey_weights and clusters would "
+                "overrule. Leave it out"
+            )
+    by_pair = sigma1 is None and not (problem.elliptical or problem.incomplete)
+    raw = _run_core(problem, graph, direct, by_pair)
     if raw["dropped"] and not again:
         warn(
             f"dropped {raw['dropped']} of {problem.data.values.shape[0]} rows for missing values",
@@ -106,7 +114,7 @@ def fit_problem(
         )
     if not raw["converged"]:
         _warn_unconverged(problem.max_iter, problem.incomplete)
-    return _result(
+    fit = _result(
         raw,
         graph,
         sigma1 or constants(math.inf, problem.df, len(graph.names)).sigma1,
@@ -115,9 +123,15 @@ def fit_problem(
         tol=problem.tol,
         variance_factor=sigma1 or raw["variance_factor"],
         estimated_means=int(problem.center is None),
+        survey=problem.survey,
+        fractional=problem.fractional,
         row_labels=problem.data.row_labels,
         dimensions=problem.dimensions,
     )
+    if not again:
+        for doubt in doubts(evidence_of(fit), graph.names):
+            warn(doubt)
+    return fit
 
 
 def _constrained(scatter: Floats, graph: Graph, n: float, tol: float, max_iter: int) -> core.Fit:

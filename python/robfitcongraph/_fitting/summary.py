@@ -9,8 +9,9 @@ from .._base.graph import Graph, headline
 from .._base.names import plural
 from .._base.table import Table, html_block, html_lines, pair_table, printable
 from .._base.types import Floats
+from .._inference.doubts import doubts
 from .._inference.evidence import Evidence
-from .._inference.pvalues import too_few_rows
+from .._inference.pvalues import FRACTIONAL, why_undefined
 
 
 class Facts(NamedTuple):
@@ -57,6 +58,38 @@ def one_line(fit: Facts) -> str:
     )
 
 
+def _design(evidence: Evidence) -> str:
+    parts = ["survey weights"] if evidence.survey else []
+    if evidence.clusters:
+        parts.append(f"{evidence.clusters:,} clusters")
+    return " and ".join(parts)
+
+
+def _adjusted_for(evidence: Evidence) -> str:
+    if evidence.df is None:
+        return "small samples"
+    if evidence.pair_factors is None:
+        return "small samples and heavy tails"
+    if evidence.survey or evidence.clusters:
+        return "small samples, tails, skewness and the design"
+    return "small samples, tails and skewness"
+
+
+def _assumptions(evidence: Evidence) -> list[str]:
+    if evidence.df is None:
+        return [
+            f"Both take S to be as precise as the covariance of n / sigma1 normal rows, with "
+            f"sigma1={evidence.variance_factor:g}.",
+            "Heavy tails make it less so, and a true graph is then rejected far too often. Pass",
+            "sigma1=find_sigma1(df_data, df_est, p), or give the rows to fit_graph.",
+        ]
+    if evidence.patterns:
+        return ["With EM, tests and intervals assume elliptical data: skewness puts them off."]
+    if evidence.pair_factors is None:
+        return ["Tests and intervals assume elliptical data: skewness puts them off."]
+    return []
+
+
 def _about_the_fit(fit: Facts) -> list[str]:
     evidence = fit.evidence
     lines = [f"Graphical model: {_estimator(fit)}", f"n = {_size(fit)}"]
@@ -71,6 +104,11 @@ def _about_the_fit(fit: Facts) -> list[str]:
             f"  {worst} lacks the most, {lacking.max():.1%}. "
             f"The rows are worth {evidence.effective_n:.0f} complete ones",
         ]
+    if evidence.survey or evidence.clusters:
+        effect = evidence.design_effect
+        lines.append(f"Design effect of {_design(evidence)}: {effect:.2f}")
+    cautions = doubts(evidence, fit.graph.names) + ([FRACTIONAL] if evidence.fractional else [])
+    lines += [f"Warning: {printable(caution)}." for caution in cautions]
     if not fit.converged:
         lines.append("The fit did not converge. Raise max_iter before you rely on it.")
     return lines
@@ -86,14 +124,15 @@ def _about_the_test(fit: Facts) -> list[str]:
     if evidence.selected:
         advice = "The graph was chosen from these same data, so a p-value is not a test of it"
     elif math.isnan(fit.pval_adjusted):
-        advice = "Report neither: " + too_few_rows("adjustment", evidence.test_dof, evidence.p)
+        advice = "Report neither: " + why_undefined("adjustment", evidence, ~fit.graph.adjacency)
     else:
         advice = "Report pval_adjusted. A small value says that the graph lacks an edge"
     return [
         f"Deviance {fit.dev:.4g} on {dof} missing {plural('edge', dof)}",
-        f"  pval_adjusted = {fit.pval_adjusted:<9.4g} adjusted for small samples and heavy tails",
+        f"  pval_adjusted = {fit.pval_adjusted:<9.4g} adjusted for {_adjusted_for(evidence)}",
         f"  pval          = {fit.pval:<9.4g} R's chi-square test, for n far above p",
         advice + ".",
+        *_assumptions(evidence),
     ]
 
 

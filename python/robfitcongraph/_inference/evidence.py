@@ -7,15 +7,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base import core
+from .._base.binding import Patterns
 from .._base.frozen import fields_of
-from .._base.types import Floats, Mask
+from .._base.types import Floats
 
 
-class Patterns(NamedTuple):
-    """Which values the rows of an incomplete table hold; as the core's."""
+class PairFactors(NamedTuple):
+    """Each pair's variance, as a multiple of what elliptical rows would give it; as the core's."""
 
-    observed: Mask  # One column for each pattern.
-    shares: Floats  # The number of rows that have each, over the effective n.
+    intervals: Floats
+    tests: Floats
+    dof: float  # Student's, for the noise in one factor.
+    design_effect: float
+    leverage: float
+    clusters: int  # 0 without any.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,6 +39,9 @@ class Evidence:
     effective_n: float  # With missing values, the mean number of rows that have both of a pair.
     variance_factor: float  # s: the scatter is as precise as the covariance of n / s normal rows.
     estimated_means: int = 1  # For each column: 0 with a known center.
+    pair_factors: PairFactors | None = None  # None takes the rows to be elliptical.
+    survey: bool = False  # Whether the rows had sampling weights.
+    fractional: bool = False  # Whether they had frequencies that are not whole numbers.
 
     dropped: int = 0
     row_labels: Any = None  # An array, lazy on Dask; None if the rows are just numbered.
@@ -52,6 +60,15 @@ class Evidence:
     def row_sizes(self) -> Any:
         """The number of values in each row, or one number for all."""
         return self.p if self.dimensions is None else self.dimensions
+
+    @property
+    def clusters(self) -> int:
+        return self.pair_factors.clusters if self.pair_factors else 0
+
+    @property
+    def design_effect(self) -> float:
+        """How much survey weights and clusters raise the variances, on average."""
+        return self.pair_factors.design_effect if self.pair_factors else 1.0
 
     @property
     def wishart_dof(self) -> float:
@@ -83,15 +100,17 @@ class Evidence:
         return np.diag(core.standardised_precision(self.scatter, complete)).copy()
 
 
+_RECORDS = {"patterns": Patterns, "pair_factors": PairFactors}
+
+
 def to_stored(evidence: Evidence) -> dict[str, Any]:
     """Return the fields as arrays and built-in values."""
     return {
-        name: value._asdict() if isinstance(value, Patterns) else value
+        name: value._asdict() if name in _RECORDS and value is not None else value
         for name, value in fields_of(evidence).items()
     }
 
 
 def from_stored(fields: dict[str, Any]) -> Evidence:
-    if fields["patterns"]:
-        fields = fields | {"patterns": Patterns(**fields["patterns"])}
-    return Evidence(**fields)
+    records = {name: kind(**fields[name]) for name, kind in _RECORDS.items() if fields.get(name)}
+    return Evidence(**fields | records)

@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
-from scipy.special import chdtrc, digamma, gammaincc, zeta
+from scipy.special import chdtrc, digamma, fdtrc, gammaincc, zeta
 
 from .._base import core
 from .._base.errors import warn
 from .._base.types import Floats, Mask
-from .evidence import Evidence
+from .evidence import Evidence, PairFactors
+from .pooling import pool
 
 
 def chi_square_tail(statistic: float, dof: int) -> float:
@@ -16,7 +17,12 @@ def chi_square_tail(statistic: float, dof: int) -> float:
 
 
 def adjusted_tail(
-    log_det_ratio: float, m: float, priority: Floats, smaller: Mask, larger: Mask | None = None
+    log_det_ratio: float,
+    m: float,
+    priority: Floats,
+    smaller: Mask,
+    larger: Mask | None = None,
+    factors: PairFactors | None = None,
 ) -> float:
     """Return the tail of T = log det(smaller fit) - log det(larger fit), or NaN if m is too small.
 
@@ -24,12 +30,15 @@ def adjusted_tail(
     regressed on its earlier neighbours, in each graph, and T is the sum of the log ratios of the
     two residual variances: minus the logs of independent beta variables. The gamma law with the
     mean and the variance of that sum is the reference. ``larger`` is the complete graph if None.
+    The ``factors`` of the pairs tested correct m, and the variance.
     """
     p = len(smaller)
     complete = ~np.eye(p, dtype=bool)
     larger = complete if larger is None else larger
     if np.array_equal(smaller, larger):
         return 1.0
+    pooled = pool(factors, larger & ~smaller)
+    m /= pooled.factor
     if not m > p - 1:
         return math.nan
     # Every order suits the complete graph, so then the smaller graph chooses.
@@ -40,6 +49,9 @@ def adjusted_tail(
     a, b = ((capped - np.tril(g[np.ix_(order, order)]).sum(axis=1)) / 2 for g in (larger, smaller))
     mean, variance = (digamma(b) - digamma(a)).sum(), (zeta(2, a) - zeta(2, b)).sum()
     statistic = max(log_det_ratio, 0) * m / capped
+    variance *= pooled.spread
+    if pooled.dof < math.inf:  # The ratio of two gamma variables.
+        return float(fdtrc(2 * mean**2 / variance, pooled.dof, statistic / mean))
     return float(gammaincc(mean**2 / variance, statistic * mean / variance))
 
 
@@ -48,7 +60,9 @@ def adjusted_pvalue(
 ) -> float:
     """Return the adjusted p-value of a deviance of ``log_det_ratio`` for each effective row."""
     ratio = log_det_ratio * evidence.gap_factor
-    return adjusted_tail(ratio, evidence.test_dof, evidence.priority, smaller, larger)
+    return adjusted_tail(
+        ratio, evidence.test_dof, evidence.priority, smaller, larger, evidence.pair_factors
+    )
 
 
 def too_few_rows(what: str, m: float, p: int) -> str:
@@ -58,10 +72,26 @@ def too_few_rows(what: str, m: float, p: int) -> str:
     )
 
 
-def warn_if_undefined(pval: float, evidence: Evidence) -> float:
+def why_undefined(what: str, evidence: Evidence, tested: Mask) -> str:
+    m = evidence.test_dof / pool(evidence.pair_factors, tested).factor
+    return too_few_rows(what, m, evidence.p)
+
+
+def warn_if_undefined(pval: float, evidence: Evidence, tested: Mask) -> float:
     if math.isnan(pval):
-        warn(too_few_rows("adjusted p-value", evidence.test_dof, evidence.p))
+        warn(why_undefined("adjusted p-value", evidence, tested))
     return pval
+
+
+FRACTIONAL = (
+    "weights are frequencies, so the tests take their sum for n, but some are not whole numbers. "
+    "If they are sampling weights, pass them as survey_weights"
+)
+
+
+def warn_if_fractional(evidence: Evidence) -> None:
+    if evidence.fractional:
+        warn(FRACTIONAL)
 
 
 def holm(pvals: Floats) -> Floats:

@@ -65,6 +65,11 @@ def _answer(question: Question, part: Literal["sums", "distances"], rows: Floats
     return core.weigh_block(question, rows)[part]
 
 
+def _moments_of(location: Floats, scatter: Floats, n: float, df: float, rows: Floats) -> Floats:
+    """Call the core by a name that a worker can import, whichever build it runs."""
+    return core.block_moments(location, scatter, n, df, rows)
+
+
 class Blocks:
     """Nothing is computed until `survey` is called."""
 
@@ -111,16 +116,23 @@ class Blocks:
                 raise DataError(cause, np.flatnonzero(bad).tolist())
         return 1.4826 * deviation
 
-    def _sums(self, **question: Any) -> Floats:
-        parts = self._each(partial(_answer, Question(**question), "sums"))
-        add = self._dask.delayed(sum)
+    def _total(self, function: Callable[[Floats], Floats]) -> Floats:
+        parts, add = self._each(function), self._dask.delayed(sum)
         while len(parts) > 1:
             parts = [add(parts[k : k + _FAN_IN]) for k in range(0, len(parts), _FAN_IN)]
         return np.asarray(parts[0].compute())
 
+    def _sums(self, **question: Any) -> Floats:
+        return self._total(partial(_answer, Question(**question), "sums"))
+
+    def _moments(self, location: Floats, scatter: Floats, n: float, df: float) -> Floats:
+        return self._total(partial(_moments_of, location, scatter, n, df))
+
     def fit(self, adjacency: Mask, options: Options) -> core.Fit:
         """Return the core's fit, with its distances as a lazy Dask array."""
-        raw = core.fit_blocks(self._sums, self._origin, self._scale(), adjacency, options)
+        raw = core.fit_blocks(
+            self._sums, self._moments, self._origin, self._scale(), adjacency, options
+        )
         scatter = raw["scatter"] if options.direct else raw["unconstrained"]
         scale = np.sqrt(np.diag(scatter))
         factor = np.linalg.cholesky(scatter / scale / scale[:, None]).astype(np.float64)

@@ -43,7 +43,7 @@ def explain_cause(error: DataError, names: Names) -> ValueError:
 def _too_few_rows(problem: Problem, usable: float) -> str:
     names, gaps = problem.data.names, count_gaps(problem.data.values)
     message = f"the fit needs more rows than the {len(names)} columns, but "
-    if problem.frequencies is not None:
+    if problem.frequencies is not None and not problem.survey:
         message += f"the usable rows count as {usable:g} (weights are frequencies, not shares)"
     else:
         message += f"only {usable:g} rows are usable"

@@ -7,7 +7,7 @@ from scipy.special import chdtri
 
 from .._base.binding import Options, Rows
 from .._base.machine import require_memory
-from .._base.types import Floats
+from .._base.types import Floats, Indices
 from .tables import Data
 
 
@@ -20,18 +20,36 @@ class Problem(NamedTuple):
     max_iter: int
     threads: int
     dimensions: Any = None  # For EM on incomplete rows, the number of values in each.
+    survey: bool = False  # Whether the frequencies are sampling weights.
+    clusters: Indices | None = None
+    elliptical: bool = False
 
     @property
     def incomplete(self) -> bool:
         """Whether EM uses rows that lack values."""
         return self.dimensions is not None
 
-    def rows(self) -> Rows:
-        return Rows(
-            table=self.data.values, frequencies=self.frequencies, incomplete=self.incomplete
+    @property
+    def has_design(self) -> bool:
+        return self.survey or self.clusters is not None
+
+    @property
+    def fractional(self) -> bool:
+        """Whether there are frequencies that cannot be counts."""
+        return (
+            not self.survey and self.frequencies is not None and bool((self.frequencies % 1).any())
         )
 
-    def options(self, direct: bool) -> Options:
+    def rows(self) -> Rows:
+        return Rows(
+            table=self.data.values,
+            frequencies=self.frequencies,
+            incomplete=self.incomplete,
+            survey=self.survey,
+            clusters=self.clusters,
+        )
+
+    def options(self, direct: bool, by_pair: bool = False) -> Options:
         return Options(
             df=self.df,
             direct=direct,
@@ -39,6 +57,7 @@ class Problem(NamedTuple):
             median_distance=_chi_square_median(len(self.data.names)) if self.df == 0 else None,
             tol=self.tol,
             max_iter=self.max_iter,
+            by_pair=by_pair,
         )
 
 

@@ -15,6 +15,7 @@ from .._base.types import CenterLike, ColumnLike, Floats, Names, TableLike
 from .blocks import Blocks, count_gaps, is_dask, not_on_dask
 from .diagnose import explain_cause
 from .problem import Problem, check_size
+from .sampling import read_clusters, read_weights, scaled_to_count
 from .tables import Data, column_to_floats, read_table
 
 
@@ -30,25 +31,6 @@ def _check_shape(values: Any) -> None:
     ):
         message += ". X looks like a correlation or covariance matrix: use fit_from_scatter"
     raise DegenerateDataError(message)
-
-
-def _read_weights(weights: Any, X: Any, n: int) -> Floats:
-    all_labelled = is_instance(X, "pandas", "DataFrame") and is_instance(
-        weights, "pandas", "Series"
-    )
-    if np.shape(weights) != (n,):
-        raise ValueError(
-            f"weights must have the shape ({n},), one per row, not {np.shape(weights)}"
-        )
-    if all_labelled and not weights.index.equals(X.index):
-        raise ValueError("weights and X have different indexes; align them, or pass an array")
-    frequencies = np.array(column_to_floats(weights, "weights"))
-    if (bad := ~((frequencies >= 0) & (frequencies < 1e100))).any():
-        row = int(bad.argmax())
-        raise ValueError(
-            f"weights must be finite and 0 or more, but row {row} has {frequencies[row]}"
-        )
-    return frequencies
 
 
 def _read_center(center: Any, names: Names) -> Floats:
@@ -69,10 +51,10 @@ def _read_center(center: Any, names: Names) -> Floats:
     return location
 
 
-def _read_blocks(X: Any, names: Any, df: float, weights: Any, missing: str) -> Data:
+def _read_blocks(X: Any, names: Any, df: float, per_row: list[str], missing: str) -> Data:
     for option, given in (
         ("Tyler's estimator, df=0,", df == 0),
-        ("weights=", weights is not None),
+        (" with ".join(per_row), bool(per_row)),
         ('missing="em"', missing == "em"),
     ):
         if given:
@@ -97,12 +79,45 @@ def _dimensions_for_em(values: Floats, frequencies: Floats | None, df: float) ->
     return dimensions
 
 
+def _with_design(
+    problem: Problem, X: TableLike, survey_weights: ColumnLike | None, clusters: ColumnLike | None
+) -> Problem:
+    option = "clusters=" if survey_weights is None else "survey_weights="
+    if problem.incomplete:
+        raise ValueError(
+            f'{option} is not supported with missing="em", whose tests need independent rows of '
+            'equal standing. Use missing="drop"'
+        )
+    if problem.elliptical:
+        raise ValueError(f"elliptical=True skips the pass that {option} needs. Leave one out")
+    n = len(problem.data.values)
+    complete = count_gaps(problem.data.values, axis=1) == 0
+    if survey_weights is not None:
+        if problem.frequencies is not None:
+            raise ValueError(
+                "give weights, which count repeated rows, or survey_weights, but not both"
+            )
+        given = read_weights("survey_weights", survey_weights, X, n)
+        scaled = scaled_to_count(given, complete & (given > 0))
+        problem = problem._replace(frequencies=scaled, survey=True)
+    if clusters is not None:
+        codes, frequencies = read_clusters(clusters, X, n), problem.frequencies
+        sizes = np.bincount(codes, complete * (1.0 if frequencies is None else frequencies))
+        if sizes.max() > (1 - 1e-6) * sizes.sum():
+            raise ValueError("clusters puts all the rows, or all their weight, in one cluster")
+        problem = problem._replace(clusters=codes)
+    return problem
+
+
 def read_problem(
     X: TableLike,
     df: float,
     *,
     tol: float,
     weights: ColumnLike | None,
+    survey_weights: ColumnLike | None,
+    clusters: ColumnLike | None,
+    elliptical: bool,
     center: CenterLike | None,
     names: Iterable[Hashable] | None,
     missing: str,
@@ -114,8 +129,11 @@ def read_problem(
     max_iter = arguments.count("max_iter", max_iter)
     threads = arguments.threads(n_threads)
     arguments.choice("missing", missing, ("drop", "raise", "em"))
+    elliptical = arguments.flag("elliptical", elliptical)
+    columns = {"weights=": weights, "survey_weights=": survey_weights, "clusters=": clusters}
+    per_row = [name for name, column in columns.items() if column is not None]
 
-    data = _read_blocks(X, names, df, weights, missing) if is_dask(X) else read_table(X, names)
+    data = _read_blocks(X, names, df, per_row, missing) if is_dask(X) else read_table(X, names)
     n, p = data.values.shape
     _check_shape(data.values)
     check_size(0 if isinstance(data.values, Blocks) else n, p, threads)
@@ -124,7 +142,12 @@ def read_problem(
             f"there are missing values in {columns_named(data.names, np.flatnonzero(gaps))}, "
             'and missing="raise". Use missing="drop" or missing="em"'
         )
-    frequencies = None if weights is None else _read_weights(weights, X, n)
+    frequencies = None if weights is None else read_weights("weights", weights, X, n)
     location = None if center is None else _read_center(center, data.names)
     dimensions = _dimensions_for_em(data.values, frequencies, df) if missing == "em" else None
-    return Problem(data, frequencies, location, df, tol, max_iter, threads, dimensions)
+    problem = Problem(
+        data, frequencies, location, df, tol, max_iter, threads, dimensions, elliptical=elliptical
+    )
+    if survey_weights is None and clusters is None:
+        return problem
+    return _with_design(problem, X, survey_weights, clusters)

@@ -1,6 +1,7 @@
 """The options of a search, checked: what `select_graph` and `edge_stability` hand to the core."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .._base.errors import warn
 from .._base.graph import as_graph, checked_graph
 from .._base.names import listing
 from .._base.types import GraphLike, Mask, Names
+from .._inference.evidence import Evidence
 from .._inference.pvalues import adjusted_tail
 
 
@@ -50,3 +52,12 @@ def read_rules(
         forbidden=barred,
         test=adjusted_tail,
     )
+
+
+def reads_the_test(rules: Rules) -> bool:
+    return rules.method in ("backward", "forward")
+
+
+def with_factors(rules: Rules, evidence: Evidence) -> Rules:
+    """Give the test the variance factors of these data's pairs."""
+    return rules._replace(test=partial(adjusted_tail, factors=evidence.pair_factors))

@@ -1,7 +1,6 @@
 """The result of a search, and the table of its steps."""
 
 import dataclasses
-import math
 from collections.abc import Hashable
 from typing import Any
 
@@ -52,15 +51,16 @@ class Selection(Frozen):
         return self.fit._repr_html_()
 
 
-def step_table(
-    evidence: Evidence, names: Names, found: "core.Selection", size: float, gamma: float
-) -> Table:
+def step_table(evidence: Evidence, names: Names, found: "core.Selection", size: float) -> Table:
     """Replay the search. ``size`` is the n of its information criterion."""
     adjacency = found["start"].copy()
 
     def row(action: str, source: Hashable, target: Hashable, ratio: float) -> tuple[Any, ...]:
-        pval = adjusted_tail(ratio, evidence.wishart_dof, evidence.priority, adjacency)
-        return action, source, target, np.count_nonzero(adjacency) // 2, max(ratio, 0), pval
+        pval = adjusted_tail(
+            ratio, evidence.wishart_dof, evidence.priority, adjacency, factors=evidence.pair_factors
+        )
+        criterion = max(ratio, 0) + found["penalties"][adjacency].sum() / 2
+        return action, source, target, adjacency.sum() // 2, max(ratio, 0), size * criterion, pval
 
     rows = [row("start", None, None, found["start_ratio"])]
     for step in found["steps"]:
@@ -68,8 +68,7 @@ def step_table(
         adjacency[i, j] = adjacency[j, i] = not adjacency[i, j]
         action = "add" if adjacency[i, j] else "remove"
         rows.append(row(action, names[i], names[j], step["log_det_ratio"]))
-    actions, sources, targets, edges, ratios, pvals = zip(*rows, strict=True)
-    penalty = math.log(size) + 4 * gamma * math.log(len(names))
+    actions, sources, targets, edges, ratios, bics, pvals = zip(*rows, strict=True)
     return Table(
         {
             "action": labels(actions),
@@ -77,7 +76,7 @@ def step_table(
             "target": labels(targets),
             "n_edges": np.array(edges),
             "dev": evidence.effective_n * np.array(ratios, dtype=float),
-            "bic": size * np.array(ratios) + penalty * np.array(edges),
+            "bic": np.array(bics),
             "pval_adjusted": np.array(pvals),
         }
     )

@@ -6,16 +6,17 @@ from collections.abc import Callable, Hashable, Iterable
 import numpy as np
 
 from .._base import arguments, core
-from .._base.binding import DataError, Rules
+from .._base.binding import DataError, Rules, Searched
 from .._base.errors import DegenerateDataError, warn
 from .._base.graph import Graph, checked_graph
 from .._base.types import CenterLike, ColumnLike, GraphLike, TableLike
 from .._fitting.fit import fit_from_scatter
 from .._fitting.result import GraphFit, evidence_of, with_evidence
 from .._fitting.run import constrain, fit_problem, wants_direct
+from .._inference.pvalues import warn_if_fractional
 from .._input.diagnose import explain_cause
 from .._input.reading import read_problem
-from .rules import read_rules
+from .rules import read_rules, reads_the_test, with_factors
 from .selection import Selection, step_table
 
 
@@ -24,19 +25,25 @@ def _select(
 ) -> Selection:
     """Search on the scatter of ``free``, with the variance factor s, and ``refit`` the graph."""
     evidence, names = evidence_of(free), free.names
-    size, m = evidence.effective_n / s, evidence.wishart_dof
-    by_test = rules.method in ("backward", "forward")
-    if by_test and not m > len(names) - 1:
-        raise DegenerateDataError(
-            f'method="{rules.method}" needs the adjusted test, but the rows are worth {m:.1f} '
-            f'degrees of freedom, too few for {len(names)} variables. Use method="bic"'
-        )
+    warn_if_fractional(evidence)
+    searched = Searched(
+        scatter=free.Shat,
+        size=evidence.effective_n / (s * evidence.design_effect),
+        wishart_dof=evidence.wishart_dof,
+        patterns=evidence.patterns,
+        effective_n=evidence.effective_n,
+    )
     try:
-        found = core.select_graph(free.Shat, size, m, rules, threads)
+        found = core.select_graph(searched, with_factors(rules, evidence), threads)
     except DataError as error:
-        raise explain_cause(error, names) from None
-    steps = step_table(evidence, names, found, size, rules.gamma)
-    if by_test and steps["pval_adjusted"][-1] < rules.alpha:
+        if error.cause != "too_few_rows":
+            raise explain_cause(error, names) from None
+        raise DegenerateDataError(
+            f'method="{rules.method}" needs the adjusted test, but the rows are worth too few '
+            f'degrees of freedom for {len(names)} variables. Use method="bic"'
+        ) from None
+    steps = step_table(evidence, names, found, searched.size)
+    if reads_the_test(rules) and steps["pval_adjusted"][-1] < rules.alpha:
         warn(
             "the test rejects even the graph of all the edges not forbidden, at "
             f"alpha={rules.alpha:g}"
@@ -61,6 +68,9 @@ def select_graph(
     plug_in: bool | None = None,
     direct: bool | None = None,
     weights: ColumnLike | None = None,
+    survey_weights: ColumnLike | None = None,
+    clusters: ColumnLike | None = None,
+    elliptical: bool = False,
     center: CenterLike | None = None,
     names: Iterable[Hashable] | None = None,
     missing: str = "drop",
@@ -90,7 +100,9 @@ def select_graph(
     required, forbidden : graph, optional
         Edges that the result must have, and must lack, in any form that a graph takes. A labelled
         graph may leave variables out.
-    tol, sigma1, plug_in, direct, weights, center, names, missing, max_iter, n_threads
+    weights, survey_weights, clusters, elliptical
+        As for `fit_graph`. The BIC divides n by the design effect of survey weights and clusters.
+    tol, sigma1, plug_in, direct, center, names, missing, max_iter, n_threads
         As for `fit_graph`. The choice of estimator bears on the final fit alone.
 
     Returns
@@ -108,6 +120,9 @@ def select_graph(
         df,
         tol=tol,
         weights=weights,
+        survey_weights=survey_weights,
+        clusters=clusters,
+        elliptical=elliptical,
         center=center,
         names=names,
         missing=missing,

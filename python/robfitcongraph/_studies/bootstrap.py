@@ -69,6 +69,9 @@ def bootstrap_test(
     progress: bool = False,
     tol: float = 1e-5,
     weights: ColumnLike | None = None,
+    survey_weights: ColumnLike | None = None,
+    clusters: ColumnLike | None = None,
+    elliptical: bool = False,
     center: CenterLike | None = None,
     names: Iterable[Hashable] | None = None,
     missing: str = "drop",
@@ -91,6 +94,10 @@ def bootstrap_test(
         skewed data, and is conservative unless n is far above p.
     progress : bool, default False
         Whether to show a progress bar. That needs the ``progress`` extra.
+    survey_weights, clusters, elliptical
+        As for `fit_graph`. Either of the first two makes the method ``"rows"``, the only one that
+        can follow them: clusters are drawn whole, and a row keeps its weight. ``elliptical`` bears
+        on the result's ``fit`` alone.
     tol, weights, center, names, missing, max_iter, n_threads
         As for `fit_graph`, but ``weights`` must be whole numbers, and the rows used complete.
 
@@ -112,6 +119,9 @@ def bootstrap_test(
         df,
         tol=tol,
         weights=weights,
+        survey_weights=survey_weights,
+        clusters=clusters,
+        elliptical=elliptical,
         center=center,
         names=names,
         missing=missing,
@@ -124,6 +134,8 @@ def bootstrap_test(
             'the bootstrap needs complete rows. Use missing="drop", or the pval_adjusted of '
             'fit_graph with missing="em"'
         )
+    if problem.has_design:
+        method = "rows"
     seeds = draw_seeds(problem, n_resamples, rng)
     fit = fit_problem(problem, graph, None, direct=False)
     with progress_bar(progress, len(seeds)) as report:

@@ -8,7 +8,12 @@ from .._base.frozen import Frozen
 from .._base.graph import as_graph
 from .._base.names import listing
 from .._fitting.result import GraphFit, evidence_of
-from .._inference.pvalues import adjusted_pvalue, chi_square_tail, warn_if_undefined
+from .._inference.pvalues import (
+    adjusted_pvalue,
+    chi_square_tail,
+    warn_if_fractional,
+    warn_if_undefined,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +57,10 @@ def _check_same_data(a: GraphFit, b: GraphFit) -> None:
 
     order = [b.names.index(name) for name in a.names]
     first, second = evidence_of(a), evidence_of(b)
+    if (first.survey, first.clusters) != (second.survey, second.clusters) or not np.isclose(
+        first.design_effect, second.design_effect, rtol=1e-2
+    ):
+        raise ValueError("the fits have different survey_weights or clusters")
     scale = np.sqrt(np.diag(first.scatter))
     gap = abs((first.scatter - second.scatter[np.ix_(order, order)]) / scale / scale[:, None])
     if first.location is not None and second.location is not None:
@@ -70,6 +79,7 @@ def compare(smaller: GraphFit, larger: GraphFit) -> Comparison:
     ----------
     smaller, larger : GraphFit
         Fits of the same data with the same ``df``. Each edge of the first is in the second.
+        The test assumes elliptical data if the larger does.
 
     Returns
     -------
@@ -82,7 +92,7 @@ def compare(smaller: GraphFit, larger: GraphFit) -> Comparison:
     >>> butterfly = Graph.from_cliques([marks.names[:3], marks.names[2:]])
     >>> without = butterfly.remove_edges([("analysis", "statistics")])
     >>> compare(fit_graph(marks, without), fit_graph(marks, butterfly))
-    <Comparison: dev=4.957, dof=1, pval=0.03798, pval_adjusted=0.0425>
+    <Comparison: dev=4.957, dof=1, pval=0.03798, pval_adjusted=0.04335>
     """
     for name, fit in (("smaller", smaller), ("larger", larger)):
         if not isinstance(fit, GraphFit):
@@ -96,8 +106,11 @@ def compare(smaller: GraphFit, larger: GraphFit) -> Comparison:
         raise ValueError(message)
 
     evidence, dof = evidence_of(larger), outer.n_edges - inner.n_edges
+    warn_if_fractional(evidence)
     ratio = max(evidence_of(smaller).log_det_ratio - evidence.log_det_ratio, 0.0) if dof else 0.0
     dev = evidence.effective_n * ratio
     adjusted = adjusted_pvalue(evidence, ratio, inner.adjacency, outer.adjacency)
     pval = chi_square_tail(dev / larger.sigma1, dof)
-    return Comparison(dev, dof, pval, warn_if_undefined(adjusted, evidence))
+    return Comparison(
+        dev, dof, pval, warn_if_undefined(adjusted, evidence, outer.adjacency & ~inner.adjacency)
+    )

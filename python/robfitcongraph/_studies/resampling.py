@@ -18,11 +18,14 @@ def draw_seeds(problem: Problem, n_resamples: int, rng: Any) -> list[int]:
     if isinstance(problem.data.values, Blocks):
         raise not_on_dask("resampling")
     count = arguments.count("n_resamples", n_resamples)
-    frequencies, (n, p) = problem.frequencies, problem.data.values.shape
-    if frequencies is not None:
-        if (frequencies % 1).any():
-            raise ValueError("resampling repeats rows, so weights must be whole numbers")
-        n = max(n, frequencies.sum())
+    if problem.fractional:
+        raise ValueError(
+            "resampling repeats rows, so weights must be whole numbers. If they are sampling "
+            "weights, pass them as survey_weights"
+        )
+    n, p = problem.data.values.shape
+    if problem.frequencies is not None:
+        n = max(n, problem.frequencies.sum())
     require_memory(
         8 * count + 2 * n * (p + 2) * min(problem.threads, count),
         f"drawing {count:,} resamples of {n:,.0f} rows",

@@ -9,9 +9,10 @@ from .._base.errors import DegenerateDataError
 from .._base.graph import Graph
 from .._base.table import Table, pair_table
 from .._base.types import CenterLike, ColumnLike, GraphLike, SeedLike, TableLike
+from .._fitting.result import evidence_of
 from .._fitting.run import fit_problem
 from .._input.reading import read_problem
-from .._search.rules import read_rules
+from .._search.rules import read_rules, reads_the_test, with_factors
 from .resampling import draw_seeds, progress_bar, report_failures
 
 
@@ -30,6 +31,9 @@ def edge_stability(
     forbidden: GraphLike | None = None,
     tol: float = 1e-5,
     weights: ColumnLike | None = None,
+    survey_weights: ColumnLike | None = None,
+    clusters: ColumnLike | None = None,
+    elliptical: bool = False,
     center: CenterLike | None = None,
     names: Iterable[Hashable] | None = None,
     missing: str = "drop",
@@ -49,6 +53,9 @@ def edge_stability(
         As for `bootstrap_test`.
     method, gamma, alpha, threshold, required, forbidden
         As for `select_graph`.
+    survey_weights, clusters, elliptical
+        As for `select_graph`. Clusters are drawn whole, and a row keeps its weight. The design
+        effect and the pairs' variance factors are those of the data, in every resample.
     tol, weights, center, names, missing, max_iter, n_threads
         As for `fit_graph`, but ``weights`` must be whole numbers.
 
@@ -71,6 +78,9 @@ def edge_stability(
         df,
         tol=tol,
         weights=weights,
+        survey_weights=survey_weights,
+        clusters=clusters,
+        elliptical=elliptical,
         center=center,
         names=names,
         missing=missing,
@@ -80,12 +90,15 @@ def edge_stability(
     columns = problem.data.names
     rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden)
     seeds = draw_seeds(problem, n_resamples, rng)
-    fit_problem(problem, Graph.complete(columns), None, direct=False)  # To raise and to warn.
+    if not (problem.has_design or reads_the_test(rules)):
+        problem = problem._replace(elliptical=True)  # Nothing would read the pairs' factors.
+    evidence = evidence_of(fit_problem(problem, Graph.complete(columns), None, direct=False))
     with progress_bar(progress, len(seeds)) as report:
         counts = core.edge_stability(
             problem.rows(),
             problem.options(direct=False),
-            rules,
+            with_factors(rules, evidence),
+            evidence.design_effect,
             seeds,
             report,
             problem.threads,

@@ -1,0 +1,25 @@
+// The fourth moments of the residuals: one pass over independent rows, in 5 p^2 flops a row.
+#pragma once
+
+#include "inference/residuals.hpp"
+
+namespace robfitcongraph {
+
+/// Sums over the rows, each times its frequency and w^2. They add up over the parts of a table.
+struct Moments {
+  explicit Moments(Index p) : squares(Matrix::Zero(p, p)), cubes(Matrix::Zero(p, p)) {}
+
+  /// Adds `other` to these sums, and leaves it at zero.
+  void take(Moments& other);
+
+  Matrix squares;     ///< e_i^2 e_j^2 and the row's allowance, in the lower triangle.
+  Matrix cubes;       ///< e_i^3 e_j and the row's allowance.
+  double radial = 0;  ///< r^2 / (p (p + 2)), which both pairs' moments tend to on elliptical rows.
+};
+
+/// Sampling weights multiply a row's influence, where frequencies repeat it: with `survey`, they
+/// count squared. A row with a gap is left out.
+Moments sum_moments(const DataView& data, const double* frequencies, bool survey,
+                    const Residuals& residuals, Accuracy accuracy, const Execution& execution);
+
+}  // namespace robfitcongraph

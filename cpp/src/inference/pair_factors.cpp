@@ -1,0 +1,75 @@
+#include "robfitcongraph/pair_factors.hpp"
+
+#include <algorithm>
+
+#include "inference/clusters.hpp"
+#include "inference/sandwich.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+/// Each group's share of the frequencies.
+Vector shares_of(const std::vector<Indices>& groups, const double* frequencies) {
+  Vector shares = Vector::Zero(length(groups));
+  for (Index g = 0; g < shares.size(); ++g) {
+    for (Index i : groups[g]) shares(g) += frequencies ? frequencies[i] : 1;
+  }
+  return shares / shares.sum();
+}
+
+/// Kish's effective number of the groups with these shares.
+double effective_count(const Vector& shares) {
+  return shares.sum() * shares.sum() / shares.squaredNorm();
+}
+
+/// A cluster's total is not centred in the direction of the test, so the interval's serves both.
+Meat meat_of_clusters(const GroupSums& sums, const Moments& moments, const Residuals& residuals,
+                      double clusters, double rows) {
+  // The small-sample laws allow for the leverage of as many rows as the clusters are worth.
+  const double n = residuals.n, p = static_cast<double>(residuals.precision.rows());
+  const double of_single_rows = (moments.radial * (p + 2) - n) * p / (n * rows);
+  const double leverage = residuals.typical_leverage * sums.second / of_single_rows;
+  const double allowed = 1 - std::min(leverage, Residuals::kMostLeverage);
+
+  const Eigen::ArrayXXd unexplained = (1 - residuals.precision.array().square()).max(1e-12);
+  const Matrix squares = sums.squares.array() * (allowed * allowed / n) / unexplained.square();
+  return {squares, squares, clusters - 1};
+}
+
+}  // namespace
+
+PairFactors pair_factors(const DataView& data, const double* frequencies, const Design& design,
+                         const Fit& fit, const FitOptions& options, const Execution& execution) {
+  require(fit.patterns.empty() && fit.unconstrained.location.size() == data.columns,
+          "the fit must be of the complete rows of this table");
+  require(frequencies || !design.survey, "a survey needs its weights");
+  const Residuals residuals(fit.unconstrained, fit.n, WeightFunction(options.df));
+
+  // A row of frequency 0 may lie beyond the range of a float.
+  const bool rough = !frequencies && options.stopping.tol >= 1e-6 && residuals.well_conditioned &&
+                     DenseRows(data).roughest() != Accuracy::exact;
+  const Accuracy accuracy = rough ? Accuracy::single_precision : Accuracy::exact;
+  const Moments moments = sum_moments(data, frequencies, false, residuals, accuracy, execution);
+  if (design.simple()) return sandwich(moments, residuals);
+
+  const std::vector<Indices> groups = independent_groups(data, frequencies, design);
+  require(length(groups) > 1, "there must be at least two clusters");
+  const Vector shares = shares_of(groups, frequencies);
+  const double rows = design.survey ? effective_count(Vector::Map(frequencies, data.rows)) : fit.n;
+  if (!design.clusters) {
+    const Meat meat = meat_of(sum_moments(data, frequencies, true, residuals, accuracy, execution),
+                              residuals, rows);
+    PairFactors factors = sandwich(moments, residuals, &meat);
+    const double typical_share = shares.array().cube().sum() / shares.squaredNorm();
+    factors.leverage = (typical_share - 1 / residuals.n) * static_cast<double>(data.columns);
+    return factors;
+  }
+  const GroupSums sums = sum_groups(data, frequencies, groups, shares, residuals, execution);
+  const Meat meat = meat_of_clusters(sums, moments, residuals, effective_count(shares), rows);
+  PairFactors factors = sandwich(moments, residuals, &meat);
+  factors.clusters = length(groups);
+  factors.leverage = std::max(sums.third / sums.second - residuals.typical_leverage, 0.0);
+  return factors;
+}
+
+}  // namespace robfitcongraph

@@ -1,0 +1,26 @@
+// From the moments of the residuals to each pair's variance. docs/methods.md derives it.
+#pragma once
+
+#include "inference/moments.hpp"
+#include "robfitcongraph/pair_factors.hpp"
+
+namespace robfitcongraph {
+
+/// For each pair, in the lower triangle, the mean square of a row's influence in the direction of
+/// its interval and in that of its test. Both are 1 for the covariance of normal rows.
+struct Meat {
+  Matrix intervals, tests;
+  double dof;  ///< Of one entry.
+};
+
+/// The moments of few rows are noisy, so they are shrunk towards what elliptical rows would give.
+/// `rows` is the number of equally weighted rows that they are worth.
+Meat meat_of(const Moments& moments, const Residuals& residuals, double rows);
+
+/// The M-estimate's variance in a direction is meat / bread^2. For the t weights the bread is
+/// 1 - 2 g / (df + p), where g is the meat of independent rows, which `moments` gives. `design` is
+/// the meat of the rows as they were sampled, if that is another.
+PairFactors sandwich(const Moments& moments, const Residuals& residuals,
+                     const Meat* design = nullptr);
+
+}  // namespace robfitcongraph

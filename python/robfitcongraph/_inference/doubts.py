@@ -1,0 +1,60 @@
+"""When the rows are too few for the tests. docs/simulations.md shows where the limits come from."""
+
+import math
+
+import numpy as np
+
+from .._base.names import columns_named
+from .._base.types import Names
+from .evidence import Evidence
+
+_FEW_CLUSTERS = 20
+_EM_ROWS_PER_VARIABLE = 2.4
+
+
+def _about_em(evidence: Evidence, names: Names) -> list[str]:
+    """Count, for each column, the rows that hold it and three others taken at random."""
+    if evidence.patterns is None:
+        return []
+    observed, p = evidence.patterns.observed, evidence.p
+    rows = evidence.patterns.shares * evidence.effective_n
+    if rows[observed.all(axis=0)].sum() >= 0.9 * rows.sum():
+        return []
+    others = np.maximum(observed.sum(axis=0) - 1, 0) / (p - 1)
+    worth, needed = observed @ (rows * others**3), _EM_ROWS_PER_VARIABLE * p
+    if not (short := np.flatnonzero(worth < needed)).size:
+        return []
+    where = "" if len(short) > p / 2 else f" for {columns_named(names, short)}"
+    return [
+        f"EM cannot be trusted here: with their gaps, the rows count as {worth.min():.0f}{where}, "
+        f"and {p} variables need {math.ceil(needed)}. A true graph may be rejected far too often. "
+        "Use fewer variables, leaving out those with the most gaps"
+    ]
+
+
+def _about_the_design(evidence: Evidence) -> list[str]:
+    if (factors := evidence.pair_factors) is None:
+        return []
+    count, worth = factors.clusters, factors.dof + 1
+    uneven = f", worth {worth:.0f} of equal size" if worth < count - 0.5 else ""
+    if count and worth < _FEW_CLUSTERS - 0.5:
+        return [
+            f"there are too few clusters: {count}{uneven}. Tests and intervals need "
+            f"{_FEW_CLUSTERS} or more to hold their level"
+        ]
+    # The factors fall short by about the leverage squared, and a test of p^2 pairs sees 1 / p.
+    if factors.leverage**2 * evidence.p < 0.25:
+        return []
+    if count:
+        cause, remedy = f"there are too few clusters, {count}{uneven},", "Use fewer variables"
+    else:
+        cause, remedy = "a few rows have too much of the survey weight", "Trim the largest weights"
+    return [
+        f"{cause} for {evidence.p} variables. A true graph may be rejected too often, and "
+        f"intervals may be too short. {remedy}"
+    ]
+
+
+def doubts(evidence: Evidence, names: Names) -> list[str]:
+    """Return the reasons not to rely on this fit's tests."""
+    return _about_em(evidence, names) + _about_the_design(evidence)

@@ -1,0 +1,66 @@
+"""Reading what says how the rows were sampled: frequencies, survey weights and clusters."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import DegenerateDataError, is_instance
+from .._base.frames import is_missing
+from .._base.types import ColumnLike, Floats, Indices, Mask, TableLike
+from .tables import column_to_floats
+
+
+def _check_one_per_row(what: str, column: Any, X: Any, n: int) -> None:
+    if isinstance(column, str):
+        raise TypeError(
+            f"{what} must hold one value for each row, not the name {column!r}. Pass the column "
+            "itself, and leave it out of X"
+        )
+    shape = (len(column),) if isinstance(column, (list, tuple)) else np.shape(column)
+    if shape != (n,):
+        raise ValueError(f"{what} must have the shape ({n},), one per row, not {shape}")
+    labelled = is_instance(X, "pandas", "DataFrame") and is_instance(column, "pandas", "Series")
+    if labelled and not column.index.equals(X.index):
+        raise ValueError(f"{what} and X have different indexes; align them, or pass an array")
+
+
+def read_weights(what: str, weights: ColumnLike, X: TableLike, n: int) -> Floats:
+    _check_one_per_row(what, weights, X, n)
+    values = np.array(column_to_floats(weights, what))
+    if (bad := ~((values >= 0) & (values < 1e100))).any():
+        row = int(bad.argmax())
+        raise ValueError(f"{what} must be finite and 0 or more, but row {row} has {values[row]}")
+    return values
+
+
+def scaled_to_count(weights: Floats, used: Mask) -> Floats:
+    """Scale survey weights to the mean 1 over the rows that are used, so that n counts those."""
+    if not used.any():
+        raise DegenerateDataError("no complete row has a positive weight in survey_weights")
+    scaled: Floats = np.where(used, weights, 0) / weights[used].mean()
+    return scaled
+
+
+def _no_label(label: object) -> bool:
+    if isinstance(label, tuple):
+        return any(map(_no_label, label))
+    return is_missing(label) or bool(label != label)
+
+
+def read_clusters(clusters: Any, X: TableLike, n: int) -> Indices:
+    """Return the labels as numbers from 0, in the order in which they first appear."""
+    _check_one_per_row("clusters", clusters, X, n)
+    as_list = next(
+        (name for name in ("to_pylist", "to_list", "tolist") if hasattr(clusters, name)), ""
+    )
+    labels = getattr(clusters, as_list)() if as_list else clusters
+    numbers: dict[Hashable, int] = {}
+    try:
+        codes = np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.intp)
+    except TypeError as error:
+        raise TypeError(f"clusters must hold labels, such as numbers or text: {error}") from None
+    for label, number in numbers.items():
+        if _no_label(label):
+            raise ValueError(f"clusters has no label for row {(codes == number).argmax()}")
+    return codes
