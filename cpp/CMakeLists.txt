@@ -19,6 +19,10 @@ function(robfitcongraph_add_core target instruction_set)
   target_include_directories(${target} SYSTEM PUBLIC "${ROBFITCONGRAPH_EIGEN_DIR}")
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_compile_definitions(${target} PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
+  if(MSVC)
+    # From Visual Studio 17.10 on, a std::mutex crashes if an older runtime was loaded first.
+    target_compile_definitions(${target} PUBLIC _DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR)
+  endif()
   target_link_libraries(${target} PUBLIC Threads::Threads)
   robfitcongraph_use_instruction_set(${target} ${instruction_set})
   robfitcongraph_warnings(${target})
@@ -69,5 +73,5 @@ foreach(isa IN LISTS ROBFITCONGRAPH_ISA)
   target_include_directories(_core_${isa} PRIVATE src)
   target_compile_definitions(
     _core_${isa} PRIVATE MODULE_NAME=_core_${isa}
-                         COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+                         ROBFITCONGRAPH_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
 endforeach()

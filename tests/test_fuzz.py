@@ -186,6 +186,7 @@ def test_the_bindings_check_what_they_are_given(data, problem):
         "select_graph": [Searched(S, 50.0, 49.0, Patterns(graph, ones), 50.0), rules, 2],
         "edge_stability": [rows, options, rules, 1.0, [1, 2], int, 2],
         "weigh_block": [Question(ones, ones, ones, S, 3.0), X],
+        "inspect_block": [ones, S, np.ones(len(X)), 3.0, X],
         "block_moments": [ones, S, 50.0, 3.0, X],
         "fit_blocks": [
             lambda **question: core.weigh_block(Question(**question), X)["sums"],

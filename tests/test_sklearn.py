@@ -1,5 +1,6 @@
 import cases
 import numpy as np
+import pandas as pd
 import pytest
 import robfitcongraph as rf
 from robfitcongraph.sklearn import RobustGraphicalModel
@@ -71,4 +72,4 @@ def test_it_reads_tables_as_fit_graph_does(marks):
     frame = marks.to_pandas().set_axis(range(100, 188))
     assert RobustGraphicalModel().fit(frame).result_.outliers()[0]["label"] == 180
     with pytest.raises(ValueError, match="'algebra' holds categories"):
-        RobustGraphicalModel().fit(frame.astype({"algebra": "category"}))
+        RobustGraphicalModel().fit(frame.assign(algebra=pd.Categorical(["a", "b"] * 44)))

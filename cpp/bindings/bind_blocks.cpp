@@ -59,13 +59,16 @@ class RemoteRows : public Rows {
   Units units() const override { return units_; }
 
   Sums pass(const Pass& request, Vector&, const Execution&) const override {
-    const py::gil_scoped_acquire gil;
-    const py::object answer =
-        ask_("origin"_a = Vector(request.units.origin), "scale"_a = Vector(request.units.scale),
-             "location"_a = Vector(request.location),
-             "factor"_a = request.factor ? std::optional(*request.factor) : std::nullopt,
-             "df"_a = request.weight.df());
-    return unpack_sums(answer.cast<Vector>(), columns());
+    Vector answer;
+    with_gil([&] {
+      answer =
+          ask_("origin"_a = Vector(request.units.origin), "scale"_a = Vector(request.units.scale),
+               "location"_a = Vector(request.location),
+               "factor"_a = request.factor ? std::optional(*request.factor) : std::nullopt,
+               "df"_a = request.weight.df())
+              .cast<Vector>();
+    });
+    return unpack_sums(answer, columns());
   }
 
  private:
@@ -103,6 +106,17 @@ void bind_blocks(py::module_& module) {
     });
   });
 
+  module.def("inspect_block", [](Vector location, Matrix scatter, const Vector& distances,
+                                 double df, const Table& table) {
+    const DataView data = view_of(table);
+    require(location.size() == data.columns && side_of(scatter) == data.columns &&
+                distances.size() == data.rows && data.rows > 0,
+            "the block, the estimate and the distances must be of one shape");
+    const Estimate estimate{std::move(location), std::move(scatter)};
+    return to_list(
+        inspect_rows({data, nullptr, {}, estimate, distances, WeightFunction(df), false}));
+  });
+
   module.def("fit_blocks", [](const py::function& ask, const py::function& ask_moments,
                               Vector origin, Vector scale, Mask adjacency,
                               const py::handle& given) {
@@ -110,13 +124,14 @@ void bind_blocks(py::module_& module) {
     const FitOptions options = fit_options_of(given);
     Fit fit = without_gil(
         [&] { return fit_graph(rows, Graph(std::move(adjacency)), options, interruptible(1)); });
-    if (!field<bool>(given, "by_pair")) return to_dict(std::move(fit));
+    const Findings findings = inspect_scatter(fit.unconstrained.scatter, fit.n);
+    if (!field<bool>(given, "by_pair")) return to_dict(std::move(fit), findings);
 
     const auto& [location, scatter] = fit.unconstrained;
     const py::object packed = ask_moments(Vector(location), Matrix(scatter), fit.n, options.df);
     PairFactors factors = sandwich(unpack_moments(packed.cast<Vector>(), rows.columns()),
                                    Residuals(fit.unconstrained, fit.n, WeightFunction(options.df)));
-    return to_dict(std::move(fit), std::move(factors));
+    return to_dict(std::move(fit), findings, std::move(factors));
   });
 }
 

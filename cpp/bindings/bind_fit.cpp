@@ -5,7 +5,16 @@
 
 namespace robfitcongraph::bindings {
 
-py::dict to_dict(Fit fit, std::optional<PairFactors> factors) {
+py::list to_list(const Findings& findings) {
+  py::list all;
+  for (const auto& [kind, columns, value, share, size] : findings) {
+    all.append(py::dict("kind"_a = kind, "columns"_a = columns, "value"_a = value,
+                        "share"_a = share, "size"_a = size));
+  }
+  return all;
+}
+
+py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> factors) {
   const double effective_n = fit.effective_n();
   py::object patterns = py::none();
   if (!fit.patterns.empty()) {
@@ -27,7 +36,8 @@ py::dict to_dict(Fit fit, std::optional<PairFactors> factors) {
                   "n"_a = fit.n, "effective_n"_a = effective_n, "patterns"_a = patterns,
                   "pair_factors"_a = pairs, "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
                   "log_det_ratio"_a = fit.log_det_ratio, "variance_factor"_a = fit.variance_factor,
-                  "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged);
+                  "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
+                  "findings"_a = to_list(findings));
 }
 
 void bind_fit(py::module_& module) {
@@ -37,23 +47,32 @@ void bind_fit(py::module_& module) {
     const FitOptions options = fit_options_of(given_options);
     const bool by_pair = field<bool>(given_options, "by_pair");
     std::optional<PairFactors> factors;
+    Findings findings;
     Fit fit = without_gil([&] {
       const Execution execution = interruptible(threads);
       Fit found = fit_graph(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete),
                             Graph(std::move(adjacency)), options, execution);
       if (by_pair)
         factors = pair_factors(rows.data, rows.frequencies, rows.design, found, options, execution);
+      findings = inspect_rows({rows.data, rows.frequencies, rows.design, found.unconstrained,
+                               found.distances, WeightFunction(options.df), rows.incomplete});
+      for (Finding& group : inspect_scatter(found.unconstrained.scatter, found.effective_n()))
+        findings.push_back(std::move(group));
       return found;
     });
-    return to_dict(std::move(fit), std::move(factors));
+    return to_dict(std::move(fit), findings, std::move(factors));
   });
 
   module.def("fit_from_scatter",
              [](const Matrix& scatter, Mask adjacency, double n, double tol, int max_iter) {
-               return to_dict(without_gil([&] {
-                 return fit_from_scatter(scatter, Graph(std::move(adjacency)), n, {tol, max_iter},
-                                         interruptible(1));
-               }));
+               Findings findings;
+               Fit fit = without_gil([&] {
+                 Fit found = fit_from_scatter(scatter, Graph(std::move(adjacency)), n,
+                                              {tol, max_iter}, interruptible(1));
+                 findings = inspect_scatter(scatter, n);
+                 return found;
+               });
+               return to_dict(std::move(fit), findings);
              });
 
   module.def("standardised_precision", [](const Matrix& scatter, Mask adjacency) {

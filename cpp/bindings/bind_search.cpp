@@ -25,8 +25,9 @@ SearchOptions search_options_of(const py::handle& rules) {
   options.forbidden = field<Mask>(rules, "forbidden");
   options.test = [test = py::handle(field<py::function>(rules, "test"))](
                      double ratio, double dof, const Vector& priority, const Mask& adjacency) {
-    const py::gil_scoped_acquire gil;
-    return static_cast<double>(py::float_(test(ratio, dof, priority, adjacency)));
+    double pvalue = kNaN;
+    with_gil([&] { pvalue = py::float_(test(ratio, dof, priority, adjacency)); });
+    return pvalue;
   };
   return options;
 }

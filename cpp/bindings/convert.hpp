@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 
+#include "inference/findings.hpp"
 #include "robfitcongraph/pair_factors.hpp"
 
 namespace robfitcongraph::bindings {
@@ -101,7 +102,8 @@ inline Patterns patterns_of(const py::handle& record, Index p, double effective_
   return patterns;
 }
 
-py::dict to_dict(Fit fit, std::optional<PairFactors> factors = {});
+py::list to_list(const Findings& findings);
+py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> factors = {});
 
 void bind_blocks(py::module_& module);
 void bind_fit(py::module_& module);

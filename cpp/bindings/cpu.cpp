@@ -3,6 +3,10 @@
 
 #if defined(_M_X64)
 #include <intrin.h>
+#elif defined(__APPLE__)
+#include <sys/utsname.h>
+
+#include <cstdio>
 #endif
 
 namespace {
@@ -32,6 +36,13 @@ Support ask_cpu() {
   has.avx512 = has.avx2 && __builtin_cpu_supports("avx512f") &&
                __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
                __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512cd");
+#if defined(__APPLE__)
+  // Before macOS 12.2, which is Darwin 21.3, the kernel can lose the AVX-512 mask registers.
+  utsname system;
+  int major = 0, minor = 0;
+  if (uname(&system) == 0) std::sscanf(system.release, "%d.%d", &major, &minor);
+  has.avx512 = has.avx512 && (major > 21 || (major == 21 && minor >= 3));
+#endif
 #endif
   return has;
 }

@@ -2,16 +2,66 @@
 #pragma once
 
 #include <chrono>
+#include <thread>
+#include <utility>
 
 #include "convert.hpp"
 #include "robfitcongraph/resampling.hpp"
 
 namespace robfitcongraph::bindings {
 
+[[noreturn]] inline void wait_for_exit() {
+  for (;;) std::this_thread::sleep_for(std::chrono::hours(1));
+}
+
+/// While the interpreter exits, CPython before 3.14 ends a daemon thread that asks for the GIL, by
+/// unwinding its stack. That would abort the process in the first destructor or `catch (...)` on
+/// the way. So if `function` ends like that, the thread waits here instead, as it does from 3.14.
+template <class Function>
+void unless_exiting(Function function) {
+  struct Guard {
+    bool returned = false;
+    ~Guard() {
+      if (!returned) wait_for_exit();
+    }
+  } guard;
+  try {
+    function();
+  } catch (const std::exception&) {
+    guard.returned = true;
+    throw;
+  }
+  guard.returned = true;
+}
+
+/// This thread's state, while it is inside `without_gil`. The core's own threads have none.
+inline thread_local PyThreadState* released_state = nullptr;
+
 template <class Function>
 auto without_gil(Function function) {
-  const py::gil_scoped_release released;
+  struct Released {
+    PyThreadState* outer = std::exchange(released_state, PyEval_SaveThread());
+    ~Released() {
+      unless_exiting([&] { PyEval_RestoreThread(std::exchange(released_state, outer)); });
+    }
+  } released;
   return function();
+}
+
+/// Calls Python from inside `without_gil`, on any thread.
+template <class Function>
+void with_gil(Function function) {
+  struct Held {
+    PyThreadState* own = released_state;
+    PyGILState_STATE borrowed{};
+    Held() {
+      if (!own && !Py_IsInitialized()) wait_for_exit();
+      unless_exiting(
+          [&] { own ? PyEval_RestoreThread(own) : void(borrowed = PyGILState_Ensure()); });
+    }
+    ~Held() { own ? void(PyEval_SaveThread()) : PyGILState_Release(borrowed); }
+  } held;
+  unless_exiting(function);
 }
 
 /// Takes the GIL a few times a second, to let Python raise KeyboardInterrupt, and to call `report`.
@@ -20,9 +70,10 @@ inline Execution interruptible(int threads, std::function<void()> report = {}) {
   constexpr std::chrono::milliseconds kInterval(50);
   return {threads, [kInterval, report, due = Clock::now() + kInterval]() mutable {
             if (Clock::now() < due) return;
-            const py::gil_scoped_acquire gil;
-            if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-            if (report) report();
+            with_gil([&] {
+              if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+              if (report) report();
+            });
             due = Clock::now() + kInterval;
           }};
 }

@@ -10,7 +10,7 @@ PYBIND11_MODULE(MODULE_NAME, module) {
   using namespace robfitcongraph;
   using namespace robfitcongraph::bindings;
 
-  module.attr("compiler") = COMPILER;
+  module.attr("compiler") = ROBFITCONGRAPH_COMPILER;
   module.attr("eigen_version") =
       py::str("{}.{}.{}").format(EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION);
   module.attr("vector_bytes") = EIGEN_MAX_STATIC_ALIGN_BYTES;

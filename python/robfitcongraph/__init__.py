@@ -6,7 +6,13 @@ from . import datasets
 from ._base import migrations as _migrations
 from ._base.build_info import __version__ as __version__
 from ._base.build_info import build_info
-from ._base.errors import ConvergenceWarning, DegenerateDataError, FitWarning, MissingDataWarning
+from ._base.errors import (
+    ConvergenceWarning,
+    DataWarning,
+    DegenerateDataError,
+    FitWarning,
+    MissingDataWarning,
+)
 from ._base.frozen import publish as _publish
 from ._base.graph import Graph
 from ._base.machine import TooLargeError as _TooLargeError
@@ -26,6 +32,7 @@ __all__ = [
     "BootstrapTest",
     "Comparison",
     "ConvergenceWarning",
+    "DataWarning",
     "DegenerateDataError",
     "FitWarning",
     "Graph",

@@ -1,5 +1,9 @@
 import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
+import robfitcongraph as rf
 from robfitcongraph import Graph
 
 NAMES = ("a", "b", "c", "d")
@@ -53,3 +57,23 @@ def test_bad_edges(edges, message):
 def test_edges_in_place_of_a_matrix(edges):
     with pytest.raises((TypeError, ValueError), match=r"use Graph\.from_edges"):
         Graph(edges)
+
+
+@pytest.mark.parametrize("convert", [lambda t: t, pd.DataFrame, pl.DataFrame, pa.table, dict])
+def test_a_table_of_edges_is_a_graph(marks, butterfly, convert):
+    whole = rf.fit_graph(marks, butterfly).edge_table()
+    table = convert(whole[["pval", "target", "source"]])
+    assert rf.Graph(table) == rf.Graph.from_edges(table) == butterfly
+    assert rf.Graph(table, marks.names).names == marks.names
+    assert rf.Graph.empty(marks.names).add_edges(table) == butterfly
+    assert butterfly.remove_edges(table).n_edges == 0
+    assert rf.fit_graph(marks, table).graph == butterfly
+    assert rf.fit_graph(marks, convert(whole[:1])).graph.n_edges == 1
+    assert rf.select_graph(marks, forbidden=table).graph.remove_edges(table).n_edges == 4
+
+
+def test_frames_that_only_look_like_such_a_table():
+    names = ["source", "target", "sink"]
+    graph = rf.Graph.from_edges([("source", "sink")], names)
+    assert rf.Graph(graph.to_pandas()) == graph
+    assert rf.Graph.from_edges(pd.DataFrame(graph.edges, columns=["ab", "cd"]), names) == graph

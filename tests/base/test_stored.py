@@ -150,3 +150,10 @@ def test_what_is_derived_from_a_stored_fit(version, marks, butterfly):
     assert "handled by EM" in stored["em"].summary()
     assert (stored["em"].edge_table()["se"] > stored["from_scatter"].edge_table()["se"]).any()
     assert "not a test" in stored["selection"].fit.summary()
+
+
+def test_a_seed_gives_the_resamples_of_the_release(marks, butterfly):
+    fresh = rf.bootstrap_test(marks, butterfly, n_resamples=99, rng=0)
+    assert fresh.null_distribution == pytest.approx(
+        load(1)["bootstrap"].null_distribution, abs=1e-3
+    )

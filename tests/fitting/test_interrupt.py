@@ -2,6 +2,8 @@
 
 import _thread
 import signal
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -52,3 +54,32 @@ def test_a_long_search():
 def test_a_long_run_of_searches():
     X = np.random.default_rng(0).standard_normal((500, 30))
     assert interrupted(lambda: rf.edge_stability(X, n_resamples=200_000)) == "edge_stability"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "rf.fit_graph(X)",
+        "rf.bootstrap_test(X, [], n_resamples=200_000, n_threads=2)",
+        "rf.edge_stability(X, method='backward', n_resamples=200_000, n_threads=2)",
+    ],
+)
+def test_the_interpreter_exits_while_a_daemon_thread_fits(call):
+    code = f"""
+import threading, time
+import numpy as np, robfitcongraph as rf
+X = np.random.default_rng(0).standard_normal((2000, 10))
+def work():
+    while True:
+        {call}
+class Slow:  # It keeps the interpreter in its shutdown until the thread asks for the GIL.
+    def __del__(self, sleep=time.sleep):
+        sleep(0.3)
+import sys, types
+sys.modules["slow"] = types.ModuleType("slow")
+sys.modules["slow"].slow = Slow()
+threading.Thread(target=work, daemon=True).start()
+time.sleep(0.3)
+"""
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=60)
+    assert (run.returncode, run.stderr) == (0, b"")

@@ -52,6 +52,7 @@ def test_the_default_follows_the_affinity_and_omp_num_threads(monkeypatch):
         assert rf.build_info()["threads"] == expected
 
 
+@pytest.mark.filterwarnings("ignore::robfitcongraph.DataWarning")
 @pytest.mark.parametrize("arrangement", ["sorted", "two groups", "nearly collinear"])
 def test_rough_early_passes_leave_no_trace(arrangement):
     X = TALL.copy()

@@ -29,3 +29,11 @@ def test_outliers_carry_their_labels(X):
         rf.fit_from_scatter(np.eye(3), None, 10).outliers()
     with pytest.raises(ValueError, match="level must lie"):
         fit.outliers(5)
+
+
+@pytest.mark.parametrize("option", ["weights", "survey_weights"])
+def test_a_row_without_weight_is_no_outlier(marks, option):
+    X = np.vstack([marks, np.full(5, 1000)])
+    fit = rf.fit_graph(X, **{option: np.arange(89) < 88})
+    assert list(fit.outliers()["row"]) == [80]
+    assert fit.distance_quantiles[:88] == pytest.approx(rf.fit_graph(marks).distance_quantiles)

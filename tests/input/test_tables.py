@@ -2,6 +2,7 @@
 
 import datetime
 import decimal
+import re
 import tracemalloc
 
 import cases
@@ -201,7 +202,7 @@ DAYS = pd.date_range("2020-01-01", periods=150)
         (FRAME.assign(c=DAYS - DAYS[0]), "column 'c' holds dates or times"),
         (FRAME.assign(c=datetime.date(2020, 1, 1)), "column 'c' holds dates or times"),
         (pl.from_pandas(FRAME.assign(c=DAYS)), "column 'c' holds dates or times"),
-        (FRAME.astype({"c": "category"}), "column 'c' holds categories, such as"),
+        (TEXT.astype({"c": "category"}), "column 'c' holds categories, such as"),
         (pl.from_pandas(TEXT.astype({"c": "category"})), "column 'c' holds categories, such as '"),
         (FRAME.assign(c=FRAME.c + 1j), "column 'c' holds complex values"),
         (COUNTS + 0j, "column 0 holds complex values"),
@@ -232,10 +233,10 @@ def concentrated(kind):
 
 
 @pytest.mark.parametrize("kind", ["'c'", "'b' and 'e'", "identical", "'a', 'b' and 'f'"])
-def test_no_estimate_exists_and_the_suggested_df_works(kind):
+def test_no_estimate_exists_and_the_suggested_df_gives_no_warning(kind):
     with pytest.raises(rf.DegenerateDataError, match=kind) as caught:
         rf.fit_graph(concentrated(kind))
-    df = float(str(caught.value).split("Use df=")[1].split()[0])
+    df = float(re.search(r"Use df=(\d+|inf)", str(caught.value))[1])
     assert equation_gap(concentrated(kind), rf.fit_graph(concentrated(kind), df=df)) < 1e-3
 
 

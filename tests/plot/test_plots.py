@@ -120,3 +120,27 @@ def test_clean_distances_follow_their_quantiles(cycle):
         fit = rf.fit_graph(X, missing="em")
     x, y = plot.distances(fit).lines[0].get_data()
     assert np.nanmean(abs(x - y)) < 0.03
+
+
+def test_panels_that_share_their_rows():
+    X = cases.sample(cases.cycle(4), 200, 5, np.random.default_rng(0))
+    names = ["$ per_unit_$", "b", "c", "d"]
+    first = rf.fit_graph(X, [(0, 1), (1, 2)], names=names)
+    second = rf.fit_graph(X[:, ::-1], [(0, 1), (2, 3), (0, 3)], names=names[::-1])
+    figure, axes = plt.subplots(1, 3, sharey=True)
+    for fit, ax in zip((first, second), axes[1:], strict=True):
+        plot.edges(fit, ax)
+    figure.canvas.draw()
+    shown = [set(label.get_text().split(" - ")) for label in axes[0].get_yticklabels()]
+    assert len(shown) == 4
+    assert axes[0].get_ylim()[1] > 3
+    for fit, ax in zip((first, second), axes[1:], strict=True):
+        partial = fit.to_pandas("partial_correlation")
+        for value, row in ax.lines[-1].get_xydata():
+            assert value == partial.loc[tuple(shown[int(row)])]
+
+    figure, axes = plt.subplots(1, 2, sharex=True, sharey=True)
+    plot.matrix(first, axes[1])
+    assert names[0] in [text.get_text() for text in drawn_texts(figure)]
+    with pytest.raises(ValueError, match="other variables"):
+        plot.matrix(second, axes[0])

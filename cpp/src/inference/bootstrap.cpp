@@ -39,7 +39,7 @@ Matrix rows_under_graph(const DataView& data, const Fit& fit) {
 /// Spherical rows, as columns.
 Matrix draw_spherical(const Population& population, const Vector& distances, Index p,
                       Random& random) {
-  std::normal_distribution<double> normal;
+  Normal normal;
   Matrix z(p, population.size());
   for (Index i = 0; i < z.cols(); ++i) {
     for (Index j = 0; j < p; ++j) z(j, i) = normal(random);

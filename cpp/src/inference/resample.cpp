@@ -2,12 +2,25 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "base/parallel.hpp"
 #include "inference/clusters.hpp"
 #include "robfitcongraph/data_error.hpp"
 
 namespace robfitcongraph {
+
+double Normal::operator()(Random& random) {
+  if (spare_) return *std::exchange(spare_, std::nullopt);
+  const auto uniform = [&] { return static_cast<double>(random()) * 0x1p-63 - 1; };
+  for (;;) {
+    const double u = uniform(), v = uniform(), square = u * u + v * v;
+    if (square >= 1 || square == 0) continue;
+    const double factor = std::sqrt(-2 * std::log(square) / square);
+    spare_ = u * factor;
+    return v * factor;
+  }
+}
 
 Population::Population(const DataView& data, const double* frequencies, const Design& design,
                        const Vector& distances)

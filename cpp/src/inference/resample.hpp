@@ -1,6 +1,7 @@
 // Drawing resamples, and running them on threads.
 #pragma once
 
+#include <optional>
 #include <random>
 
 #include "robfitcongraph/execution.hpp"
@@ -8,7 +9,18 @@
 
 namespace robfitcongraph {
 
+/// The standard fixes this generator's numbers, but not those of its distributions. So that a seed
+/// gives the same resamples with every library, none of them is used.
 using Random = std::mt19937_64;
+
+/// Standard normal values, by Marsaglia and Bray's polar method.
+class Normal {
+ public:
+  double operator()(Random& random);
+
+ private:
+  std::optional<double> spare_;  // They come in pairs.
+};
 
 /// The rows that a fit used, each as often as its frequency says. That must be a whole number. With
 /// a design its members are the independent groups of rows instead.

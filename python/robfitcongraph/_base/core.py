@@ -6,12 +6,11 @@ import os
 
 from . import _cpu
 
+_FOLDER = __name__.rpartition(".")[0]
 _LADDER = ("baseline", "avx2", "avx512")
 
 available = [
-    name
-    for name in _cpu.instruction_sets()
-    if importlib.util.find_spec(f"{__package__}._core_{name}")
+    name for name in _cpu.instruction_sets() if importlib.util.find_spec(f"{_FOLDER}._core_{name}")
 ]
 
 
@@ -27,5 +26,5 @@ def _choose() -> str:
 
 
 instruction_set = _choose()
-_module = importlib.import_module(f"{__package__}._core_{instruction_set}")
+_module = importlib.import_module(f"{_FOLDER}._core_{instruction_set}")
 globals().update({name: item for name, item in vars(_module).items() if not name.startswith("_")})

@@ -22,6 +22,13 @@ class PairFactors(TypedDict):
     leverage: float
     clusters: int
 
+class Finding(TypedDict):
+    kind: str
+    columns: list[int]
+    value: float
+    share: float
+    size: float
+
 class Fit(TypedDict):
     location: Floats
     scatter: Floats
@@ -40,6 +47,7 @@ class Fit(TypedDict):
     passes: int
     sweeps: float
     converged: bool
+    findings: list[Finding]
 
 def fit_graph(rows: Rows, adjacency: Mask, options: Options, threads: int, /) -> Fit: ...
 def fit_from_scatter(
@@ -74,6 +82,9 @@ def weigh_block(question: Question, table: Floats, /) -> Answer: ...
 def block_moments(
     location: Floats, scatter: Floats, n: float, df: float, table: Floats, /
 ) -> Floats: ...
+def inspect_block(
+    location: Floats, scatter: Floats, distances: Floats, df: float, table: Floats, /
+) -> list[Finding]: ...
 def fit_blocks(
     ask: Ask,
     ask_moments: Callable[[Floats, Floats, float, float], Floats],

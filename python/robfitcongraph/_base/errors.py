@@ -25,6 +25,10 @@ class MissingDataWarning(FitWarning):
     """Rows with missing values were dropped."""
 
 
+class DataWarning(FitWarning):
+    """The data look as if the result will mislead. The message names the columns and the remedy."""
+
+
 def warn(message: str, category: type[FitWarning] = FitWarning) -> None:
     """Warn at the nearest line outside this package."""
     inside = (os.path.dirname(os.path.dirname(__file__)) + os.sep, functools.__file__)

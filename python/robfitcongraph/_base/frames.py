@@ -1,5 +1,6 @@
-"""Recognising the frames of pandas, polars and Arrow, without importing them."""
+"""Recognising the frames of pandas, polars and Arrow, and Dask's arrays, without importing them."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,14 @@ def is_missing(value: object) -> bool:
     return value is None or value is np.ma.masked or type(value).__name__ == "NAType"
 
 
+def as_list(column: Any) -> list[Any]:
+    """Return a column's cells as Python's own values."""
+    for method in ("to_pylist", "to_list", "tolist"):
+        if hasattr(column, method):
+            return list(getattr(column, method)())
+    return list(column)
+
+
 def is_frame(X: object) -> bool:
     return type(X) is not np.ndarray and any(is_instance(X, *kind) for kind in _FRAMES)
 
@@ -29,3 +38,10 @@ def frame_columns(frame: Any) -> tuple[list[Any], list[Any]]:
     if is_instance(frame, "polars", "DataFrame"):
         return frame.columns, frame.get_columns()
     return frame.schema.names, frame.columns
+
+
+def computed(*arrays: Any) -> tuple[Any, ...]:
+    """Compute Dask's lazy arrays in one run: another run may put the rows in another order."""
+    if any(is_instance(array, "dask.array", "Array") for array in arrays):
+        return tuple(sys.modules["dask"].compute(*arrays))
+    return arrays

@@ -38,8 +38,9 @@ class Graph(Frozen):
 
     Parameters
     ----------
-    adjacency : array_like, sparse matrix, DataFrame or networkx.Graph
-        A symmetric 0/1 or boolean matrix, whose diagonal is ignored.
+    adjacency : array_like, sparse matrix, DataFrame, Table or networkx.Graph
+        A symmetric 0/1 or boolean matrix, whose diagonal is ignored; or a table with a row for each
+        edge, and the columns ``source`` and ``target``.
     names : sequence, optional
         The variables. A labelled ``adjacency`` is put in their order. The default is its own
         labels, or 0, ..., p - 1.
@@ -63,7 +64,10 @@ class Graph(Frozen):
 
     def __init__(self, adjacency: GraphLike, names: Iterable[Hashable] | None = None) -> None:
         given = None if names is None else check_names(names)
-        if labelled := _labelled(adjacency):
+        if (pairs := graph_forms.tabulated_edges(adjacency)) is not None:
+            given = given or _mentioned(pairs)
+            matrix = graph_forms.from_edges(pairs, given)
+        elif labelled := _labelled(adjacency):
             given = given or labelled[1]
             matrix = graph_forms.aligned(*labelled, given, partial=False)
         else:
@@ -99,7 +103,7 @@ class Graph(Frozen):
 
         Parameters
         ----------
-        edges : iterable of pairs
+        edges : iterable of pairs, or a table with the columns ``source`` and ``target``
         names : sequence or int, optional
             All the variables, or their number. The default is those that the edges mention.
 
@@ -108,7 +112,7 @@ class Graph(Frozen):
         >>> Graph.from_edges([("a", "b")], names=["a", "b", "c"])
         <Graph: 3 variables, 1 of 3 edges: a - b>
         """
-        pairs = list(edges)
+        pairs = graph_forms.pairs_of(edges)
         checked = _mentioned(pairs) if names is None else _vertex_names(names)
         return checked_graph(graph_forms.from_edges(pairs, checked), checked)
 
@@ -276,6 +280,8 @@ def as_graph(graph: GraphLike | None, names: Names, *, partial: bool = False) ->
     """Read a graph in any form, as a graph on ``names``. None is the complete graph."""
     if graph is None:
         return Graph.complete(names)
+    if (pairs := graph_forms.tabulated_edges(graph)) is not None:
+        return checked_graph(graph_forms.from_edges(pairs, names), names)
     if labelled := _labelled(graph):
         return checked_graph(graph_forms.aligned(*labelled, names, partial), names)
     return checked_graph(graph_forms.read_unlabelled(graph, names), names)

@@ -1,20 +1,22 @@
 """Reading the forms that a graph takes into an adjacency matrix."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from .errors import is_instance
-from .frames import frame_columns, is_frame, is_missing
+from .frames import as_list, frame_columns, is_frame, is_missing
 from .names import check_names, in_natural_order, listing, order_of, positions, unnamed
+from .table import Table
 from .types import Mask, Names
 
 
 def from_matrix(matrix: Any, names: Names | None = None) -> Mask:
     """Check a symmetric 0/1 matrix, and copy it with its diagonal cleared."""
-    if np.ma.is_masked(matrix):
-        matrix = matrix.astype(float).filled(np.nan)
+    if np.ma.isMaskedArray(matrix):
+        matrix = np.ma.filled(matrix.astype(float), np.nan)
     values = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
     hint = ". For a list of edges, use Graph.from_edges" if values.shape[1:] == (2,) else ""
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
@@ -49,10 +51,34 @@ def from_matrix(matrix: Any, names: Names | None = None) -> Mask:
     return adjacency
 
 
-def from_edges(edges: Iterable[Any], names: Names, *, bare: bool = False) -> Mask:
+def tabulated_edges(table: Any) -> list[Any] | None:
+    """Return the pairs of a table that has the columns source and target, or else None."""
+    if isinstance(table, (Table, dict)):
+        columns = {name: table[name] for name in ("source", "target") if name in table}
+    elif is_frame(table):
+        columns = dict(zip(*frame_columns(table), strict=True))
+    else:
+        return None
+    if not {"source", "target"} <= columns.keys():
+        return None
+    sources, targets = as_list(columns["source"]), as_list(columns["target"])
+    if is_frame(table) and len(table) == len(columns) and {*sources, *targets} <= {0, 1}:
+        return None  # An adjacency matrix, whose variables happen to have those names.
+    return list(zip(sources, targets, strict=True))
+
+
+def pairs_of(edges: Any) -> list[Any]:
+    if (pairs := tabulated_edges(edges)) is not None:
+        return pairs
+    if not is_frame(edges):
+        return list(edges)
+    return list(zip(*map(as_list, frame_columns(edges)[1]), strict=True))
+
+
+def from_edges(edges: Any, names: Names, *, bare: bool = False) -> Mask:
     """Join the pairs, which are given by name or by index."""
     ends: list[Any] = []
-    for edge in edges:
+    for edge in pairs_of(edges):
         if isinstance(edge, (str, bytes)) or not hasattr(edge, "__len__") or len(edge) != 2:
             raise ValueError(f"edges must be a list of pairs of variables, but one is {edge!r}")
         ends.extend(edge)
@@ -64,13 +90,21 @@ def from_edges(edges: Iterable[Any], names: Names, *, bare: bool = False) -> Mas
     return adjacency
 
 
+def numbered(labels: Names) -> bool:
+    """Tell whether labels count from 0 or 1, as numbers or as text such as "(1)" or "1."."""
+    digits = [re.sub(r"^[\s(\[]+|[\s.)\]]+$", "", str(label)) for label in labels]
+    return any(digits == [str(k + first) for k in range(len(labels))] for first in (0, 1))
+
+
 def square_frame(frame: Any, what: str) -> tuple[Any, Names]:
     """Return a frame's values, with its rows in the order of its columns, and their labels."""
     labels = check_names(frame_columns(frame)[0], what=f"column labels in {what}")
     values = np.asarray(frame)
     rows = check_names(getattr(frame, "index", ()), what=f"row labels in {what}")
     if len(rows) == len(labels) and (set(rows) == set(labels) or not unnamed(rows)):
-        if unnamed(labels) and set(rows) != set(labels):
+        # A journal puts the names down the side, and their numbers across.
+        as_printed = numbered(labels) and (numbered(rows) or int not in map(type, rows))
+        if set(rows) != set(labels) and (unnamed(labels) or as_printed):
             return values, rows
         values = values[order_of(rows, labels, f"the index of {what}")]
     return values, labels
@@ -84,6 +118,12 @@ def read_labelled(graph: Any) -> tuple[Mask, Names] | None:
         labels = in_natural_order(check_names(graph.nodes))
         return from_edges([(a, b) for a, b in graph.edges() if a != b], labels), labels
     if is_frame(graph) and not is_edge_list(np.asarray(graph), 2):
+        if graph.shape[1] == graph.shape[0] + 1:
+            raise ValueError(
+                f"an adjacency matrix must be square, but its shape is {graph.shape}. If column "
+                f"{frame_columns(graph)[0][0]!r} labels the rows, read the file with index_col=0, "
+                "or leave it out"
+            )
         values, labels = square_frame(graph, "the adjacency matrix")
         return from_matrix(values, labels), labels
     return None
@@ -117,8 +157,8 @@ def read_unlabelled(graph: Any, names: Names) -> Mask:
     elif not hasattr(graph, "shape") and not hasattr(graph, "__array__"):
         if isinstance(graph, (str, bytes, dict)) or not isinstance(graph, Iterable):
             raise TypeError(
-                "a graph is an adjacency matrix, a list of edges, a Graph or a networkx graph, "
-                f"not {graph!r}"
+                "a graph is an adjacency matrix, a list or table of edges, a Graph or a networkx "
+                f"graph, not {graph!r}"
             )
         graph = list(graph)
     if is_edge_list(graph, len(names)):

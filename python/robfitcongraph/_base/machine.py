@@ -12,18 +12,48 @@ class TooLargeError(MemoryError, ValueError):
     """A computation was refused because it could not fit in memory."""
 
 
-def _container_limit(name: str) -> list[int]:
-    """Return the numbers in a cgroup file: none if there is no such file, or no limit."""
+def _cgroup_folders(controller: str, root: Path) -> list[Path]:
+    """Return the process's control groups and all those above them, each of which may limit it."""
     try:
-        return [int(word) for word in Path("/sys/fs/cgroup", name).read_text().split()]
+        lines = (root / "proc/self/cgroup").read_text(errors="replace").splitlines()
+    except OSError:
+        lines = []
+    top = root / "sys/fs/cgroup"
+    folders = [top, top / controller]
+    for line in lines:
+        # Version 2 has one tree, and names no controller. Version 1 mounts a tree for each line.
+        controllers, _, path = line.partition(":")[2].partition(":")
+        parts = path.split("/")
+        if ".." not in parts and (not controllers or controller in controllers.split(",")):
+            for tree in {controllers, controllers and controller}:
+                folders += [top.joinpath(tree, *parts[: k + 1]) for k in range(len(parts))]
+    return folders
+
+
+def _limits(folder: Path, *files: str) -> list[int]:
+    """Return the numbers in these files: none if there is no such file, or no limit."""
+    try:
+        numbers = [int(word) for name in files for word in (folder / name).read_text().split()]
     except (OSError, ValueError):
         return []
+    return numbers if all(number > 0 for number in numbers) else []
 
 
 @cache
-def _cpu_quota() -> int:
-    quota = _container_limit("cpu.max")
-    return math.ceil(quota[0] / quota[1]) if quota else sys.maxsize
+def _cpu_quota(root: Path = Path("/")) -> int:
+    quotas = [
+        _limits(folder, "cpu.max") or _limits(folder, "cpu.cfs_quota_us", "cpu.cfs_period_us")
+        for folder in _cgroup_folders("cpu", root)
+    ]
+    return min((math.ceil(q[0] / q[1]) for q in quotas if len(q) == 2), default=sys.maxsize)
+
+
+def _memory_quota(root: Path = Path("/")) -> int:
+    quotas = [
+        _limits(folder, "memory.max") or _limits(folder, "memory.limit_in_bytes")
+        for folder in _cgroup_folders("memory", root)
+    ]
+    return min((quota[0] for quota in quotas if quota), default=sys.maxsize)
 
 
 def default_threads() -> int:
@@ -42,7 +72,7 @@ def total_memory() -> int:
         ctypes.windll.kernel32.GlobalMemoryStatusEx(status)
         return int(status[1])
     physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return min([physical, *_container_limit("memory.max")])
+    return min(physical, _memory_quota())
 
 
 def require_memory(doubles: float, task: str, advice: str) -> None:

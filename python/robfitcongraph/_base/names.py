@@ -35,6 +35,11 @@ def listing(names: Iterable[Hashable], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
 
 
+def sentence(message: str) -> str:
+    """Return the text of a warning as a sentence."""
+    return f"{message[0].upper()}{message[1:]}."
+
+
 def plural(noun: str, count: float) -> str:
     return noun if count == 1 else noun + "s"
 

@@ -1,8 +1,10 @@
 """The one type of table that the package returns."""
 
 import html
+import importlib
+import sys
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
 from typing import Any
 
 import numpy as np
@@ -43,7 +45,8 @@ class Table(Frozen):
     ``table["lower"]`` is a column, as an array. ``table[:5]``, ``table[["source", "pval"]]`` and
     ``table[table["pval"] < 0.05]`` are tables, and ``table[0]`` is a row, as a dict. ``len`` counts
     the rows. Iterating gives the names of the columns, as in pandas. A long table prints its first
-    rows.
+    rows. ``pandas.DataFrame(table)``, ``polars.DataFrame(table)`` and ``pyarrow.table(table)``
+    convert it; the first needs a row to find the names in, which `to_pandas` does not.
 
     Examples
     --------
@@ -85,6 +88,27 @@ class Table(Frozen):
         (10, 7)
         """
         return import_extra("pandas", "pandas").DataFrame(self._data, copy=True).infer_objects()
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        """Return the rows as dataclasses: the one kind of array whose names pandas keeps."""
+        if copy is False:
+            raise ValueError("a Table holds columns, so its rows need a copy")
+        if dtype is not None or not len(self):
+            return np.array(np.column_stack(list(self._data.values())), dtype)
+        row = make_dataclass("Row", self.columns)
+        return labels(list(map(row, *(column.tolist() for column in self._data.values()))))
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """Export the columns by Arrow's PyCapsule interface, with the help of polars or pyarrow."""
+        columns = {
+            name: column.tolist() if column.dtype == object else column
+            for name, column in self._data.items()
+        }
+        if polars := sys.modules.get("polars"):
+            return polars.DataFrame(columns, strict=False).__arrow_c_stream__(requested_schema)
+        return (
+            importlib.import_module("pyarrow").table(columns).__arrow_c_stream__(requested_schema)
+        )
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str):

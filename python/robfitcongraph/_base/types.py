@@ -14,6 +14,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 Names: TypeAlias = tuple[Hashable, ...]
+Levels: TypeAlias = tuple[Hashable, ...]  # Categories that were read as ranks; none, if as numbers.
+Categories: TypeAlias = tuple[tuple[int, Levels], ...]  # Those of each categorical column.
 
 
 class SupportsArray(Protocol):

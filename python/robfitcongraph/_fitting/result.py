@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base import arguments, core
 from .._base.errors import import_extra
+from .._base.frames import computed
 from .._base.frozen import Frozen, read_only
 from .._base.graph import Graph
 from .._base.table import Table
@@ -94,6 +95,14 @@ class GraphFit(Frozen):
     def missing_edges(self) -> int:
         """The number of pairs that the graph does not join: the test's degrees of freedom."""
         return self.graph.missing_edges
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What in the data might spoil the result, and the remedy. `summary` prints them too.
+
+        Those that probably do spoil it were also given as a `DataWarning`.
+        """
+        return self._evidence.notes
 
     @property
     def pval(self) -> float:
@@ -209,7 +218,8 @@ class GraphFit(Frozen):
         -------
         Table
             With the columns ``row, label, distance, weight, cutoff``, the furthest first. ``row``
-            is the position in X, and ``label`` the entry of a DataFrame's index.
+            is the position in X, and ``label`` the entry of a DataFrame's index. A row that was
+            given the weight 0 is never listed.
 
         Examples
         --------
@@ -312,10 +322,7 @@ class GraphFit(Frozen):
 
     def _stored(self) -> dict[str, Any]:
         """Compute what is lazy: a task graph would hold the data, or need the same cluster."""
-        distances, labels = (
-            None if column is None else np.asarray(column)
-            for column in (self.distances, self._evidence.row_labels)
-        )
+        distances, labels = computed(self.distances, self._evidence.row_labels)
         evidence = to_stored(self._evidence) | {"row_labels": labels}
         return super()._stored() | {"distances": distances, "_evidence": evidence}
 

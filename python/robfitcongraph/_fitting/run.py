@@ -10,12 +10,15 @@ from .._base import arguments, core
 from .._base.binding import DataError, Patterns
 from .._base.errors import ConvergenceWarning, MissingDataWarning, warn
 from .._base.graph import Graph
+from .._base.names import sentence
 from .._base.types import Floats
 from .._inference.constants import constants
 from .._inference.doubts import doubts
 from .._inference.evidence import Evidence, PairFactors
 from .._input.blocks import Blocks
 from .._input.diagnose import explain, explain_scatter
+from .._input.misread import about_headings
+from .._input.notes import Note, Setting, about_categories, warn_if_serious, word
 from .._input.problem import Problem
 from .result import GraphFit, evidence_of, with_evidence
 
@@ -94,6 +97,25 @@ def _result(raw: core.Fit, graph: Graph, sigma1: float, direct: bool, **facts: A
     )
 
 
+def with_notes(fit: GraphFit, notes: list[Note], *, quietly: bool = False) -> GraphFit:
+    """Return the fit with these notes added, and warn of those that are serious."""
+    if not notes:
+        return fit
+    if not quietly:
+        warn_if_serious(notes)
+    return with_evidence(fit, notes=fit.notes + tuple(sentence(note.text) for note in notes))
+
+
+def _about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
+    names, findings = problem.data.names, raw["findings"]
+    notes = about_headings(names, raw["unconstrained_location"], raw["unconstrained"])
+    if findings:
+        if notes:  # A saved index counts the rows too, which needs no second warning.
+            findings = [one for one in findings if one["kind"] != "counter"]
+        notes += word(findings, problem.setting(raw["n"]))
+    return notes + about_categories(names, problem.data.categories)
+
+
 def fit_problem(
     problem: Problem, graph: Graph, sigma1: float | None, direct: bool, *, again: bool = False
 ) -> GraphFit:
@@ -127,11 +149,11 @@ def fit_problem(
         fractional=problem.fractional,
         row_labels=problem.data.row_labels,
         dimensions=problem.dimensions,
+        weightless=problem.weightless,
     )
-    if not again:
-        for doubt in doubts(evidence_of(fit), graph.names):
-            warn(doubt)
-    return fit
+    notes = _about_the_rows(problem, raw)
+    notes += [Note(doubt, serious=True) for doubt in doubts(evidence_of(fit), graph.names)]
+    return with_notes(fit, notes, quietly=again)
 
 
 def _constrained(scatter: Floats, graph: Graph, n: float, tol: float, max_iter: int) -> core.Fit:
@@ -148,7 +170,8 @@ def fit_scatter(
     scatter: Floats, graph: Graph, n: float, sigma1: float, tol: float, max_iter: int
 ) -> GraphFit:
     raw = _constrained(scatter, graph, n, tol, max_iter)
-    return _result(raw, graph, sigma1, direct=False, df=None, tol=tol, variance_factor=sigma1)
+    fit = _result(raw, graph, sigma1, direct=False, df=None, tol=tol, variance_factor=sigma1)
+    return with_notes(fit, word(raw["findings"], Setting(graph.names, n)))
 
 
 def constrain(free: GraphFit, graph: Graph, max_iter: int) -> GraphFit:

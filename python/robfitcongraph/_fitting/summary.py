@@ -1,15 +1,15 @@
 """Describing a fit in words, for a terminal and for a notebook."""
 
 import math
+import textwrap
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.graph import Graph, headline
-from .._base.names import plural
+from .._base.names import plural, sentence
 from .._base.table import Table, html_block, html_lines, pair_table, printable
 from .._base.types import Floats
-from .._inference.doubts import doubts
 from .._inference.evidence import Evidence
 from .._inference.pvalues import FRACTIONAL, why_undefined
 
@@ -107,8 +107,10 @@ def _about_the_fit(fit: Facts) -> list[str]:
     if evidence.survey or evidence.clusters:
         effect = evidence.design_effect
         lines.append(f"Design effect of {_design(evidence)}: {effect:.2f}")
-    cautions = doubts(evidence, fit.graph.names) + ([FRACTIONAL] if evidence.fractional else [])
-    lines += [f"Warning: {printable(caution)}." for caution in cautions]
+    if evidence.chance_edges is not None:
+        lines.append(
+            f"By chance alone, the search would find about {evidence.chance_edges:.1f} edges"
+        )
     if not fit.converged:
         lines.append("The fit did not converge. Raise max_iter before you rely on it.")
     return lines
@@ -136,6 +138,17 @@ def _about_the_test(fit: Facts) -> list[str]:
     ]
 
 
+def _paragraphs(fit: Facts) -> list[list[str]]:
+    notes = [*fit.evidence.notes, *([sentence(FRACTIONAL)] if fit.evidence.fractional else [])]
+    wrapped = [
+        textwrap.wrap(
+            f"Note: {printable(note)}", 100, subsequent_indent="  ", break_on_hyphens=False
+        )
+        for note in notes
+    ]
+    return [_about_the_fit(fit), *wrapped, _about_the_test(fit)]
+
+
 def _strongest_edges(graph: Graph, partial: Floats) -> Table:
     i, j = np.nonzero(np.triu(graph.adjacency))
     order = np.argsort(-abs(partial[i, j]), kind="stable")
@@ -144,10 +157,10 @@ def _strongest_edges(graph: Graph, partial: Floats) -> Table:
 
 
 def text_summary(fit: Facts, partial: Floats) -> Report:
-    parts = _about_the_fit(fit), _about_the_test(fit), [repr(_strongest_edges(fit.graph, partial))]
+    parts = *_paragraphs(fit), [repr(_strongest_edges(fit.graph, partial))]
     return Report("\n\n".join("\n".join(lines) for lines in parts))
 
 
 def html_summary(fit: Facts, partial: Floats) -> str:
-    words = html_lines(_about_the_fit(fit)) + html_lines(_about_the_test(fit))
+    words = "".join(map(html_lines, _paragraphs(fit)))
     return html_block(words + _strongest_edges(fit.graph, partial)._repr_html_())

@@ -9,7 +9,7 @@ import numpy as np
 from .._base import core
 from .._base.binding import Patterns
 from .._base.frozen import fields_of
-from .._base.types import Floats
+from .._base.types import Floats, Indices
 
 
 class PairFactors(NamedTuple):
@@ -51,6 +51,9 @@ class Evidence:
     residual: Floats  # The unconstrained correlations less the graph's.
     log_det_ratio: float  # T: the plug-in deviance for each effective row.
     selected: bool = False  # Whether these data chose the graph.
+    chance_edges: float | None = None  # About how many that search finds among unrelated variables.
+    notes: tuple[str, ...] = ()
+    weightless: Indices | None = None  # The rows that were given the weight 0.
 
     @property
     def p(self) -> int:

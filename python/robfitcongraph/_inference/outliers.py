@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincinv, chdtri
 
+from .._base.frames import computed
 from .._base.table import Table, labels
 from .._base.types import Floats
 from .constants import constants
@@ -65,8 +66,16 @@ def _exceeded_by(evidence: Evidence, n_edges: int | None, tail: Any, dimension: 
     return distance(multiple * hotelling(tail, dimension), dimension)
 
 
+def _counted(evidence: Evidence, distances: Floats) -> Floats:
+    """Return the distances, with NaN for the rows that were given no weight."""
+    if evidence.weightless is not None:
+        distances = distances.copy()
+        distances[evidence.weightless] = np.nan
+    return distances
+
+
 def quantiles_by_rank(evidence: Evidence, n_edges: int | None, distances: Floats) -> Floats:
-    distances = np.asarray(distances)
+    distances = _counted(evidence, np.asarray(distances))
     sizes = np.broadcast_to(evidence.row_sizes, distances.shape)
     used, tails = ~np.isnan(distances), np.full(len(distances), np.nan)
     for size in np.unique(sizes[used]):  # A row is ranked among those with as many values.
@@ -76,20 +85,23 @@ def quantiles_by_rank(evidence: Evidence, n_edges: int | None, distances: Floats
 
 
 def outliers(evidence: Evidence, n_edges: int | None, distances: Floats, share: float) -> Table:
-    weights = row_weights(evidence, distances)
     sizes, size_of_row = np.unique(evidence.row_sizes, return_inverse=True)
     cutoffs = _exceeded_by(evidence, n_edges, share, np.maximum(sizes, 1))[size_of_row.ravel()]
     if len(cutoffs) == 1:
         cutoffs = cutoffs[0]
-    rows = np.asarray(np.flatnonzero(distances > cutoffs))  # On Dask, only these rows are gathered.
-    far, discounted = np.asarray(distances[rows]), np.asarray(weights[rows])
-    known = evidence.row_labels
+    beyond, known = _counted(evidence, distances) > cutoffs, evidence.row_labels
+    rows, far, weights, named = computed(  # On Dask, only these rows are gathered.
+        np.flatnonzero(beyond),
+        distances[beyond],
+        row_weights(evidence, distances)[beyond],
+        None if known is None else known[beyond],
+    )
     table = Table(
         {
             "row": rows,
-            "label": rows if known is None else labels(np.asarray(known[rows])),
+            "label": rows if named is None else labels(named),
             "distance": far,
-            "weight": discounted,
+            "weight": weights,
             "cutoff": np.broadcast_to(cutoffs, distances.shape)[rows],
         }
     )

@@ -15,33 +15,50 @@ import numpy as np
 from .._base import core
 from .._base.binding import DataError, Options, Question
 from .._base.errors import import_extra, is_instance
-from .._base.types import Floats, Mask, Names
-from .tables import read_table, resolve_names
+from .._base.names import columns_named, listing
+from .._base.types import Categories, Floats, Mask, Names
+from .tables import Data, read_table, resolve_names
 
 _FAN_IN = 16  # Answers are added up in a tree, so that no machine holds them all.
 _MEDIAN_ROWS = 256
+_INSPECTED_BLOCKS, _INSPECTED_ROWS = 16, 4096
 
 
 def is_dask(X: object) -> bool:
     return is_instance(X, "dask.array", "Array") or is_instance(X, "dask.dataframe", "DataFrame")
 
 
-def _on_block(function: Callable[[Floats], Any], names: Names, block: Any) -> Any:
-    return function(read_table(block, names).values)
+def _read_block(labels: Names | None, names: Names, block: Any) -> Data:
+    """Read a block. Dask does not check that a frame's partitions have the columns it declares."""
+    if labels is not None and tuple(block.columns) != labels:
+        if len(block.columns) != len(labels) or set(block.columns) != set(labels):
+            raise ValueError(
+                f"a partition of X has the columns {listing(block.columns)}, but X declares "
+                f"{listing(labels)}"
+            )
+        block = block[list(labels)]
+    return read_table(block, names)
+
+
+def _on_block(function: Callable[[Data], Any], read: Callable[[Any], Data], block: Any) -> Any:
+    return function(read(block))
+
+
+def _on_rows(function: Callable[[Floats], Any], data: Data) -> Any:
+    return function(data.values)
 
 
 def _survey(origin: Floats | None, rows: Floats) -> Floats:
-    """Return, for each column of a block: its length, its gaps, a median, and how many values.
+    """Return each column's length, its gaps, a median, how many values, and its infinities.
 
     The values are those of the complete rows, or else their deviations from ``origin``, if not nil.
     """
     gaps = np.isnan(rows)
     complete = ~gaps.any(axis=1)
-    facts = np.zeros((4, rows.shape[1]))
+    facts = np.zeros((5, rows.shape[1]))
     facts[0], facts[1] = len(rows), gaps.sum(axis=0)
     for j, column in enumerate(rows.T):
-        if np.isinf(column).any():
-            raise DataError("infinite_value", [j])
+        facts[4, j] = np.isinf(column).sum()
         values = column[complete]
         if origin is not None:
             with np.errstate(over="ignore"):
@@ -49,8 +66,23 @@ def _survey(origin: Floats | None, rows: Floats) -> Floats:
             values = values[values > 1e-15 * abs(origin[j])]
         if len(values):
             some = np.sort(values[:: 1 + len(values) // _MEDIAN_ROWS])
-            facts[2:, j] = some[(len(some) - 1) // 2], len(values)
+            facts[2:4, j] = some[(len(some) - 1) // 2], len(values)
     return facts
+
+
+def _categories(data: Data) -> Categories | None:
+    return data.categories if len(data.values) else None
+
+
+def _agreed(categories: list[Categories], names: Names) -> Categories:
+    """Return the blocks' categories, whose ranks must mean the same in all of them."""
+    for other in categories[1:]:
+        if odd := {j for j, levels in set(other) ^ set(categories[0]) if levels}:
+            raise ValueError(
+                f"the partitions of X have different categories in {columns_named(names, odd)}. "
+                "Give them one pandas.CategoricalDtype"
+            )
+    return categories[0] if categories else ()
 
 
 def _pooled_median(facts: Floats) -> Floats:
@@ -70,13 +102,28 @@ def _moments_of(location: Floats, scatter: Floats, n: float, df: float, rows: Fl
     return core.block_moments(location, scatter, n, df, rows)
 
 
+def _runs_of(count: int, rows: Floats) -> Floats:
+    """Return about so many rows, in runs that are spread over the block."""
+    return rows.compress(np.arange(len(rows)) // 64 % (1 + len(rows) // count) == 0, axis=0)
+
+
+def _inspect(question: Question, scatter: Floats, samples: list[Floats]) -> list[core.Finding]:
+    rows = np.concatenate(samples)
+    distances = _answer(question, "distances", rows)
+    findings = core.inspect_block(question.origin, scatter, distances, question.df, rows)
+    for one in findings:
+        if one["kind"] == "identical_rows":
+            one["value"] = np.nan  # A place in the sample is none in the table.
+    return findings
+
+
 class Blocks:
     """Nothing is computed until `survey` is called."""
 
     def __init__(self, X: Any, names: Any) -> None:
         self._dask = import_extra("dask", "dask")
-        self._indexed = not is_instance(X, "dask.array", "Array")
-        if not self._indexed:
+        self._labels = None if is_instance(X, "dask.array", "Array") else tuple(X.columns)
+        if self._labels is None:
             if X.ndim != 2 or np.isnan(X.shape[1]):
                 raise ValueError(
                     "X must have two dimensions, rows and a known number of variables, but its "
@@ -88,16 +135,23 @@ class Blocks:
             self.names = resolve_names(X.columns, names, len(X.columns))
             self._blocks = X.to_delayed()
 
-    def _each(self, function: Callable[[Floats], Any]) -> list[Any]:
-        task = self._dask.delayed(partial(_on_block, function, self.names), pure=False)
+    def _tasks(self, function: Callable[[Data], Any]) -> list[Any]:
+        read = partial(_read_block, self._labels, self.names)
+        task = self._dask.delayed(partial(_on_block, function, read), pure=False)
         return [task(block) for block in self._blocks]
 
-    def _facts(self, origin: Floats | None) -> Floats:
-        return np.array(self._dask.compute(*self._each(partial(_survey, origin))))
+    def _each(self, function: Callable[[Floats], Any]) -> list[Any]:
+        return self._tasks(partial(_on_rows, function))
 
     def survey(self) -> None:
         """Count the rows and the gaps, and find a robust origin."""
-        facts = self._facts(None)
+        each, categories = self._dask.compute(
+            self._each(partial(_survey, None)), self._tasks(_categories)
+        )
+        facts = np.array(each)
+        if (infinite := facts[:, 4].any(axis=0)).any():
+            raise DataError("infinite_value", np.flatnonzero(infinite).tolist())
+        self.categories = _agreed([found for found in categories if found is not None], self.names)
         self._lengths = facts[:, 0, 0].astype(int).tolist()
         self.shape = sum(self._lengths), len(self.names)
         self.gaps = facts[:, 1].sum(axis=0)
@@ -107,7 +161,8 @@ class Blocks:
     def _scale(self) -> Floats:
         if self._complete_rows <= len(self.names):
             raise DataError("too_few_rows", amount=self._complete_rows)
-        deviation = _pooled_median(self._facts(self._origin))
+        facts = self._dask.compute(*self._each(partial(_survey, self._origin)))
+        deviation = _pooled_median(np.array(facts))
         for cause, bad in (
             ("constant_column", deviation == 0),
             ("out_of_range", (deviation < 1e-153) | (deviation > 1e153)),
@@ -141,11 +196,21 @@ class Blocks:
         )
         parts = self._each(partial(_answer, question, "distances"))
         raw["distances"] = self._per_row(parts, float)
+        raw["findings"] += self._findings(question, scatter)
         return raw
+
+    def _findings(self, question: Question, scatter: Floats) -> list[core.Finding]:
+        """Gather a sample from some of the blocks on one worker, and inspect it there."""
+        filled = np.flatnonzero(self._lengths)
+        chosen = filled[:: -(-len(filled) // _INSPECTED_BLOCKS)]
+        runs = self._each(partial(_runs_of, _INSPECTED_ROWS // len(chosen)))
+        inspect = self._dask.delayed(partial(_inspect, question, scatter), pure=False)
+        findings: list[core.Finding] = inspect([runs[k] for k in chosen]).compute()
+        return findings
 
     def row_labels(self) -> Any:
         """Return a DataFrame's index as a lazy array, or None for an array."""
-        if not self._indexed:
+        if self._labels is None:
             return None
         return self._per_row([block.index.to_numpy(object) for block in self._blocks], object)
 

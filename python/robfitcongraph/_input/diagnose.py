@@ -11,9 +11,13 @@ from .._base import core
 from .._base.binding import DataError
 from .._base.errors import DegenerateDataError
 from .._base.names import columns_named, plural
-from .._base.types import Names
+from .._base.types import Floats, Names
 from .blocks import count_gaps
+from .misread import about_empty
+from .notes import word
 from .problem import Problem
+
+_MOST_STEPS = 10.5  # A scale from 0 to 10 is the longest in common use.
 
 _CAUSES = {
     "infinite_value": "there are infinite values in {}. Correct them, or make them NaN",
@@ -26,7 +30,7 @@ _CAUSES = {
     "collapsed_scatter": (
         "no estimate exists: the scatter collapses along {}. Too many of the rows that hold them "
         "have one value there, or are linearly dependent, as with a duplicate or a sum score. "
-        "Leave a column out"
+        "Leave a column out, or for items with a floor use df=inf"
     ),
     "unpaired_columns": (
         "{} are never observed together, so nothing shows how they are related. Leave one out"
@@ -54,30 +58,50 @@ def _too_few_rows(problem: Problem, usable: float) -> str:
     return message
 
 
-def _working_df(problem: Problem, least_df: float, fit: Callable[[Problem], object]) -> float:
-    """Return a df at which the fit succeeds. One bound that is met can uncover another."""
-    for _ in range(8):
-        df = math.floor(1.25 * max(least_df, problem.df)) + 1  # Near the bound the loop crawls.
+def _sound_df(problem: Problem, least_df: float, fit: Callable[[Problem], core.Fit]) -> float:
+    """Return a df at which the fit is far from collapse. One bound that is met can hide another."""
+    for _ in range(6):
+        df = math.floor(2 * max(least_df, problem.df)) + 1
+        tried = problem._replace(df=float(df))
         try:
-            fit(problem._replace(df=float(df)))
+            raw = fit(tried)
         except DataError as error:
-            least_df = max(error.least_df, 1.5 * df)
-        else:
+            least_df = max(error.least_df, df)
+            continue
+        ties = [one for one in raw["findings"] if one["kind"] in ("ties", "identical_rows")]
+        if not any(note.serious for note in word(ties, tried.setting(raw["n"]))):
             return df
+        least_df = df
     return math.inf
 
 
-def _concentrated(error: DataError, problem: Problem, fit: Callable[[Problem], object]) -> str:
+def _is_item(column: Floats) -> bool:
+    """Tell whether the values are a few even steps, as the answers on a rating scale are."""
+    values = np.unique(column[~np.isnan(column)])
+    steps = (values - values[0]) / np.diff(values).min(initial=np.inf)
+    return bool(steps[-1] <= _MOST_STEPS and np.allclose(steps, steps.round(), atol=0.01))
+
+
+def _concentrated(error: DataError, problem: Problem, fit: Callable[[Problem], core.Fit]) -> str:
     names, columns, dimension = problem.data.names, error.columns, error.dimension
     if dimension == 0:
-        fact = f"are identical in {columns_named(names, range(len(names)))}"
+        columns = range(len(names))
+        fact = f"are identical in {columns_named(names, columns)}"
     elif len(columns) == len(names) - dimension:
         fact = f"have the same {plural('value', len(columns))} in {columns_named(names, columns)}"
     else:
         fact = f"obey one linear relation among {columns_named(names, columns)}"
+    if all(_is_item(problem.data.values[:, j]) for j in columns):
+        remedy = "Use df=inf: items on a bounded scale cannot hold gross values"
+    elif (df := _sound_df(problem, error.least_df, fit)) < math.inf:
+        remedy = f"Use df={df} or more"
+    else:
+        remedy = "Use df=inf"
+    if dimension == 0:
+        remedy += ". But if those rows are holidays, blanks or copies, drop them instead"
     return (
         f"no estimate exists at df={problem.df:g}: {error.amount:.1%} of the rows {fact}, so the "
-        f"scatter collapses onto them. Use df={_working_df(problem, error.least_df, fit)} or more"
+        f"scatter collapses onto them. {remedy}"
     )
 
 
@@ -123,7 +147,7 @@ def explain(error: DataError, problem: Problem, fit: Callable[[Problem], core.Fi
     if cause in ("too_few_rows", "constant_column"):
         empty = np.flatnonzero(count_gaps(values) == values.shape[0])
         if empty.size:
-            return DegenerateDataError(f"there are no values in {columns_named(names, empty)}")
+            return DegenerateDataError(about_empty(names, empty.tolist()))
     if cause == "too_few_rows":
         return DegenerateDataError(_too_few_rows(problem, error.amount))
     if cause == "concentrated_rows":

@@ -3,11 +3,13 @@
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
 from scipy.special import chdtri
 
 from .._base.binding import Options, Rows
 from .._base.machine import require_memory
 from .._base.types import Floats, Indices
+from .notes import Setting
 from .tables import Data
 
 
@@ -39,6 +41,14 @@ class Problem(NamedTuple):
         return (
             not self.survey and self.frequencies is not None and bool((self.frequencies % 1).any())
         )
+
+    @property
+    def weightless(self) -> Indices | None:
+        """The rows that have the weight 0, if there are weights."""
+        return None if self.frequencies is None else np.flatnonzero(self.frequencies == 0)
+
+    def setting(self, n: float) -> Setting:
+        return Setting(self.data.names, n, self.df, self.clusters is not None)
 
     def rows(self) -> Rows:
         return Rows(

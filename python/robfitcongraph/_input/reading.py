@@ -13,10 +13,12 @@ from .._base.errors import DegenerateDataError, is_instance
 from .._base.names import check_names, columns_named, order_of
 from .._base.types import CenterLike, ColumnLike, Floats, Names, TableLike
 from .blocks import Blocks, count_gaps, is_dask, not_on_dask
+from .columns import column_to_floats
 from .diagnose import explain_cause
+from .misread import wrong_separator
 from .problem import Problem, check_size
 from .sampling import read_clusters, read_weights, scaled_to_count
-from .tables import Data, column_to_floats, read_table
+from .tables import Data, read_table
 
 
 def _check_shape(values: Any) -> None:
@@ -65,7 +67,7 @@ def _read_blocks(X: Any, names: Any, df: float, per_row: list[str], missing: str
         blocks.survey()
     except DataError as error:
         raise explain_cause(error, blocks.names) from None
-    return Data(blocks, blocks.names, blocks.row_labels())
+    return Data(blocks, blocks.names, blocks.row_labels(), blocks.categories)
 
 
 def _dimensions_for_em(values: Floats, frequencies: Floats | None, df: float) -> Any:
@@ -135,6 +137,8 @@ def read_problem(
 
     data = _read_blocks(X, names, df, per_row, missing) if is_dask(X) else read_table(X, names)
     n, p = data.values.shape
+    if p == 1 and (message := wrong_separator(data.names[0])):
+        raise ValueError(message)
     _check_shape(data.values)
     check_size(0 if isinstance(data.values, Blocks) else n, p, threads)
     if missing == "raise" and (gaps := count_gaps(data.values)).any():

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import DegenerateDataError, is_instance
-from .._base.frames import is_missing
+from .._base.frames import as_list, is_missing
 from .._base.types import ColumnLike, Floats, Indices, Mask, TableLike
-from .tables import column_to_floats
+from .columns import column_to_floats
+from .tables import row_index
 
 
 def _check_one_per_row(what: str, column: Any, X: Any, n: int) -> None:
@@ -20,8 +21,8 @@ def _check_one_per_row(what: str, column: Any, X: Any, n: int) -> None:
     shape = (len(column),) if isinstance(column, (list, tuple)) else np.shape(column)
     if shape != (n,):
         raise ValueError(f"{what} must have the shape ({n},), one per row, not {shape}")
-    labelled = is_instance(X, "pandas", "DataFrame") and is_instance(column, "pandas", "Series")
-    if labelled and not column.index.equals(X.index):
+    index = row_index(X) if is_instance(column, "pandas", "Series") else None
+    if index is not None and not column.index.equals(index):
         raise ValueError(f"{what} and X have different indexes; align them, or pass an array")
 
 
@@ -51,10 +52,7 @@ def _no_label(label: object) -> bool:
 def read_clusters(clusters: Any, X: TableLike, n: int) -> Indices:
     """Return the labels as numbers from 0, in the order in which they first appear."""
     _check_one_per_row("clusters", clusters, X, n)
-    as_list = next(
-        (name for name in ("to_pylist", "to_list", "tolist") if hasattr(clusters, name)), ""
-    )
-    labels = getattr(clusters, as_list)() if as_list else clusters
+    labels = as_list(clusters)
     numbers: dict[Hashable, int] = {}
     try:
         codes = np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.intp)

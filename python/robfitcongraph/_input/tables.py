@@ -1,90 +1,51 @@
 """Reading the forms that a table takes into float64, with NaN for what is missing."""
 
-import decimal
-import numbers
-from collections.abc import Hashable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.errors import is_instance
-from .._base.frames import frame_columns, is_frame, is_missing
+from .._base.frames import frame_columns, is_frame
 from .._base.machine import require_memory
-from .._base.names import check_names, plain, unnamed
-from .._base.types import Floats, Names
+from .._base.names import check_names, unnamed
+from .._base.types import Categories, Floats, Names
+from .columns import read_column
 
 
 class Data(NamedTuple):
     values: Any  # Float64: the caller's own array where that will do, never written to. Or Blocks.
     names: Names
     row_labels: Any  # An array of its own, lazy for Blocks; None if the rows are just numbered.
+    categories: Categories = ()
 
 
-def _not_numeric(name: Hashable, kind: str, example: object) -> ValueError:
-    return ValueError(
-        f"column {name!r} holds {kind}, such as {plain(example)!r}. Convert it to numbers, or "
-        "leave it out"
-    )
+def _shared_index(parts: Iterable[tuple[Any, Any]], what: str) -> Any:
+    """Return the index of the Series among these named parts, which are paired by position."""
+    series = [(name, part.index) for name, part in parts if is_instance(part, "pandas", "Series")]
+    for name, index in series[1:]:
+        if not index.equals(series[0][1]):
+            raise ValueError(
+                f"the Series {series[0][0]!r} and {name!r} of {what} have different indexes. To "
+                f"align them by label, pass pandas.DataFrame({what}); to pair them by position, "
+                "pass arrays"
+            )
+    return series[0][1] if series else None
 
 
-def _reads_as_number(value: Any) -> bool:
-    try:
-        float(value)
-    except (TypeError, ValueError):
-        return False
-    return True
+def row_index(X: Any) -> Any:
+    """Return the pandas index that labels a table's rows, or None."""
+    if is_instance(X, "pandas", "DataFrame"):
+        return X.index
+    return _shared_index(X.items(), "X") if isinstance(X, Mapping) else None
 
 
-def _first_value(column: Any) -> object:
-    cells = (cell.as_py() if hasattr(cell, "as_py") else cell for cell in column)
-    return next((cell for cell in cells if not is_missing(cell) and cell == cell), None)
-
-
-def _objects_to_floats(column: Any, name: Hashable) -> Floats:
-    cells = [np.nan if is_missing(cell) else cell for cell in column.tolist()]
-    if others := [c for c in cells if not isinstance(c, (numbers.Real, decimal.Decimal, np.bool_))]:
-        # The most telling value is the one that kept a reader from parsing the column.
-        example = next((cell for cell in others if not _reads_as_number(cell)), others[0])
-        if isinstance(example, str) and any(s in example and s in str(name) for s in ";,\t|"):
-            raise _not_numeric(name, "whole lines, from a file read with the wrong sep=", example)
-        if isinstance(example, (str, bytes)):
-            raise _not_numeric(name, "text", example)
-        dated = hasattr(example, "isoformat") or hasattr(example, "total_seconds")
-        kind = "dates or times" if dated else f"{type(example).__name__} values"
-        raise _not_numeric(name, kind, str(example) if dated else example)
-    try:
-        return np.array(cells, dtype=np.float64)
-    except OverflowError:
-        raise ValueError(f"column {name!r} holds an integer too large for a float") from None
-
-
-def column_to_floats(column: Any, name: Hashable) -> Floats:
-    """Convert one column of NumPy, pandas, polars or Arrow, or a list."""
-    dtype = str(getattr(column, "dtype", getattr(column, "type", "")))
-    if dtype.lower().startswith(("categor", "enum", "dictionary")):
-        raise _not_numeric(name, "categories", _first_value(column))
-    if is_instance(column, "pandas", "Series") and column.dtype.kind in "biuf":
-        return np.asarray(column.to_numpy(dtype=np.float64, na_value=np.nan))
-    if is_instance(column, "polars", "Series") and column.dtype.is_numeric():
-        column = column.cast(float)  # NumPy has no integers as wide as polars's.
-    values = np.array(column, dtype=object) if isinstance(column, list) else np.asarray(column)
-    if values.ndim != 1:
-        raise ValueError(f"column {name!r} must have one dimension, not the shape {values.shape}")
-    if values.dtype.kind in "mM" and len(values):
-        raise _not_numeric(name, "dates or times", str(values[0]))
-    if values.dtype.kind in "biuf":
-        with np.errstate(over="ignore"):  # A long double becomes inf, which is reported as such.
-            floats = values.astype(np.float64, copy=False)
-    else:
-        floats = _objects_to_floats(values, name)
-    return np.where(column.mask, np.nan, floats) if np.ma.is_masked(column) else floats
-
-
-def _labelled_columns(X: Any) -> tuple[list[Any], list[Any]] | None:
+def _labelled_columns(X: Any, what: str) -> tuple[list[Any], list[Any]] | None:
     """Return the labels and the columns of a table that is stored column by column."""
     if is_frame(X):
         return frame_columns(X)
-    if isinstance(X, Mapping):
+    if isinstance(X, Mapping) and not hasattr(X, "toarray"):  # SciPy's dok matrix is a dict.
+        _shared_index(X.items(), what)
         return list(X), list(X.values())
     if isinstance(X, np.ndarray) and X.dtype.names:
         return list(X.dtype.names), [X[field] for field in X.dtype.names]
@@ -97,11 +58,14 @@ def _as_array(X: Any, what: str) -> Any:
     if isinstance(X, (list, tuple)):
         if len(widths := {len(row) if hasattr(row, "__len__") else 0 for row in X}) > 1:
             raise ValueError(f"the rows of {what} differ in length: {min(widths)} to {max(widths)}")
+        _shared_index(enumerate(X), what)
         if any(np.ma.isMaskedArray(row) for row in X):
             return np.ma.array(X)
         array = np.asarray(X)
         return array if array.dtype.kind in "biuf" else np.array(X, dtype=object)
-    array = np.ma.array(np.asarray(X), mask=X.mask) if np.ma.is_masked(X) else np.asarray(X)
+    array = np.asarray(X)
+    if np.ma.isMaskedArray(X) and X.mask.any():
+        array = np.ma.array(array, mask=X.mask)
     if array.ndim == 0:
         raise TypeError(f"{what} must be a table of numbers, not {type(X).__name__}")
     return array
@@ -121,7 +85,12 @@ def resolve_names(own: Any, given: Any, p: int) -> Names:
     return names
 
 
-def _stack(columns: list[Any], names: Names, what: str) -> Floats:
+def _stack(columns: list[Any], names: Names, what: str) -> tuple[Floats, Categories]:
+    for column, name in zip(columns, names, strict=True):
+        if not hasattr(column, "__len__"):
+            raise TypeError(
+                f"column {name!r} of {what} must hold a value for each row, not {column!r}"
+            )
     lengths = {len(column) for column in columns}
     if len(lengths) > 1:
         raise ValueError(
@@ -133,10 +102,12 @@ def _stack(columns: list[Any], names: Names, what: str) -> Floats:
         f"converting {what} to float64",
         "Pass a float64 numpy.memmap or a Dask array, which are read in place.",
     )
-    values = np.empty((n, len(columns)), order="F")
+    values, categories = np.empty((n, len(columns)), order="F"), []
     for j, (column, name) in enumerate(zip(columns, names, strict=True)):
-        values[:, j] = column_to_floats(column, name)
-    return values
+        values[:, j], levels = read_column(column, name)
+        if levels is not None:
+            categories.append((j, levels))
+    return values, tuple(categories)
 
 
 def read_table(X: Any, names: Any = None, what: str = "X") -> Data:
@@ -151,9 +122,10 @@ def read_table(X: Any, names: Any = None, what: str = "X") -> Data:
             row_labels = None if numbered else X.index.to_numpy(copy=True)
             if (X.dtypes == np.float64).all():
                 own, X = X.columns, X.to_numpy()
-        if labelled := _labelled_columns(X):
+        if labelled := _labelled_columns(X, what):
             checked = resolve_names(labelled[0], names, len(labelled[0]))
-            return Data(_stack(labelled[1], checked, what), checked, row_labels)
+            values, categories = _stack(labelled[1], checked, what)
+            return Data(values, checked, row_labels, categories)
         X = _as_array(X, what)
 
     if X.ndim != 2:
@@ -163,5 +135,5 @@ def read_table(X: Any, names: Any = None, what: str = "X") -> Data:
     require_memory(16 * X.shape[1], f"naming {X.shape[1]:,} columns", "Use fewer variables.")
     checked = resolve_names(own, names, X.shape[1])
     if X.dtype != np.float64 or not X.flags.aligned or np.ma.isMaskedArray(X):
-        X = _stack(list(X.T), checked, what) if X.size else np.empty(X.shape)
+        X = _stack(list(X.T), checked, what)[0] if X.size else np.empty(X.shape)
     return Data(X, checked, row_labels)

@@ -12,10 +12,11 @@ from .._base.graph import Graph, checked_graph
 from .._base.types import CenterLike, ColumnLike, GraphLike, TableLike
 from .._fitting.fit import fit_from_scatter
 from .._fitting.result import GraphFit, evidence_of, with_evidence
-from .._fitting.run import constrain, fit_problem, wants_direct
+from .._fitting.run import constrain, fit_problem, wants_direct, with_notes
 from .._inference.pvalues import warn_if_fractional
 from .._input.diagnose import explain_cause
 from .._input.reading import read_problem
+from .chance import about_chance, chance_edges, criterion_size
 from .rules import read_rules, reads_the_test, with_factors
 from .selection import Selection, step_table
 
@@ -28,7 +29,7 @@ def _select(
     warn_if_fractional(evidence)
     searched = Searched(
         scatter=free.Shat,
-        size=evidence.effective_n / (s * evidence.design_effect),
+        size=criterion_size(evidence, s),
         wishart_dof=evidence.wishart_dof,
         patterns=evidence.patterns,
         effective_n=evidence.effective_n,
@@ -49,8 +50,10 @@ def _select(
             f"alpha={rules.alpha:g}"
         )
     fit = refit(checked_graph(np.ascontiguousarray(found["adjacency"]), names))
-    start = checked_graph(found["start"], names)
-    return Selection(with_evidence(fit, selected=True), start, steps, rules.method)
+    chance = chance_edges(evidence, rules, searched.size)
+    fit = with_evidence(fit, selected=True, chance_edges=chance)
+    fit = with_notes(fit, about_chance(chance, fit.graph.n_edges, rules))
+    return Selection(fit, checked_graph(found["start"], names), steps, rules.method)
 
 
 def select_graph(

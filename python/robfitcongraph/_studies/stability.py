@@ -11,7 +11,9 @@ from .._base.table import Table, pair_table
 from .._base.types import CenterLike, ColumnLike, GraphLike, SeedLike, TableLike
 from .._fitting.result import evidence_of
 from .._fitting.run import fit_problem
+from .._input.notes import warn_if_serious
 from .._input.reading import read_problem
+from .._search.chance import about_chance, chance_edges, criterion_size
 from .._search.rules import read_rules, reads_the_test, with_factors
 from .resampling import draw_seeds, progress_bar, report_failures
 
@@ -111,6 +113,8 @@ def edge_stability(
         )
     report_failures(len(seeds) - succeeded, len(seeds))
     i, j = np.triu_indices(len(columns), 1)
+    chance = chance_edges(evidence, rules, criterion_size(evidence, evidence.variance_factor))
+    warn_if_serious(about_chance(chance, (chosen[i, j] > succeeded / 2).sum(), rules))
     order = np.argsort(-chosen[i, j], kind="stable")
     times = chosen[i, j][order].astype(int)
     return pair_table(

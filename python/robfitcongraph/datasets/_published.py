@@ -37,7 +37,8 @@ def load_marks() -> Dataset:
     >>> datasets.load_marks().names
     ('mechanics', 'vectors', 'algebra', 'analysis', 'statistics')
     """
-    names, rows = _read_csv(files(__package__).joinpath("marks.csv").read_text(encoding="utf-8"))
+    file = files("robfitcongraph.datasets") / "marks.csv"
+    names, rows = _read_csv(file.read_text(encoding="utf-8"))
     return Dataset(
         np.loadtxt(rows, delimiter=","),
         names,

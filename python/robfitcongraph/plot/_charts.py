@@ -1,5 +1,7 @@
 """The distances, the intervals and the matrices of a fit."""
 
+import copy
+
 import numpy as np
 
 from .. import GraphFit
@@ -17,6 +19,8 @@ from ._style import (
     check_fit,
     inches,
     legend_below,
+    name_ticks,
+    names_along,
     new_axes,
     tick_size,
 )
@@ -45,6 +49,8 @@ def distances(fit: GraphFit, ax: Axes | None = None, *, level: float = 0.01) -> 
     >>> ax = plot.distances(fit_graph(datasets.load_marks()))
     """
     check_fit(fit)
+    if not isinstance(fit.distances, np.ndarray):
+        fit = copy.copy(fit)  # That computes what Dask left lazy, in one run and so in one order.
     outliers = fit.outliers(level)
     x, y, flagged = (
         np.sqrt(fit.distance_quantiles),
@@ -89,6 +95,7 @@ def edges(fit: GraphFit, ax: Axes | None = None, *, level: float = 0.95, most: i
     ----------
     fit : GraphFit
     ax : matplotlib.axes.Axes, optional
+        On axes with ``sharey=True``, an edge has the same row in every panel.
     level : float, default 0.95
         The confidence level.
     most : int, default 60
@@ -107,19 +114,24 @@ def edges(fit: GraphFit, ax: Axes | None = None, *, level: float = 0.95, most: i
     table = fit.edge_table(level)
     table = table[np.argsort(-abs(table["partial_correlation"]))[: arguments.count("most", most)]]
     table = table[np.argsort(table["partial_correlation"])]
-    labels = [
-        f"{printable(a)} - {printable(b)}"
-        for a, b in zip(table["source"], table["target"], strict=True)
+    pairs = [
+        (printable(a), printable(b)) for a, b in zip(table["source"], table["target"], strict=True)
     ]
     if ax is None:
-        ax = new_axes(4.5 + 0.075 * max(map(len, labels), default=0), 1.1 + 0.21 * len(table))
-    rows = np.arange(len(table))
+        longest = max((len(a) + len(b) + 3 for a, b in pairs), default=0)
+        ax = new_axes(4.5 + 0.075 * longest, 1.1 + 0.21 * len(table))
+    labels = names_along(ax.yaxis)
+    earlier, rows = {label: row for row, label in enumerate(labels)}, []
+    for a, b in pairs:
+        rows.append(earlier.get(f"{a} - {b}", earlier.get(f"{b} - {a}", len(labels))))
+        if rows[-1] == len(labels):
+            labels.append(f"{a} - {b}")
     ax.axvline(0, color=GREY, linewidth=0.8, linestyle="--")
     ax.hlines(rows, table["lower"], table["upper"], color=BLUE)
     ax.plot(table["partial_correlation"], rows, "o", color=BLUE, markersize=4)
-    ax.set_yticks(rows, labels, size=tick_size(inches(ax)[1], len(rows)), **PLAIN)
+    name_ticks(ax, "y", labels, size=tick_size(inches(ax)[1], len(labels)))
     ax.set(
-        ylim=(-0.7, len(table) - 0.3),
+        ylim=(-0.7, len(labels) - 0.3),
         xlabel=f"partial correlation, with its {100 * level:g}% interval",
     )
     if len(table) < fit.graph.n_edges:
@@ -152,6 +164,11 @@ def matrix(fit: GraphFit, ax: Axes | None = None) -> Axes:
     if ax is None:
         side = max(4, p * (0.55 if written else 0.19)) + 0.075 * max(map(len, labels))
         ax = new_axes(side + 0.4, side + 0.5)
+    if any(names_along(axis) not in ([], labels) for axis in (ax.xaxis, ax.yaxis)):
+        raise ValueError(
+            "these axes, or those shared with them, show other variables, or the same in another "
+            "order. Use axes that are not shared"
+        )
     values = np.tril(fit.correlation, -1) + np.triu(fit.partial_correlation, 1)
     corners = np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]]) * (0.32 if written else 0.46)
     squares = import_extra("matplotlib.collections", "plot").PolyCollection
@@ -169,8 +186,8 @@ def matrix(fit: GraphFit, ax: Axes | None = None) -> Axes:
     ax.set(xlim=ends, ylim=ends[::-1], aspect="equal")
     ax.xaxis.tick_top()
     size = tick_size(inches(ax).min(), p)
-    ax.set_xticks(range(p), labels, rotation=90, size=size, **PLAIN)
-    ax.set_yticks(range(p), labels, size=size, **PLAIN)
+    name_ticks(ax, "x", labels, rotation=90, size=size)
+    name_ticks(ax, "y", labels, size=size)
     keys = {"positive": _POSITIVE, "negative": _NEGATIVE}
     legend_below(
         ax,

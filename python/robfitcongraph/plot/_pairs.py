@@ -71,7 +71,7 @@ def pairs(
     assert fit.mu is not None  # A fit that has outliers is a fit of rows.
     assert fit.df is not None
     assert fit.distances is not None
-    values, names, _ = read_table(X)
+    values, names, *_ = read_table(X)
     if values.shape != (len(fit.distances), len(fit.names)):
         raise ValueError(f"X has the shape {values.shape}, so it is not the table that was fitted")
     shown = list(range(len(names))) if columns is None else positions(list(columns), fit.names)

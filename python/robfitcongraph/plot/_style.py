@@ -70,3 +70,27 @@ def legend_below(ax: Axes, entries: dict[str, dict[str, Any]]) -> None:
         frameon=False,
         fontsize="small",
     )
+
+
+class _Names(list[str]):
+    """The names at 0, 1, ... along an axis, as its formatter."""
+
+    def __call__(self, place: float, _: object = None) -> str:
+        return self[round(place)] if 0 <= round(place) < len(self) else ""
+
+
+def names_along(axis: Any) -> list[str]:
+    """Return the names that a picture has put on this axis, or on one that it is shared with."""
+    function = getattr(axis.get_major_formatter(), "func", None)
+    return list(function) if isinstance(function, _Names) else []
+
+
+def name_ticks(ax: Axes, direction: str, names: list[str], **style: Any) -> None:
+    """Put names at 0, 1, .... Shared axes share the names but not their style, so each gets it."""
+    axis = getattr(ax, f"{direction}axis")
+    axis.set_ticks(range(len(names)))
+    axis.set_major_formatter(_Names(names))
+    for sibling in getattr(ax, f"get_shared_{direction}_axes")().get_siblings(ax):
+        for tick in getattr(sibling, f"{direction}axis").get_major_ticks():
+            for label in (tick.label1, tick.label2):
+                label.set(**style, **PLAIN)

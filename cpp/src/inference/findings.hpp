@@ -1,0 +1,45 @@
+// What in a table may spoil its fit. Python decides how much each finding matters, and words it.
+#pragma once
+
+#include "robfitcongraph/design.hpp"
+#include "robfitcongraph/weight_function.hpp"
+
+namespace robfitcongraph {
+
+/// | kind            | value                   | share                 | size                     |
+/// |-----------------|-------------------------|-----------------------|--------------------------|
+/// | ties            | the commonest value     | of the rows with it   | the others' mean weight  |
+/// | far_value       | that value              | of the rows with it   |                          |
+/// | serial          |                         | of steps that are nil | the autocorrelation      |
+/// | counter         |                         |                       |                          |
+/// | identical_rows  | the first of these rows | of all rows           |                          |
+/// | near_dependence |                         |                       | the variance inflation   |
+struct Finding {
+  const char* kind;
+  Indices columns;
+  double value = 0, share = 0, size = 0;
+};
+using Findings = std::vector<Finding>;
+
+/// A table, and the fit that weighed its rows.
+struct Inspected {
+  const DataView& data;
+  const double* frequencies;
+  Design design;
+  const Estimate& estimate;
+  const Vector& distances;  ///< NaN for a row that was dropped.
+  WeightFunction weight;
+  bool incomplete;
+
+  double frequency(Index row) const { return frequencies ? frequencies[row] : 1; }
+  bool used(Index row) const { return !std::isnan(distances(row)) && frequency(row) > 0; }
+};
+
+/// A glance at a few rows costs little beside the fit. Only what that makes suspect is looked for
+/// in more of them.
+Findings inspect_rows(const Inspected& table);
+
+/// The groups of columns that are nearly linearly dependent, in a regular scatter of n rows.
+Findings inspect_scatter(const Matrix& scatter, double n);
+
+}  // namespace robfitcongraph

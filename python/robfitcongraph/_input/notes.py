@@ -1,0 +1,178 @@
+"""Judging and wording what the core noticed in the data. docs/data.md lists the limits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from .._base import core
+from .._base.errors import DataWarning, warn
+from .._base.names import columns_named, listing, plural
+from .._base.types import Categories, Levels, Names
+
+
+class Note(NamedTuple):
+    text: str
+    serious: bool = False  # Whether it will probably spoil the result, and so is also a warning.
+
+
+def warn_if_serious(notes: list[Note]) -> None:
+    for note in notes:
+        if note.serious:
+            warn(note.text, DataWarning)
+
+
+class Setting(NamedTuple):
+    """The fit that the findings are about."""
+
+    names: Names
+    n: float
+    df: float = math.inf
+    clustered: bool = False
+
+
+def _columns(found: list[core.Finding], setting: Setting) -> str:
+    return columns_named(setting.names, [one["columns"][0] for one in found])
+
+
+def _ties(found: list[core.Finding], setting: Setting) -> list[Note]:
+    """Items with a floor: their rare answers count as outlying, which makes the items dependent."""
+    found = [one for one in found if setting.n * (1 - one["size"]) ** 2 > 3]  # Beyond chance.
+    if not found:
+        return []
+    mostly = [one["size"] for one in found if one["share"] > 0.5]
+    collapsed = min(mostly, default=1) < 1 / 3
+    biased = [
+        one
+        for one in found
+        if (one["share"] > 0.5 and one["size"] < 0.8) or setting.n * (1 - one["size"]) ** 2 > 50
+    ]
+    serious = collapsed or len(biased) > 1
+    if collapsed:
+        effect = "The fit has nearly collapsed onto the ties, and takes the other rows for outliers"
+    else:
+        effect = f"That {'joins' if serious else 'can join'} variables that are unrelated"
+    share, weight = max(one["share"] for one in found), min(one["size"] for one in found)
+    text = (
+        f"in {_columns(found, setting)}, up to {share:.0%} of the rows have one value, and "
+        f"df={setting.df:g} gives the other rows a mean weight as low as {weight:.2f}. {effect}. "
+        "Items on a bounded scale cannot hold gross values: for them, use df=inf"
+    )
+    return [Note(text, serious)]
+
+
+def _far_value(found: list[core.Finding], setting: Setting) -> list[Note]:
+    values = list(dict.fromkeys(one["value"] for one in found))
+    shown = listing(
+        int(value) if abs(value) < 1e15 and value % 1 == 0 else value for value in values
+    )
+    text = (
+        f"the {plural('value', len(values))} {shown}, far from all others, "
+        f"{'recurs' if len(values) == 1 else 'recur'} in {_columns(found, setting)}, in up to "
+        f"{max(one['share'] for one in found):.1%} of the rows. If that is a code for a missing "
+        'answer, replace it with NaN, and consider missing="em"'
+    )
+    return [Note(text, serious=True)]
+
+
+def _serial(found: list[core.Finding], setting: Setting) -> list[Note]:
+    """One such column does no harm, and neither does the order of a table that is sorted."""
+    wandering = [one for one in found if one["size"] > 0.85 and one["share"] < 0.5]
+    if len(wandering) > 1:
+        text = (
+            f"each row is close to the one before it in {_columns(wandering, setting)}, as with "
+            "prices. Such series look related even when they are not. Fit their differences or "
+            "log returns; or, if the rows are repeated measurements, pass clusters="
+        )
+        return [Note(text, serious=True)]
+    if len(found) < 2 or setting.clustered:
+        return []
+    text = (
+        f"neighbouring rows are alike in {_columns(found, setting)}, with an autocorrelation of up "
+        f"to {max(one['size'] for one in found):.1f}. If they are a time series or come in groups, "
+        "and are not just sorted, pass clusters="
+    )
+    return [Note(text)]
+
+
+def _counter(found: list[core.Finding], setting: Setting) -> list[Note]:
+    text = (
+        f"the values of {_columns(found, setting)} rise by 1 from row to row, as an index does. "
+        "Leave it out, or read the file with index_col=0"
+    )
+    return [Note(text, serious=True)]
+
+
+def _identical_rows(found: list[core.Finding], setting: Setting) -> list[Note]:
+    """They take about their share, over df / (df + p), from every variance."""
+    [one], p = found, len(setting.names)
+    share = one["share"]
+    loss = share * (1 + p / max(setting.df, 1))
+    if p < 6 and (loss < 0.5 or share * setting.n < 10):  # A few items have few rows to give.
+        return []
+    count = f"{share * setting.n:,.0f} rows ({share:.1%}) are identical in all {p} columns"
+    sampled = math.isnan(one["value"])
+    text = f"about {count}" if sampled else f"{count}, the first being row {one['value']:.0f}"
+    text += (
+        ". They shrink the scatter, and make other rows look like outliers. If they are holidays, "
+        "blanks or copies, drop them"
+    )
+    if setting.df == math.inf:
+        return [Note(text)]
+    return [Note(f"{text}; if they are real, use df=inf", serious=loss > (0.5 if p < 10 else 0.3))]
+
+
+def _near_dependence(found: list[core.Finding], setting: Setting) -> list[Note]:
+    notes = []
+    for one in found[:3]:
+        (first, *others), names = one["columns"], setting.names
+        text = (
+            f"column {names[first]!r} is nearly a linear function of "
+            f"{columns_named(names, others) if others else 'the other columns'}: all but "
+            f"{1 / one['size']:.1g} of its variance. If one is a copy, a total or a mean, their "
+            "partial correlations say only that: leave it out"
+        )
+        notes.append(Note(text, serious=one["size"] > 500))
+    return notes
+
+
+_WORDINGS: dict[str, Callable[[list[core.Finding], Setting], list[Note]]] = {
+    "counter": _counter,
+    "far_value": _far_value,
+    "ties": _ties,
+    "identical_rows": _identical_rows,
+    "serial": _serial,
+    "near_dependence": _near_dependence,
+}
+# What follows from a cause that has its own warning is left unsaid: its remedy would be wrong.
+_CAUSES = {"identical_rows": "ties", "near_dependence": "serial"}
+
+
+def word(findings: list[core.Finding], setting: Setting) -> list[Note]:
+    notes: dict[str, list[Note]] = {}
+    for kind, wording in _WORDINGS.items():
+        found = [one for one in findings if one["kind"] == kind]
+        explained = any(note.serious for note in notes.get(_CAUSES.get(kind, ""), []))
+        if found and not explained:
+            notes[kind] = wording(found, setting)
+    return [note for of_a_kind in notes.values() for note in of_a_kind]
+
+
+def about_categories(names: Names, categories: Categories) -> list[Note]:
+    """Say how categorical columns became numbers; those with the same levels share a note."""
+    columns: dict[Levels, list[int]] = {}
+    for j, levels in categories:
+        columns.setdefault(levels, []).append(j)
+    notes = []
+    for levels, alike in columns.items():
+        text = f"the categories of {columns_named(names, alike)} were read as "
+        if levels:
+            text += (
+                f"the ranks 1 to {len(levels)}: {listing(levels, 12)}. Check that order, and make "
+                "any that stands for no answer missing"
+            )
+        else:
+            text += "the numbers that they are. If they only label groups, leave them out"
+        notes.append(Note(text))
+    return notes
