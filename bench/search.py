@@ -102,7 +102,7 @@ def gaps(samples: int = 50) -> None:
             )
             Y[100:, -1] = np.nan
             with warnings.catch_warnings():
-                warnings.simplefilter("ignore", rf.MissingDataWarning)
+                warnings.simplefilter("ignore", rf.FitWarning)  # Of the rows that are dropped.
                 scores.append(f1(rf.select_graph(X, missing=missing).graph, true))
                 false.append(rf.select_graph(Y, missing=missing).graph.adjacency[-1].sum())
         print_row(missing, f"{np.mean(scores):.3f}", f"{np.mean(false):.2f}")

@@ -46,6 +46,7 @@ def measure(graph: np.ndarray, n: int, direct: bool, order: Any, with_r: bool) -
     times = least_times(
         {
             "ours": lambda: rf.fit_graph(X, graph, direct=direct).pval,
+            "elliptical": lambda: rf.fit_graph(X, graph, direct=direct, elliptical=True).pval,
             "baseline": lambda: baseline.fit(X, graph, direct=direct),
             "product": lambda: square @ square,
         }
@@ -53,7 +54,7 @@ def measure(graph: np.ndarray, n: int, direct: bool, order: Any, with_r: bool) -
     # The direct estimator's passes come after the M-estimator's, and the start costs half a pass.
     passes = 0.5 + fit.em_it + (rf.fit_graph(X).em_it if direct else 0)
     rate, product_rate = (
-        passes * 2 * X.size * len(graph) / times["ours"],
+        passes * 2 * X.size * len(graph) / times["elliptical"],
         2 * 600**3 / times["product"],
     )
     in_r = run_r(R_FIT, ["MASS", "ggm"], X=X, A=graph) if with_r and not direct else None
@@ -93,7 +94,8 @@ def main() -> None:
 
     print(rf.build_info())
     print_header(
-        "case", "n", "p", "ours, ms", "baseline, ms", "ratio", "share of product", "R, ms", "error"
+        *("case", "n", "p", "ours, ms", "baseline, ms", "ratio", "if elliptical"),
+        *("share of product", "R, ms", "error"),
     )
     results = {}
     for name in options.cases:
@@ -103,6 +105,7 @@ def main() -> None:
             figure(1e3 * r["ours"]),
             figure(1e3 * r["baseline"]),
             f"{r['baseline'] / r['ours']:.1f}",
+            f"{r['baseline'] / r['elliptical']:.1f}",
         )
         print_row(
             name,
