@@ -51,12 +51,14 @@ Moments unpack_moments(const Vector& packed, Index p) {
 
 class RemoteRows : public Rows {
  public:
-  RemoteRows(Units units, const py::function& ask) : units_(std::move(units)), ask_(ask) {
+  RemoteRows(Units units, double count, const py::function& ask)
+      : units_(std::move(units)), count_(count), ask_(ask) {
     require(units_.origin.size() == units_.scale.size(), "the units must be of one size");
   }
 
   Index columns() const override { return units_.origin.size(); }
   Units units() const override { return units_; }
+  double count(double) const override { return count_; }
 
   Sums pass(const Pass& request, Vector&, const Execution&) const override {
     Vector answer;
@@ -73,6 +75,7 @@ class RemoteRows : public Rows {
 
  private:
   Units units_;
+  double count_;
   const py::function& ask_;
 };
 
@@ -107,25 +110,25 @@ void bind_blocks(py::module_& module) {
   });
 
   module.def("inspect_block", [](Vector location, Matrix scatter, const Vector& distances,
-                                 double df, const Table& table) {
+                                 double df, bool marginal, const Table& table) {
     const DataView data = view_of(table);
     require(location.size() == data.columns && side_of(scatter) == data.columns &&
                 distances.size() == data.rows && data.rows > 0,
             "the block, the estimate and the distances must be of one shape");
     const Estimate estimate{std::move(location), std::move(scatter)};
-    return to_list(
-        inspect_rows({data, nullptr, {}, estimate, distances, WeightFunction(df), false}));
+    return to_list(inspect_rows(
+        {data, nullptr, {}, estimate, distances, WeightFunction(df), false, marginal}));
   });
 
   module.def("fit_blocks", [](const py::function& ask, const py::function& ask_moments,
-                              Vector origin, Vector scale, Mask adjacency,
-                              const py::handle& given) {
-    const RemoteRows rows({std::move(origin), std::move(scale)}, ask);
+                              Vector origin, Vector scale, double count,
+                              std::optional<Mask> adjacency, const py::handle& given) {
+    const RemoteRows rows({std::move(origin), std::move(scale)}, count, ask);
     const FitOptions options = fit_options_of(given);
     Fit fit = without_gil(
-        [&] { return fit_graph(rows, Graph(std::move(adjacency)), options, interruptible(1)); });
+        [&] { return fit_rows(rows, std::move(adjacency), options, interruptible(1)); });
     const Findings findings = inspect_scatter(fit.unconstrained.scatter, fit.n);
-    if (!field<bool>(given, "by_pair")) return to_dict(std::move(fit), findings);
+    if (fit.marginal || !field<bool>(given, "by_pair")) return to_dict(std::move(fit), findings);
 
     const auto& [location, scatter] = fit.unconstrained;
     const py::object packed = ask_moments(Vector(location), Matrix(scatter), fit.n, options.df);

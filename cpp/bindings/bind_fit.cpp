@@ -1,5 +1,7 @@
 // Fitting.
+#include "base/symmetrise.hpp"
 #include "gil.hpp"
+#include "inference/few_rows.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
 
@@ -14,7 +16,8 @@ py::list to_list(const Findings& findings) {
   return all;
 }
 
-py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> factors) {
+py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> factors,
+                 double design_effect) {
   const double effective_n = fit.effective_n();
   py::object patterns = py::none();
   if (!fit.patterns.empty()) {
@@ -37,30 +40,43 @@ py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> f
                   "pair_factors"_a = pairs, "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
                   "log_det_ratio"_a = fit.log_det_ratio, "variance_factor"_a = fit.variance_factor,
                   "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
+                  "marginal"_a = fit.marginal, "marginal_effect"_a = design_effect,
                   "findings"_a = to_list(findings));
 }
 
+Fit fit_rows(const Rows& rows, std::optional<Mask> adjacency, const FitOptions& options,
+             const Execution& execution) {
+  if (!adjacency) return fit_for_lasso(rows, options, execution);
+  return fit_graph(rows, Graph(std::move(*adjacency)), options, execution);
+}
+
 void bind_fit(py::module_& module) {
-  module.def("fit_graph", [](const py::handle& given_rows, Mask adjacency,
+  module.def("fit_graph", [](const py::handle& given_rows, std::optional<Mask> adjacency,
                              const py::handle& given_options, int threads) {
     const GivenRows rows(given_rows);
     const FitOptions options = fit_options_of(given_options);
     const bool by_pair = field<bool>(given_options, "by_pair");
     std::optional<PairFactors> factors;
+    double design_effect = 1;
     Findings findings;
     Fit fit = without_gil([&] {
       const Execution execution = interruptible(threads);
-      Fit found = fit_graph(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete),
-                            Graph(std::move(adjacency)), options, execution);
-      if (by_pair)
+      Fit found = fit_rows(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete),
+                           std::move(adjacency), options, execution);
+      const WeightFunction weight(options.df);
+      if (found.marginal) {
+        design_effect = marginal_design_effect(rows.data, rows.frequencies, rows.design, found,
+                                               weight, execution);
+      } else if (by_pair) {
         factors = pair_factors(rows.data, rows.frequencies, rows.design, found, options, execution);
+      }
       findings = inspect_rows({rows.data, rows.frequencies, rows.design, found.unconstrained,
-                               found.distances, WeightFunction(options.df), rows.incomplete});
+                               found.distances, weight, rows.incomplete, found.marginal});
       for (Finding& group : inspect_scatter(found.unconstrained.scatter, found.effective_n()))
         findings.push_back(std::move(group));
       return found;
     });
-    return to_dict(std::move(fit), findings, std::move(factors));
+    return to_dict(std::move(fit), findings, std::move(factors), design_effect);
   });
 
   module.def("fit_from_scatter",
@@ -74,6 +90,20 @@ void bind_fit(py::module_& module) {
                });
                return to_dict(std::move(fit), findings);
              });
+
+  module.def("inspect_scatter", [](const Matrix& scatter, double n) {
+    side_of(scatter);
+    return to_list(without_gil([&] { return inspect_scatter(scatter, n); }));
+  });
+
+  module.def("symmetrised", [](const Table& table, double tol) -> py::object {
+    const DataView given = view_of(table);
+    require(given.rows == given.columns, "the scatter matrix must be square");
+    py::array_t<double, py::array::f_style> result({given.rows, given.rows});
+    const Eigen::Map<Matrix> mean(result.mutable_data(), given.rows, given.rows);
+    if (!without_gil([&] { return symmetrise(given, tol, mean); })) return py::none();
+    return std::move(result);
+  });
 
   module.def("standardised_precision", [](const Matrix& scatter, Mask adjacency) {
     return without_gil([&] {

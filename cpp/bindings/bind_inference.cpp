@@ -1,5 +1,6 @@
 // Tests and standard errors.
 #include "gil.hpp"
+#include "inference/few_rows.hpp"
 #include "robfitcongraph/bootstrap.hpp"
 #include "robfitcongraph/information.hpp"
 
@@ -16,6 +17,18 @@ void bind_inference(py::module_& module) {
     const Patterns patterns = patterns_of(given_patterns, graph.size());
     const auto variances = of_edges ? edge_variances : residual_variances;
     return without_gil([&] { return variances(fitted, graph, patterns, interruptible(1)); });
+  });
+
+  module.def("information_cost", [](bool of_edges, Mask adjacency, const py::handle& patterns) {
+    const Graph graph(std::move(adjacency));
+    const auto [side, flops] =
+        information_cost(graph, of_edges, patterns_of(patterns, graph.size()));
+    return py::dict("side"_a = side, "flops"_a = flops);
+  });
+
+  module.def("missing_partials", [](const Matrix& scatter, Mask adjacency) {
+    const Graph graph = graph_of(std::move(adjacency), side_of(scatter));
+    return without_gil([&] { return missing_partials(scatter, graph, interruptible(1)); });
   });
 
   module.def("bootstrap_deviances", [](const py::handle& given_rows, Mask adjacency,

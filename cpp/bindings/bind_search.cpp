@@ -8,12 +8,12 @@
 namespace robfitcongraph::bindings {
 namespace {
 
-/// The result borrows the test, so `rules` must outlive it.
+/// The result borrows the two functions, so `rules` must outlive it.
 SearchOptions search_options_of(const py::handle& rules) {
-  const std::map<std::string, SearchMethod> methods{{"bic", SearchMethod::bic},
-                                                    {"backward", SearchMethod::backward},
-                                                    {"forward", SearchMethod::forward},
-                                                    {"threshold", SearchMethod::threshold}};
+  const std::map<std::string, SearchMethod> methods{
+      {"bic", SearchMethod::bic},         {"backward", SearchMethod::backward},
+      {"forward", SearchMethod::forward}, {"threshold", SearchMethod::threshold},
+      {"lasso", SearchMethod::lasso},     {"fdr", SearchMethod::screen}};
   const auto method = methods.find(field<std::string>(rules, "method"));
   require(method != methods.end(), "there is no such method");
   SearchOptions options;
@@ -28,6 +28,12 @@ SearchOptions search_options_of(const py::handle& rules) {
     double pvalue = kNaN;
     with_gil([&] { pvalue = py::float_(test(ratio, dof, priority, adjacency)); });
     return pvalue;
+  };
+  options.screen = [screen =
+                        py::handle(field<py::function>(rules, "screen"))](const Matrix& partials) {
+    Mask kept;
+    with_gil([&] { kept = screen(partials).cast<Mask>(); });
+    return kept;
   };
   return options;
 }
@@ -44,15 +50,18 @@ py::dict selection_to_dict(Selection found) {
 }  // namespace
 
 void bind_search(py::module_& module) {
-  module.def("select_graph", [](const py::handle& given, const py::handle& rules, int threads) {
+  module.def("select_graph", [](const py::handle& given, const py::handle& rules,
+                                const py::function& progress, int threads) {
     Evidence evidence{field<Matrix>(given, "scatter"), field<double>(given, "size"),
                       field<double>(given, "wishart_dof")};
     evidence.pair_shares =
         pair_shares(patterns_of(field<py::object>(given, "patterns"), side_of(evidence.scatter),
                                 field<double>(given, "effective_n")));
-    const SearchOptions options = search_options_of(rules);
+    Watched run(progress, threads);
+    SearchOptions options = search_options_of(rules);
+    options.done = &run.done;
     return selection_to_dict(
-        without_gil([&] { return select_graph(evidence, options, interruptible(threads)); }));
+        without_gil([&] { return select_graph(evidence, options, run.execution); }));
   });
 
   module.def("edge_stability", [](const py::handle& given_rows, const py::handle& given_options,

@@ -103,11 +103,17 @@ inline Patterns patterns_of(const py::handle& record, Index p, double effective_
 }
 
 py::list to_list(const Findings& findings);
-py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> factors = {});
+py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> factors = {},
+                 double design_effect = 1);
+
+/// The fit of a graph; without one, the scatter for a lasso.
+Fit fit_rows(const Rows& rows, std::optional<Mask> adjacency, const FitOptions& options,
+             const Execution& execution);
 
 void bind_blocks(py::module_& module);
 void bind_fit(py::module_& module);
 void bind_inference(py::module_& module);
+void bind_lasso(py::module_& module);
 void bind_search(py::module_& module);
 
 }  // namespace robfitcongraph::bindings

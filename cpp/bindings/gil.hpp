@@ -80,15 +80,21 @@ inline Execution interruptible(int threads, std::function<void()> report = {}) {
 
 using Seeds = std::vector<std::uint64_t>;
 
-/// A run of resamples that tells `progress` how many have ended.
-struct WatchedRun {
-  WatchedRun(Seeds seeds, const Design& design, const py::function& progress, int threads)
-      : resampling{std::move(seeds), &done, design},
-        execution(interruptible(threads, [this, &progress] { progress(done.load()); })) {}
+/// A run that tells `progress` how many of its steps have ended.
+struct Watched {
+  Watched(const py::function& progress, int threads)
+      : execution(interruptible(threads, [this, &progress] { progress(done.load()); })) {}
 
   std::atomic<Index> done{0};
-  Resampling resampling;
   Execution execution;
+};
+
+/// Its steps are resamples.
+struct WatchedRun : Watched {
+  WatchedRun(Seeds seeds, const Design& design, const py::function& progress, int threads)
+      : Watched(progress, threads), resampling{std::move(seeds), &done, design} {}
+
+  Resampling resampling;
 };
 
 }  // namespace robfitcongraph::bindings

@@ -31,5 +31,6 @@ PYBIND11_MODULE(MODULE_NAME, module) {
   bind_blocks(module);
   bind_fit(module);
   bind_inference(module);
+  bind_lasso(module);
   bind_search(module);
 }

@@ -22,6 +22,8 @@ from ._fitting.result import GraphFit
 from ._fitting.summary import Report as _Report
 from ._inference.constants import find_eta, find_sigma1, find_sigma2
 from ._inference.matrices import correlation, partial_correlation
+from ._search.lasso import lasso_from_scatter, lasso_graph
+from ._search.lasso_fit import LassoFit
 from ._search.selection import Selection
 from ._search.stepwise import select_from_scatter, select_graph
 from ._studies.bootstrap import BootstrapTest, bootstrap_test
@@ -37,6 +39,7 @@ __all__ = [
     "FitWarning",
     "Graph",
     "GraphFit",
+    "LassoFit",
     "MissingDataWarning",
     "Selection",
     "Table",
@@ -51,6 +54,8 @@ __all__ = [
     "find_sigma2",
     "fit_from_scatter",
     "fit_graph",
+    "lasso_from_scatter",
+    "lasso_graph",
     "partial_correlation",
     "robFitConGraph",
     "select_from_scatter",

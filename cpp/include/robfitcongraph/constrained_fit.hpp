@@ -23,6 +23,16 @@ ConstrainedFit fit_constrained(const Matrix& scatter, const Graph& graph,
                                const Stopping& stopping = {}, const Execution& execution = {},
                                const Matrix* guess = nullptr);
 
+/// The same for a scatter that may be singular, and has at most this `rank`. The fit exists, for
+/// rows in general position, if every subgraph has a vertex with fewer than `rank` neighbours. For
+/// a denser graph a search of bounded length looks for it. Throws DataError if none is found.
+ConstrainedFit fit_singular(const Matrix& scatter, Index rank, const Graph& graph,
+                            const Stopping& stopping = {}, const Execution& execution = {},
+                            const Matrix* guess = nullptr);
+
+/// The log determinant of a constrained fit's correlation matrix.
+double correlation_log_det(const Matrix& fitted, const Graph& graph);
+
 /// The inverse of a constrained fit's correlation matrix, with exact zeros off the graph.
 Matrix standardised_precision(const Matrix& fitted, const Graph& graph);
 

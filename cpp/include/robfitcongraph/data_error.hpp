@@ -17,6 +17,10 @@ enum class Cause {
   concentrated_rows,  ///< The share `amount` of the rows lies in a subspace of `dimension`.
   collapsed_scatter,  ///< The scatter became singular, and no such subspace was found.
   unpaired_columns,   ///< Two columns are never observed in the same row.
+  large_clique,       ///< The columns are all joined, and need a scatter of rank `dimension`.
+  dense_core,         ///< They have so many edges that only that rank is sure to give an estimate.
+  collapsed_weights,  ///< The row `amount`, with its `dimension` copies, takes all the weight.
+  small_penalty,      ///< No positive definite matrix lies within the lasso's penalty, `amount`.
 };
 
 inline void require(bool condition, const char* message) {

@@ -15,6 +15,7 @@ class DenseRows : public Rows {
   Index columns() const override { return data_.columns; }
   Units units() const override;
   Sums pass(const Pass& request, Vector& distances, const Execution& execution) const override;
+  double count(double enough) const override;
   Accuracy roughest() const override;
   const double* frequencies() const override { return frequencies_; }
   void check_existence(const Units& units, const Vector& distances, double df,

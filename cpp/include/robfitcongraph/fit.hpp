@@ -60,16 +60,28 @@ struct Fit {
   double sweeps = 0;  ///< Of the constrained fit: the mean per pass for the direct estimator.
   bool converged = true;
 
+  /// Whether the rows were too few for the M-estimate. `unconstrained` is then their covariance
+  /// under the weights of the empty graph's t fit, and may be singular. The deviance is NaN, and
+  /// `log_det_ratio` is the log determinant of the plug-in fit's correlations.
+  bool marginal = false;
+
   /// The number of complete rows that the rows are worth.
   double effective_n() const { return patterns.empty() ? n : patterns.effective_n; }
 };
 
 /// Fits `graph` to the rows. The complete graph gives the M-estimate itself. Incomplete rows always
-/// get the direct estimator.
+/// get the direct estimator. Complete rows may be fewer than the columns, if the graph is sparse.
 Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options = {},
               const Execution& execution = {});
 
-/// Fits `graph` to a scatter matrix of n rows. The result has no location and no distances.
+/// The scatter for a lasso, in `unconstrained`; the result has no `estimate` and no `residual`. It
+/// is the M-estimate above 4 rows a column, unless columns are linearly dependent, and else
+/// `marginal`.
+Fit fit_for_lasso(const Rows& rows, const FitOptions& options = {},
+                  const Execution& execution = {});
+
+/// Fits `graph` to a scatter matrix of n rows, which may be singular if n <= p. The result has no
+/// location and no distances.
 Fit fit_from_scatter(const Matrix& scatter, const Graph& graph, double n,
                      const Stopping& stopping = {}, const Execution& execution = {});
 

@@ -1,6 +1,8 @@
 // An undirected graph on the variables 0, ..., p - 1.
 #pragma once
 
+#include <optional>
+
 #include "robfitcongraph/types.hpp"
 
 namespace robfitcongraph {
@@ -59,5 +61,25 @@ std::vector<Indices> earlier_neighbours(const Graph& graph, const Indices& order
 /// Whether each of these sets is a clique. For a maximum cardinality order that holds exactly when
 /// the graph is chordal.
 bool all_cliques(const Graph& graph, const std::vector<Indices>& earlier);
+
+/// A clique of a chordal graph. The vertices that it adds are joined to those of the cliques before
+/// it only through its separator.
+struct Clique {
+  Indices members() const;
+
+  Indices separator, added;
+};
+
+/// The largest cliques, in such an order; nothing unless the graph is chordal.
+std::optional<std::vector<Clique>> chordal_cliques(const Graph& graph);
+
+/// The vertices in turn, each time the one with the fewest neighbours left.
+struct Peeling {
+  explicit Peeling(const Graph& graph);
+
+  Indices order;
+  Index degeneracy = 0;  ///< The most neighbours that any had left.
+  Index core_from = 0;   ///< From this place on, each has that many among the others.
+};
 
 }  // namespace robfitcongraph

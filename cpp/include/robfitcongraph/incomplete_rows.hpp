@@ -21,6 +21,7 @@ class IncompleteRows : public Rows {
   /// Also throws DataError for two columns that are never observed together.
   Units units() const override;
   Sums pass(const Pass& request, Vector& distances, const Execution& execution) const override;
+  double count(double) const override { return patterns_.shares.sum() * patterns_.effective_n; }
   const double* frequencies() const override { return frequencies_; }
   const Patterns* patterns() const override { return &patterns_; }
   void check_existence(const Units& units, const Vector& distances, double df,

@@ -20,6 +20,9 @@ struct Equations {
   WeightFunction weight;
   bool fixed_location = false;  ///< The location stays at the origin of `units`.
   Constraint constraint;
+
+  /// Whether the weighted covariance is singular. The loop's points are then constrained already.
+  bool singular = false;
 };
 
 /// In the units of the equations. The sums and the distances are exactly those of `estimate`.
@@ -36,7 +39,7 @@ struct Solution {
 /// has bounded influence on it, so a gross value cannot make it look singular.
 Estimate starting_estimate(const Equations& equations, const Execution& execution);
 
-/// Iterates from `start`, which is positive definite and not yet constrained, until another pass
+/// Iterates from `start`, which is positive definite, until another pass
 /// would move no entry by more than `tol` on the correlation scale. Throws DataError if the scatter
 /// collapses.
 Solution reweight(const Equations& equations, Estimate start, const Stopping& stopping,

@@ -24,13 +24,15 @@ struct Pass {
   const Matrix* factor;  ///< The scatter's lower Cholesky factor; null for the identity.
   WeightFunction weight;
   Accuracy accuracy;
+  bool diagonal = false;  ///< Whether `Sums::second` may be its diagonal alone, as one column.
 };
 
 /// What a pass answers: sums over the rows, each counted as often as its frequency says. With
 /// y = x - location, r its squared distance, w = w(r), phi = r w and p_i the row's number of
 /// values:
 struct Sums {
-  explicit Sums(Index p) : first(Vector::Zero(p)), second(Matrix::Zero(p, p)) {}
+  explicit Sums(Index p, bool diagonal = false)
+      : first(Vector::Zero(p)), second(Matrix::Zero(p, diagonal ? 1 : p)) {}
 
   /// Adds `other` to these sums, and leaves it at zero.
   void take(Sums& other);
@@ -70,6 +72,10 @@ class Rows {
   /// An exact pass also writes each row's r to `distances`, NaN for a row left out, unless the rows
   /// are elsewhere.
   virtual Sums pass(const Pass& request, Vector& distances, const Execution& execution) const = 0;
+
+  /// The sum of the frequencies of the rows that the passes use, or any number above `enough` if it
+  /// is that large. Rows that do not say are never fitted as if they were few.
+  virtual double count(double /*enough*/) const { return kInfinity; }
 
   /// The roughest pass that saves time at this size.
   virtual Accuracy roughest() const { return Accuracy::exact; }

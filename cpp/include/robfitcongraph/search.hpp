@@ -1,6 +1,7 @@
 // Finding a graph. A search reads one scatter matrix, and never the rows.
 #pragma once
 
+#include <atomic>
 #include <functional>
 
 #include "robfitcongraph/execution.hpp"
@@ -25,17 +26,27 @@ enum class SearchMethod {
   backward,   ///< Removes the weakest edge that the test lets go, until it lets none go.
   forward,    ///< Adds the edge that lowers T most, until the test accepts the graph.
   threshold,  ///< Keeps the pairs whose partial correlation exceeds `threshold` in size.
+  lasso,      ///< The least of that criterion among the graphs of the lasso's path, each refitted.
+          ///< The scatter may be singular, so here T is the log determinant of the correlations.
+  screen,  ///< Keeps the pairs that `SearchOptions::screen` returns.
 };
 
 /// The p-value of a graph. `priority` holds K_jj S_jj, to order the variables by.
 using GraphTest = std::function<double(double log_det_ratio, double wishart_dof,
                                        const Vector& priority, const Mask& adjacency)>;
 
+/// The pairs to join, given the partial correlations of the complete graph.
+using PairScreen = std::function<Mask(const Matrix& partial_correlations)>;
+
 struct SearchOptions {
   SearchMethod method = SearchMethod::bic;
   double gamma = 0, alpha = 0.05, threshold = 0.15;
   Mask required, forbidden;  ///< Symmetric, or empty for none.
   GraphTest test;            ///< For backward and forward. Several threads may call it at once.
+  PairScreen screen = {};    ///< Likewise.
+
+  /// If given, it counts the lasso's penalties, for `Execution::on_poll` to report.
+  std::atomic<Index>* done = nullptr;
 };
 
 struct Step {

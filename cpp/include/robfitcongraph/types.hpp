@@ -22,6 +22,13 @@ Index length(const Container& items) {
   return static_cast<Index>(items.size());
 }
 
+/// 0, ..., size - 1.
+inline Indices up_to(Index size) {
+  Indices all(size);
+  for (Index j = 0; j < size; ++j) all[j] = j;
+  return all;
+}
+
 /// The entries of `matrix` in these rows and columns. Eigen's indexed views do the same, but each
 /// use of one adds seconds to the build.
 template <class Dense>

@@ -12,6 +12,10 @@ const char* to_string(Cause cause) {
     case Cause::concentrated_rows: return "concentrated_rows";
     case Cause::collapsed_scatter: return "collapsed_scatter";
     case Cause::unpaired_columns: return "unpaired_columns";
+    case Cause::large_clique: return "large_clique";
+    case Cause::dense_core: return "dense_core";
+    case Cause::collapsed_weights: return "collapsed_weights";
+    case Cause::small_penalty: return "small_penalty";
   }
   return "unknown";
 }

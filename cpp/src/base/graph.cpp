@@ -110,4 +110,35 @@ bool all_cliques(const Graph& graph, const std::vector<Indices>& earlier) {
   return true;
 }
 
+Indices Clique::members() const {
+  Indices all = separator;
+  all.insert(all.end(), added.begin(), added.end());
+  return all;
+}
+
+std::optional<std::vector<Clique>> chordal_cliques(const Graph& graph) {
+  const Indices order = maximum_cardinality_order(graph, Vector::Zero(graph.size()));
+  const std::vector<Indices> earlier = earlier_neighbours(graph, order);
+  if (!all_cliques(graph, earlier)) return {};
+  std::vector<Clique> cliques;
+  for (Index k = 0; k < length(order); ++k) {
+    if (k == 0 || earlier[k].size() <= earlier[k - 1].size()) cliques.push_back({earlier[k], {}});
+    cliques.back().added.push_back(order[k]);
+  }
+  return cliques;
+}
+
+Peeling::Peeling(const Graph& graph) {
+  const Index p = graph.size();
+  Indices degrees(p);
+  for (Index j = 0; j < p; ++j) degrees[j] = length(graph.neighbours(j));
+  for (Index k = 0; k < p; ++k) {
+    const Index j = std::min_element(degrees.begin(), degrees.end()) - degrees.begin();
+    if (degrees[j] > degeneracy) degeneracy = degrees[j], core_from = k;
+    order.push_back(j);
+    degrees[j] = 2 * p;  // Stays above any that is left.
+    for (Index i : graph.neighbours(j)) --degrees[i];
+  }
+}
+
 }  // namespace robfitcongraph

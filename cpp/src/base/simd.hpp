@@ -18,16 +18,22 @@ constexpr int kLanes = Eigen::internal::packet_traits<Scalar>::size;
 /// of a multiply-add, and need kTile + 1 more for the operands.
 constexpr int kTile = EIGEN_ARCH_DEFAULT_NUMBER_OF_REGISTERS >= 32 ? 4 : 3;
 
-/// A square of doubles, for `ptranspose`. Its type is deduced because GCC warns when it is spelt
+/// A square of values, for `ptranspose`. Its type is deduced because GCC warns when it is spelt
 /// out.
-template <class P>
-Eigen::internal::PacketBlock<P, kLanes<double>> square_of(P);
-using Square = decltype(square_of(Packet<double>{}));
+template <int kSide, class P>
+Eigen::internal::PacketBlock<P, kSide> square_of(P);
+template <class Scalar>
+using Square = decltype(square_of<kLanes<Scalar>>(Packet<Scalar>{}));
 
+using Eigen::internal::pabs;
 using Eigen::internal::padd;
 using Eigen::internal::pmadd;
+using Eigen::internal::pmax;
+using Eigen::internal::pmin;
 using Eigen::internal::pmul;
+using Eigen::internal::pnegate;
 using Eigen::internal::predux;
+using Eigen::internal::predux_max;
 using Eigen::internal::psub;
 using Eigen::internal::ptranspose;
 

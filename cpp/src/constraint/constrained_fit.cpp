@@ -1,8 +1,10 @@
 #include "robfitcongraph/constrained_fit.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
+#include "constraint/definite_start.hpp"
 #include "constraint/sweep.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/data_error.hpp"
@@ -12,59 +14,72 @@ namespace {
 
 /// A chordal graph is built up clique by clique. The vertices that a clique adds depend on those
 /// before them only through its separator s, so W[before, new] = W[before, s] W[s, s]^-1 W[s, new].
-Matrix complete_chordal(Matrix w, const Indices& order, const std::vector<Indices>& earlier,
-                        const Execution& execution) {
-  for (Index first = 0, last; first < length(order); first = last) {
+Matrix complete_chordal(Matrix w, const std::vector<Clique>& cliques, const Execution& execution) {
+  Indices before;
+  for (const auto& [separator, added] : cliques) {
     execution.poll();
-    last = first + 1;
-    while (last < length(order) && earlier[last].size() > earlier[last - 1].size()) ++last;
-    if (first == 0) continue;
-    const Indices& separator = earlier[first];
-    const Indices before(order.begin(), order.begin() + first);
-    const Indices added(order.begin() + first, order.begin() + last);
-    const Matrix given = submatrix(w, separator, added);
-    const Matrix slopes = Cholesky(submatrix(w, separator, separator)).solve(given);
-    set_symmetric(w, before, added, submatrix(w, before, separator) * slopes);
-    set_symmetric(w, separator, added, given);
+    if (!before.empty()) {
+      const Matrix given = submatrix(w, separator, added);
+      const Matrix slopes = Cholesky(submatrix(w, separator, separator)).solve(given);
+      set_symmetric(w, before, added, submatrix(w, before, separator) * slopes);
+      set_symmetric(w, separator, added, given);
+    }
+    before.insert(before.end(), added.begin(), added.end());
   }
   return w;
 }
 
-/// `r` and `guess` are correlation matrices; `guess` may be empty.
-ConstrainedFit fit_connected(Matrix r, const Graph& graph, Matrix guess, const Stopping& stopping,
-                             const Execution& execution) {
-  const Indices order = maximum_cardinality_order(graph, Vector::Zero(graph.size()));
-  if (const auto earlier = earlier_neighbours(graph, order); all_cliques(graph, earlier)) {
-    return {complete_chordal(std::move(r), order, earlier, execution), 1, true};
+void check_cliques(const Matrix& r, const std::vector<Clique>& cliques, Index rank) {
+  std::vector<Indices> sets;
+  for (const Clique& clique : cliques) sets.push_back(clique.members());
+  std::stable_sort(sets.begin(), sets.end(), [](auto& a, auto& b) { return a.size() > b.size(); });
+  for (const Indices& set : sets) check_clique(r, set, rank);
+}
+
+/// `r` and `guess` are correlation matrices; `guess` may be empty. With a `rank`, `r` may be
+/// singular.
+ConstrainedFit fit_connected(Matrix r, std::optional<Index> rank, const Graph& graph, Matrix guess,
+                             const Stopping& stopping, const Execution& execution) {
+  if (const auto cliques = chordal_cliques(graph)) {
+    if (rank) check_cliques(r, *cliques, *rank);
+    return {complete_chordal(std::move(r), *cliques, execution), 1, true};
   }
-  if (guess.size() > 0) {
-    guess = graph.adjacency().select(r, guess);
-    if (Cholesky(guess).regular()) r = std::move(guess);
+  if (guess.size() > 0) guess = graph.adjacency().select(r, guess);
+  if (guess.size() > 0 && Cholesky(guess).regular()) {
+    r = std::move(guess);
+  } else if (rank) {
+    r = definite_completion(r, graph, *rank, execution);
   }
   return sweep_to_convergence(std::move(r), graph, stopping, execution);
 }
 
-}  // namespace
-
-ConstrainedFit fit_constrained(const Matrix& scatter, const Graph& graph, const Stopping& stopping,
-                               const Execution& execution, const Matrix* guess) {
-  if (graph.missing_edges() == 0) return {scatter, 0, true};
+ConstrainedFit fit_components(const Matrix& scatter, std::optional<Index> rank, const Graph& graph,
+                              const Stopping& stopping, const Execution& execution,
+                              const Matrix* guess) {
   const Index p = graph.size();
   Matrix r = correlation(scatter), hint = guess ? correlation(*guess) : Matrix();
 
   ConstrainedFit fit;
   if (const auto components = connected_components(graph); components.size() == 1) {
-    fit = fit_connected(std::move(r), graph, std::move(hint), stopping, execution);
+    fit = fit_connected(std::move(r), rank, graph, std::move(hint), stopping, execution);
   } else {
     fit.scatter = Matrix::Zero(p, p);
+    std::optional<DataError> worst;  // The one that asks for the most rows.
     for (const Indices& c : components) {
-      const ConstrainedFit part =
-          fit_connected(submatrix(r, c, c), graph.subgraph(c),
-                        guess ? submatrix(hint, c, c) : Matrix(), stopping, execution);
-      set_symmetric(fit.scatter, c, c, part.scatter);
-      fit.sweeps = std::max(fit.sweeps, part.sweeps);
-      fit.converged = fit.converged && part.converged;
+      try {
+        const ConstrainedFit part =
+            fit_connected(submatrix(r, c, c), rank, graph.subgraph(c),
+                          guess ? submatrix(hint, c, c) : Matrix(), stopping, execution);
+        set_symmetric(fit.scatter, c, c, part.scatter);
+        fit.sweeps = std::max(fit.sweeps, part.sweeps);
+        fit.converged = fit.converged && part.converged;
+      } catch (DataError& error) {
+        for (Index& j : error.columns) j = c[j];
+        std::sort(error.columns.begin(), error.columns.end());
+        if (!worst || error.dimension > worst->dimension) worst = error;
+      }
     }
+    if (worst) throw *worst;
   }
 
   fit.scatter = rescaled(std::move(fit.scatter), scatter.diagonal().cwiseSqrt());
@@ -73,6 +88,27 @@ ConstrainedFit fit_constrained(const Matrix& scatter, const Graph& graph, const 
     for (Index i : graph.neighbours(j)) fit.scatter(i, j) = scatter(i, j);
   }
   return fit;
+}
+
+}  // namespace
+
+ConstrainedFit fit_constrained(const Matrix& scatter, const Graph& graph, const Stopping& stopping,
+                               const Execution& execution, const Matrix* guess) {
+  if (graph.missing_edges() == 0) return {scatter, 0, true};
+  return fit_components(scatter, {}, graph, stopping, execution, guess);
+}
+
+ConstrainedFit fit_singular(const Matrix& scatter, Index rank, const Graph& graph,
+                            const Stopping& stopping, const Execution& execution,
+                            const Matrix* guess) {
+  return fit_components(scatter, rank, graph, stopping, execution, guess);
+}
+
+double correlation_log_det(const Matrix& fitted, const Graph& graph) {
+  double total = 0;
+  for (const Indices& c : connected_components(graph))
+    total += Cholesky(correlation(submatrix(fitted, c, c))).log_det();
+  return total;
 }
 
 Matrix standardised_precision(const Matrix& fitted, const Graph& graph) {

@@ -6,12 +6,11 @@
 #include <utility>
 
 #include "base/small_solve.hpp"
+#include "constraint/pace.hpp"
 #include "robfitcongraph/cholesky.hpp"
 
 namespace robfitcongraph {
 namespace {
-
-constexpr double kLongestStretch = 1.8;
 
 /// The step at vertex j makes it independent of its non-neighbours c given its neighbours b. There
 /// are two ways to the same step, one with a system in b and one with a system in c.
@@ -133,20 +132,13 @@ ConstrainedFit sweep_to_convergence(Matrix start, const Graph& graph, const Stop
                                     const Execution& execution, const Indices& first) {
   ConstrainedFit fit{std::move(start), 0, false};
   Sweeper sweeper(fit.scatter, graph);
-  for (Index j : first) sweeper.through_neighbours(j, 1);
-  double previous = kInfinity, stretch = 1;
-  while (!fit.converged && fit.sweeps < stopping.max_iter) {
-    const double change = sweeper.sweep(stretch, execution), rate = change / previous;
-    ++fit.sweeps;
-    // Changes that fall at this rate add up to change / (1 - rate).
-    fit.converged = change <= std::max(stopping.tol * (1 - rate), sweeper.noise());
-    previous = change;
-    // Young's rule for over-relaxation: from the rate at this stretch, the rate of plain sweeps,
-    // and from that the best stretch.
-    if (fit.sweeps % 3 == 0 && rate > std::max(0.3, stretch - 1) && rate < 1) {
-      const double plain = std::pow((rate + stretch - 1) / stretch, 2) / rate;
-      stretch = std::min(2 / (1 + std::sqrt(1 - plain)), kLongestStretch);
-    }
+  for (Index j : first) {
+    execution.poll();
+    sweeper.through_neighbours(j, 1);
+  }
+  for (Pace pace; !fit.converged && fit.sweeps < stopping.max_iter; ++fit.sweeps) {
+    const double change = sweeper.sweep(pace.stretch(), execution);
+    fit.converged = pace.settles(change, stopping.tol, sweeper.noise());
   }
   return fit;
 }

@@ -135,6 +135,38 @@ std::optional<Index> repeated_extreme(const Inspected& table, Index row) {
   return repeats > 1 ? std::optional(column) : std::nullopt;
 }
 
+/// Among many columns, one row that lies near the location can hold much of the weight.
+std::optional<Finding> heavy_row(const Inspected& table, Index nearest) {
+  const auto p = static_cast<double>(table.data.columns);
+  const auto weight = [&](Index i) { return table.weight(table.distances(i), p); };
+  double rows = 0, total = 0;
+  for (Index i = 0; i < table.data.rows; ++i) {
+    if (table.used(i)) rows += table.frequency(i), total += table.frequency(i) * weight(i);
+  }
+  const double share = weight(nearest) / total;
+  if (table.weight.tyler() || share < 0.2 + 1 / rows) return {};
+  return Finding{"heavy_row", {}, static_cast<double>(nearest), share};
+}
+
+/// Without an inverse, only pairs of columns can be seen to be nearly the same.
+Findings near_copies(const Matrix& scatter, double n) {
+  constexpr Index kMost = 3;
+  const Index p = scatter.rows();
+  // Chance leaves less than this unexplained in one table of a thousand.
+  const double by_chance = std::pow(1e-3 / static_cast<double>(p * p), 2 / std::max(n - 2, 1e-3));
+  const double limit = std::min(by_chance, 1e-3);
+  const Eigen::ArrayXd gain = scatter.diagonal().cwiseSqrt().cwiseInverse();
+  Findings findings;
+  for (Index j = 1; j < p && length(findings) < kMost; ++j) {
+    const auto squares = (scatter.col(j).head(j).array() * gain.head(j) * gain(j)).square();
+    if (!(1 - squares.maxCoeff() < limit)) continue;
+    Index i;
+    const double unexplained = 1 - squares.maxCoeff(&i);
+    findings.push_back({"near_dependence", {j, i}, 0, 0, 1 / std::max(unexplained, 1e-15)});
+  }
+  return findings;
+}
+
 }  // namespace
 
 Findings inspect_rows(const Inspected& table) {
@@ -184,6 +216,7 @@ Findings inspect_rows(const Inspected& table) {
   const double df = std::clamp(table.weight.df(), 1.0, 1e9);
   if (extremes.nearest_share > 0.1 * df / (df + static_cast<double>(p)))
     add_identical_rows(table, extremes.nearest, findings);
+  if (extremes.nearest >= 0 && table.marginal) add(heavy_row(table, extremes.nearest));
   return findings;
 }
 
@@ -191,11 +224,19 @@ Findings inspect_scatter(const Matrix& scatter, double n) {
   constexpr double kLeastInflation = 100;
   const Index p = scatter.rows();
   const double spare = n - static_cast<double>(p);
-  if (spare < 5) return {};  // Chance alone then makes columns nearly dependent.
+  if (spare < 5) return near_copies(scatter, n);  // Chance makes larger groups nearly dependent.
 
   // The last of some dependent columns has a small pivot, though not always the smallest possible.
   const Cholesky factor(correlation(scatter));
-  if (!factor.regular() || factor.smallest_pivot() > 0.1) return {};
+  if (factor.smallest_pivot() > 0.1) return {};
+  if (!factor.regular()) {
+    Indices columns = dependent_columns(scatter);
+    Matrix block = correlation(submatrix(scatter, columns, columns));
+    block.diagonal().array() += 1e-6;
+    if (!Cholesky(block).regular()) return {};  // It is indefinite, which is no dependence.
+    std::rotate(columns.begin(), columns.end() - 1, columns.end());
+    return {{"near_dependence", columns, 0, 0, 1e15}};
+  }
   const Matrix precision = factor.inverse(), partial = correlation(precision);
   Vector inflation = precision.diagonal() * (spare / n);
   Findings findings;

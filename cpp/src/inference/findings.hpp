@@ -13,6 +13,7 @@ namespace robfitcongraph {
 /// | serial          |                         | of steps that are nil | the autocorrelation      |
 /// | counter         |                         |                       |                          |
 /// | identical_rows  | the first of these rows | of all rows           |                          |
+/// | heavy_row       | that row                | of all the weight     |                          |
 /// | near_dependence |                         |                       | the variance inflation   |
 struct Finding {
   const char* kind;
@@ -30,6 +31,7 @@ struct Inspected {
   const Vector& distances;  ///< NaN for a row that was dropped.
   WeightFunction weight;
   bool incomplete;
+  bool marginal = false;  ///< As the fit.
 
   double frequency(Index row) const { return frequencies ? frequencies[row] : 1; }
   bool used(Index row) const { return !std::isnan(distances(row)) && frequency(row) > 0; }
@@ -39,7 +41,7 @@ struct Inspected {
 /// in more of them.
 Findings inspect_rows(const Inspected& table);
 
-/// The groups of columns that are nearly linearly dependent, in a regular scatter of n rows.
+/// The groups of columns that are nearly linearly dependent, in a scatter of n rows.
 Findings inspect_scatter(const Matrix& scatter, double n);
 
 }  // namespace robfitcongraph

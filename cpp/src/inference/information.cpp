@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "inference/chordal_information.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
 #include "robfitcongraph/data_error.hpp"
@@ -101,10 +102,14 @@ bool through_missing_pairs(const Graph& graph, const Patterns& patterns) {
   return patterns.empty() && graph.missing_edges() < graph.size() + graph.edges();
 }
 
-}  // namespace
+/// With only a few pairs missing, their own matrix is smaller than the cliques.
+std::optional<std::vector<Clique>> cliques_if_cheaper(const Graph& graph) {
+  if (graph.missing_edges() < graph.size()) return {};
+  return chordal_cliques(graph);
+}
 
-Vector edge_variances(const Matrix& fitted, const Graph& graph, const Patterns& patterns,
-                      const Execution& execution) {
+Vector joint_edge_variances(const Matrix& fitted, const Graph& graph, const Patterns& patterns,
+                            const Execution& execution) {
   // In units that give K a unit diagonal, rho = -K_ij, and -d rho = dK_ij + rho (dK_ii + dK_jj)
   // / 2.
   const Matrix precision = standardised_precision(fitted, graph), k = correlation(precision);
@@ -141,8 +146,8 @@ Vector edge_variances(const Matrix& fitted, const Graph& graph, const Patterns& 
          });
 }
 
-Vector residual_variances(const Matrix& fitted, const Graph& graph, const Patterns& patterns,
-                          const Execution& execution) {
+Vector joint_residual_variances(const Matrix& fitted, const Graph& graph, const Patterns& patterns,
+                                const Execution& execution) {
   const Pairs missing = graph.pairs(false), free = free_pairs(graph);
   if (missing.empty()) return {};
   if (through_missing_pairs(graph, patterns)) {
@@ -154,6 +159,76 @@ Vector residual_variances(const Matrix& fitted, const Graph& graph, const Patter
   return isserlis.diagonal(missing) -
          explained(isserlis.factor(free), missing, execution,
                    [&](const Pairs& some) { return isserlis.between(free, some); });
+}
+
+/// The information of one component says nothing of another. A pair that lies in two has the
+/// variance 1, as any two independent variables have.
+template <class ClosedForm, class Joint>
+Vector by_component(const Matrix& fitted, const Graph& graph, bool joined, ClosedForm closed_form,
+                    Joint joint, const Execution& execution) {
+  Matrix all = Matrix::Ones(graph.size(), graph.size());
+  for (const Indices& c : connected_components(graph)) {
+    const Graph part = graph.subgraph(c);
+    const Pairs pairs = part.pairs(joined);
+    if (pairs.empty()) continue;
+    const Matrix w = correlation(submatrix(fitted, c, c));
+    try {
+      if (const auto cliques = cliques_if_cheaper(part)) {
+        set_symmetric(all, c, c, closed_form(w, *cliques, execution));
+        continue;
+      }
+      const Vector variances = joint(w, part, Patterns(), execution);
+      for (Index k = 0; k < length(pairs); ++k) {
+        const Index i = c[pairs[k].i], j = c[pairs[k].j];
+        all(i, j) = all(j, i) = variances(k);
+      }
+    } catch (DataError& error) {
+      for (Index& j : error.columns) j = c[j];
+      throw;
+    }
+  }
+  const Pairs pairs = graph.pairs(joined);
+  Vector variances(length(pairs));
+  for (Index k = 0; k < length(pairs); ++k) variances(k) = all(pairs[k].j, pairs[k].i);
+  return variances;
+}
+
+}  // namespace
+
+Vector edge_variances(const Matrix& fitted, const Graph& graph, const Patterns& patterns,
+                      const Execution& execution) {
+  if (!patterns.empty()) return joint_edge_variances(fitted, graph, patterns, execution);
+  return by_component(fitted, graph, true, chordal_edge_variances, joint_edge_variances, execution);
+}
+
+Vector residual_variances(const Matrix& fitted, const Graph& graph, const Patterns& patterns,
+                          const Execution& execution) {
+  if (!patterns.empty()) return joint_residual_variances(fitted, graph, patterns, execution);
+  return by_component(fitted, graph, false, chordal_residual_variances, joint_residual_variances,
+                      execution);
+}
+
+InformationCost information_cost(const Graph& graph, bool of_edges, const Patterns& patterns) {
+  InformationCost cost;
+  const auto add = [&](const Graph& part) {
+    const bool through_missing = through_missing_pairs(part, patterns);
+    const Index side = through_missing ? part.missing_edges() : part.size() + part.edges();
+    // Either the matrix is inverted, or it is solved against a vector for each pair asked about.
+    const Index asked = of_edges ? part.edges() : part.missing_edges();
+    const auto d = static_cast<double>(side);
+    const double vectors = through_missing == of_edges ? static_cast<double>(asked) : 2 * d / 3;
+    const double entries = d * (d + vectors) * static_cast<double>(patterns.shares.size() + 1);
+    cost.side = std::max(cost.side, side);
+    cost.flops += d * d * (d / 3 + vectors) + 60 * entries;  // An entry is four scattered reads.
+  };
+  if (!patterns.empty()) {
+    add(graph);
+    return cost;
+  }
+  for (const Indices& c : connected_components(graph)) {
+    if (const Graph part = graph.subgraph(c); !cliques_if_cheaper(part)) add(part);
+  }
+  return cost;
 }
 
 }  // namespace robfitcongraph

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/median.hpp"
+#include "loop/marginal.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
 #include "robfitcongraph/reweight.hpp"
@@ -85,45 +86,59 @@ Estimate in_original_units(Estimate estimate, const Units& units) {
   return estimate;
 }
 
-/// Constrains `fit.unconstrained`, whose scatter has the given log determinant.
-void plug_in(Fit& fit, double log_det, const Graph& graph, const Stopping& stopping,
+constexpr double kRounding = 1e-9;  // Of a sum of weights that counts the rows.
+
+/// The most that the scatter of n rows can have.
+Index rank_of(double n, bool known_centre) {
+  return static_cast<Index>(n + kRounding) - !known_centre;
+}
+
+ConstrainedFit constrain(const Fit& fit, const Matrix& scatter, Index rank, const Graph& graph,
+                         const Stopping& stopping, const Execution& execution,
+                         const Matrix* guess = nullptr) {
+  return fit.marginal ? fit_singular(scatter, rank, graph, stopping, execution, guess)
+                      : fit_constrained(scatter, graph, stopping, execution, guess);
+}
+
+/// Constrains `fit.unconstrained`, whose scatter has the given log determinant and rank.
+void plug_in(Fit& fit, double log_det, Index rank, const Graph& graph, const Stopping& stopping,
              const Execution& execution) {
-  ConstrainedFit fitted = fit_constrained(fit.unconstrained.scatter, graph, stopping, execution);
-  if (graph.missing_edges() > 0) {
+  const Matrix& scatter = fit.unconstrained.scatter;
+  ConstrainedFit fitted = constrain(fit, scatter, rank, graph, stopping, execution);
+  if (fit.marginal) {
+    fit.log_det_ratio = correlation_log_det(fitted.scatter, graph);
+  } else if (graph.missing_edges() > 0) {
     fit.log_det_ratio = std::max(0.0, Cholesky(fitted.scatter).log_det() - log_det);
   }
-  fit.residual = standardised_residual(fit.unconstrained.scatter, fitted.scatter);
+  fit.residual = standardised_residual(scatter, fitted.scatter);
   fit.estimate = {fit.unconstrained.location, std::move(fitted.scatter)};
-  fit.deviance = fit.n * fit.log_det_ratio;
+  fit.deviance = fit.marginal ? kNaN : fit.n * fit.log_det_ratio;
   fit.sweeps = fitted.sweeps;
   fit.converged = fit.converged && fitted.converged;
 }
 
 /// Moves `fit` on from the plug-in estimate to the direct one.
-Solution solve_direct(Fit& fit, Equations equations, const Graph& graph, const Stopping& stopping,
-                      const Execution& execution) {
+Solution solve_direct(Fit& fit, Equations equations, Index rank, const Graph& graph,
+                      const Stopping& stopping, const Execution& execution) {
   ConstrainedFit latest{fit.estimate.scatter};
   double sweeps = 0;
+  equations.singular = fit.marginal;
   equations.constraint = [&](const Matrix& scatter) {
-    latest = fit_constrained(scatter, graph, stopping, execution, &latest.scatter);
+    latest = constrain(fit, scatter, rank, graph, stopping, execution, &latest.scatter);
     sweeps += latest.sweeps;
     return latest.scatter;
   };
-  Solution solution = reweight(equations, fit.unconstrained, stopping, execution);
+  Solution solution =
+      reweight(equations, fit.marginal ? fit.estimate : fit.unconstrained, stopping, execution);
   fit.passes = solution.passes;
   fit.sweeps = sweeps / solution.passes;
   fit.converged = fit.converged && solution.converged && latest.converged;
   return solution;
 }
 
-}  // namespace
-
-Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
-              const Execution& execution) {
-  check_problem(rows.columns(), graph, options.stopping);
+Equations equations_of(const Rows& rows, const FitOptions& options) {
   require(options.df >= 0, "df must be 0 or more");
-  const Patterns* patterns = rows.patterns();
-  require(!patterns || options.df > 0, "Tyler's estimator needs complete rows");
+  require(!rows.patterns() || options.df > 0, "Tyler's estimator needs complete rows");
   Equations equations{
       rows, rows.units(), WeightFunction(options.df), options.center.has_value(), {}};
   if (options.center) {
@@ -133,6 +148,45 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
     units.scale = units.scale.cwiseMax((units.origin - *options.center).cwiseAbs());
     units.origin = *options.center;
   }
+  return equations;
+}
+
+/// The unconstrained estimate, in robust units. It and the distances move to `fit`.
+Solution solve_free(Fit& fit, const Equations& equations, const FitOptions& options,
+                    const Stopping& stopping, const Execution& execution) {
+  Solution free = fit.marginal ? weigh_by_margins(equations, stopping, execution)
+                               : reweight(equations, starting_estimate(equations, execution),
+                                          stopping, execution);
+  apply_size_convention(free, equations.rows, options);
+  fit.unconstrained = std::move(free.estimate);
+  fit.distances = std::move(free.distances);
+  fit.n = free.sums.count;
+  fit.dropped = free.sums.dropped;
+  const Patterns* patterns = equations.rows.patterns();
+  if (patterns) fit.patterns = *patterns;
+  fit.variance_factor = variance_factor(free.sums, fit.effective_n(), options);
+  fit.passes = equations.weight.normal() && !patterns ? 0 : free.passes;
+  fit.converged = free.converged;
+  return free;
+}
+
+/// With two rows, every correlation is 1 or -1.
+constexpr double kFewestRows = 3 - kRounding;
+
+}  // namespace
+
+Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
+              const Execution& execution) {
+  check_problem(rows.columns(), graph, options.stopping);
+  const Patterns* patterns = rows.patterns();
+  const auto p = static_cast<double>(rows.columns());
+  Fit fit;
+  if (const double n = rows.count(p + kRounding); n <= p + kRounding) {
+    if (patterns || graph.missing_edges() == 0 || n < kFewestRows)
+      throw DataError(Cause::too_few_rows, {}, n);
+    fit.marginal = true;
+  }
+  const Equations equations = equations_of(rows, options);
 
   // The plug-in deviance is stationary in the scatter's size. The direct one is a difference of two
   // sizes, and feels the error of each loop n p times over. EM's steps understate its error.
@@ -141,21 +195,12 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
   const Stopping stopping{options.stopping.tol / (direct || patterns ? 8 : 1),
                           options.stopping.max_iter};
 
-  Solution free = reweight(equations, starting_estimate(equations, execution), stopping, execution);
-  apply_size_convention(free, rows, options);
-  Fit fit;
-  fit.unconstrained = std::move(free.estimate);
-  fit.distances = std::move(free.distances);
-  fit.n = free.sums.count;
-  fit.dropped = free.sums.dropped;
-  if (patterns) fit.patterns = *patterns;
-  fit.variance_factor = variance_factor(free.sums, fit.effective_n(), options);
-  fit.passes = closed_form ? 0 : free.passes;
-  fit.converged = free.converged;
-  plug_in(fit, free.log_det, graph, options.stopping, execution);
+  const Solution free = solve_free(fit, equations, options, stopping, execution);
+  const Index rank = rank_of(std::min(fit.n, p), equations.fixed_location);
+  plug_in(fit, free.log_det, rank, graph, options.stopping, execution);
 
   if (direct) {
-    Solution bound = solve_direct(fit, equations, graph, stopping, execution);
+    Solution bound = solve_direct(fit, equations, rank, graph, stopping, execution);
     apply_size_convention(bound, rows, options);
     fit.deviance = fit.n * (bound.log_det - free.log_det);
     if (patterns) test_by_likelihood(fit, free, bound, options.df);
@@ -167,20 +212,48 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
   return fit;
 }
 
+Fit fit_for_lasso(const Rows& rows, const FitOptions& options, const Execution& execution) {
+  require(rows.columns() >= 2, "there must be at least two columns");
+  require(options.stopping.tol > 0 && options.stopping.max_iter > 0,
+          "tol and max_iter must be positive");
+  const Patterns* patterns = rows.patterns();
+  const auto p = static_cast<double>(rows.columns());
+  const double n = rows.count(4 * p + kRounding);
+  if (n < kFewestRows) throw DataError(Cause::too_few_rows, {}, n);
+  const Equations equations = equations_of(rows, options);
+  const Stopping stopping{options.stopping.tol / (patterns ? 8 : 1), options.stopping.max_iter};
+
+  // Marginal weights do as well as the M-estimate up to 4 p rows. EM does better from fewer on.
+  Fit fit;
+  fit.marginal = patterns ? patterns->effective_n <= 3 * p : n <= 4 * p + kRounding;
+  try {
+    solve_free(fit, equations, options, stopping, execution);
+  } catch (const DataError& error) {
+    if (error.cause != Cause::collinear_columns) throw;
+    fit.marginal = true;
+    solve_free(fit, equations, options, stopping, execution);
+  }
+  fit.unconstrained = in_original_units(std::move(fit.unconstrained), equations.units);
+  return fit;
+}
+
 Fit fit_from_scatter(const Matrix& scatter, const Graph& graph, double n, const Stopping& stopping,
                      const Execution& execution) {
   check_problem(scatter.cols(), graph, stopping);
   require(scatter.rows() == scatter.cols() && scatter.allFinite() && scatter == scatter.transpose(),
           "the scatter matrix must be finite and symmetric");
   const Cholesky factor(scatter);
-  if (!factor.regular()) throw DataError(Cause::collinear_columns, dependent_columns(scatter));
+  const auto p = static_cast<double>(scatter.cols());
+  if (!factor.regular() && (n > p || !(scatter.diagonal().minCoeff() > 0)))
+    throw DataError(Cause::collinear_columns, dependent_columns(scatter));
   for (Index j = 0; j < scatter.cols(); ++j) {
     if (!std::isnormal(scatter(j, j))) throw DataError(Cause::out_of_range, {j});
   }
   Fit fit;
   fit.unconstrained.scatter = scatter;
   fit.n = n;
-  plug_in(fit, factor.log_det(), graph, stopping, execution);
+  fit.marginal = !factor.regular();
+  plug_in(fit, factor.log_det(), rank_of(std::min(n, p), false), graph, stopping, execution);
   return fit;
 }
 

@@ -11,9 +11,12 @@ Estimate image_of(const Equations& equations, const Vector& location, const Sums
   const Index p = location.size();
   Vector shift = sums.first / sums.location_weight;
   if (equations.fixed_location) shift.setZero();
-  Matrix scatter = sums.second.selfadjointView<Eigen::Lower>();
+  const bool diagonal = sums.second.cols() == 1;
+  Matrix scatter = diagonal ? sums.second : sums.second.selfadjointView<Eigen::Lower>();
   if (equations.weight.tyler()) {
     scatter *= static_cast<double>(p) / sums.phi;  // Keeps tr(old^-1 new) = p; any size would do.
+  } else if (diagonal) {
+    scatter = scatter / sums.weight - shift.cwiseAbs2();
   } else {
     for (Index j = 0; j < p; ++j) scatter.col(j) = scatter.col(j) / sums.weight - shift * shift(j);
   }
@@ -24,11 +27,13 @@ PlainStep plain_step(const Equations& equations, const Iterate& current, Accurac
                      Vector& distances, const Execution& execution) {
   const auto& [location, scatter] = current.estimate;
   std::optional<Iterate> constrained;
-  if (equations.constraint) constrained.emplace(Estimate{location, equations.constraint(scatter)});
+  if (equations.constraint && !equations.singular)
+    constrained.emplace(Estimate{location, equations.constraint(scatter)});
   const Matrix& factor = (constrained ? *constrained : current).factor.lower();
   Sums sums = equations.rows.pass({equations.units, location, &factor, equations.weight, accuracy},
                                   distances, execution);
   Estimate image = image_of(equations, location, sums);
+  if (equations.singular) image.scatter = equations.constraint(image.scatter);
   Vector residual = residual_of(current.estimate, image);
   const double change = residual.cwiseAbs().maxCoeff();
   return {std::move(constrained), std::move(sums), std::move(image), std::move(residual), change};

@@ -9,7 +9,7 @@
 namespace robfitcongraph {
 
 /// The right-hand sides of the equations, before the constraint. The sums were taken about the old
-/// location, and are corrected here for its move.
+/// location, and are corrected here for its move. From diagonal sums the scatter is one column.
 Estimate image_of(const Equations& equations, const Vector& location, const Sums& sums);
 
 /// What one pass over the rows makes of the current point.

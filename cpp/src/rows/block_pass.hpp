@@ -39,7 +39,7 @@ class BlockWorker : public Workspace<Scalar> {
 
   BlockWorker(const Pass& pass, const std::vector<Scalar>& factor, Index rows)
       : Workspace<Scalar>(pass.location.size(), rows),
-        sums(pass.location.size()),
+        sums(pass.location.size(), pass.diagonal),
         weight_(pass.weight),
         factor_(factor),
         scratch_(block.panel_size()) {}
@@ -69,6 +69,7 @@ class BlockWorker : public Workspace<Scalar> {
     const PerRow<Scalar> location_weight = u.template cast<Scalar>();
     const PerRow<Scalar> root_w = counted.template cast<Scalar>().sqrt();
     add_first_moment(block, location_weight.data(), root_w.data(), sums.first);
+    if (sums.second.cols() == 1) return add_squares(block, sums.second);
     add_second_moment(block, sums.second, ahead);
   }
 
@@ -110,8 +111,9 @@ auto sum_blocks(Index n, Index p, Index stride, const Execution& execution, Hire
     run(worker, 0);
     return std::move(worker.sums);
   }
-  decltype(Worker::sums) total(p);
   std::vector<std::unique_ptr<Worker>> workers(worker_count(tasks, execution));
+  workers[0].reset(new Worker(hire()));
+  auto total = workers[0]->sums;
   run_tasks(
       tasks, execution,
       [&](Index task, int k, const Execution&) {

@@ -28,6 +28,14 @@ Sums dense_pass(const DataView& data, const double* frequencies, const Pass& pas
 
 Units DenseRows::units() const { return robust_units(data_, frequencies_, Gaps::skip_row); }
 
+double DenseRows::count(double enough) const {
+  double total = 0;
+  for (Index i = 0; i < data_.rows && total <= enough; ++i) {
+    if (!data_.has_gap(i)) total += frequencies_ ? frequencies_[i] : 1;
+  }
+  return total;
+}
+
 Accuracy DenseRows::roughest() const {
   const Index n = data_.rows, p = data_.columns;
   if (n >= 4 * subsample_rows(p)) return Accuracy::subsample;

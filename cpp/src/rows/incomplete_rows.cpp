@@ -120,7 +120,9 @@ Sums IncompleteRows::pass(const Pass& request, Vector& distances,
     }
     worker.accumulate();
   };
-  Sums sums = weigh_blocks<double>(request, length(members_), 1, execution, weigh);
+  Pass whole = request;
+  whole.diagonal = false;
+  Sums sums = weigh_blocks<double>(whole, length(members_), 1, execution, weigh);
   sums.dropped = data_.rows - length(members_);
   return sums;
 }

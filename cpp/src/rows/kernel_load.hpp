@@ -53,7 +53,7 @@ void load_block(const DataView& data, Index first, const Centring& centring, Blo
       for (Index next = 0; next < p; next += kStep) {
         const Index j = std::min(next, p - kStep);  // The last square overlaps the one before it.
         const auto o = load(origin + j), g = load(gain + j), c = load(offset + j);
-        Square square;
+        Square<double> square;
         for (Index k = 0; k < kStep; ++k) {
           square.packet[k] = pmadd(psub(load(x + k * stride + j), o), g, c);
         }

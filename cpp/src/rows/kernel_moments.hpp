@@ -79,6 +79,16 @@ void add_second_moment(const Block<Scalar>& block, Matrix& second, ReadAhead& ah
   }
 }
 
+/// Adds the diagonal of sum y y' to the one column of `squares`.
+template <class Scalar>
+void add_squares(const Block<Scalar>& block, Matrix& squares) {
+  using Column = Eigen::Array<Scalar, Block<Scalar>::kPanelRows, 1>;
+  for (Index k = 0; k < block.panels(); ++k) {
+    for (Index j = 0; j < block.columns(); ++j)
+      squares(j) += Column::Map(block.panel(k) + j * Column::RowsAtCompileTime).square().sum();
+  }
+}
+
 /// Adds sum x y' to `products`, for the rows x and y of two blocks of one shape.
 template <class Scalar>
 void add_cross_moment(const Block<Scalar>& x, const Block<Scalar>& y, Matrix& products,

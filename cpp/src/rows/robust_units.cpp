@@ -59,7 +59,7 @@ Units robust_units(const DataView& data, const double* frequencies, Gaps gaps) {
 
   if (!undecided.empty()) {
     const Indices all = usable_rows(data, frequencies, gaps, 1);
-    if (length(all) < p) throw DataError(Cause::too_few_rows, {}, static_cast<double>(all.size()));
+    if (length(all) < 2) throw DataError(Cause::too_few_rows, {}, static_cast<double>(all.size()));
     Indices constant;
     for (Index j : undecided) {
       if (!measure_column(data, frequencies, all, j, 1, sample, units)) constant.push_back(j);

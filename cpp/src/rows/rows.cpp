@@ -8,8 +8,8 @@ void Sums::take(Sums& other) {
   for (double Sums::* sum : kScalars) this->*sum += std::exchange(other.*sum, 0);
   dropped += std::exchange(other.dropped, 0);
   const Index p = first.size();
-  for (Index j = 0; j < p; ++j) {
-    first(j) += std::exchange(other.first(j), 0);
+  for (Index j = 0; j < p; ++j) first(j) += std::exchange(other.first(j), 0);
+  for (Index j = 0; j < second.cols(); ++j) {
     for (Index i = j; i < p; ++i) second(i, j) += std::exchange(other.second(i, j), 0);
   }
 }

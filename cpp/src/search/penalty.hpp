@@ -7,17 +7,20 @@
 
 namespace robfitcongraph {
 
+inline double edge_penalty(double size, double gamma, Index p, double least_size = 1.01) {
+  return (std::log(std::max(size, least_size)) + 4 * gamma * std::log(static_cast<double>(p))) /
+         size;
+}
+
 class Penalty {
  public:
   /// `shares` is empty, or holds each pair's size as a multiple of `size`.
   Penalty(double size, double gamma, Index p, const Matrix& shares) : uniform_(shares.size() == 0) {
-    const double extension = 4 * gamma * std::log(static_cast<double>(p));
-    typical_ = (std::log(std::max(size, 1.01)) + extension) / size;
+    typical_ = edge_penalty(size, gamma, p);
     each_.setConstant(p, p, typical_);
-    for (Index k = 0; k < shares.size(); ++k) {
-      const double own = size * shares(k);  // Below about 3, fewer rows would cost less.
-      each_(k) = (std::log(std::max(own, 3.0)) + extension) / own;
-    }
+    // Below about 3, fewer rows would cost less.
+    for (Index k = 0; k < shares.size(); ++k)
+      each_(k) = edge_penalty(size * shares(k), gamma, p, 3);
     each_.diagonal().setConstant(typical_);
     least_ = each_.minCoeff();
     most_ = each_.maxCoeff();

@@ -1,7 +1,6 @@
 #include "robfitcongraph/search.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "base/parallel.hpp"
@@ -9,6 +8,7 @@
 #include "robfitcongraph/constrained_fit.hpp"
 #include "robfitcongraph/data_error.hpp"
 #include "search/descent.hpp"
+#include "search/lasso_path.hpp"
 
 namespace robfitcongraph {
 namespace {
@@ -37,11 +37,12 @@ class Search {
     require(!(required_.array() && !allowed_.array()).any(), "an edge is required and forbidden");
   }
 
-  Position run(const Execution& execution) const {
+  Position run(const Indices& order, const Execution& execution) const {
     switch (options_.method) {
       case SearchMethod::bic: return by_criterion(execution);
       case SearchMethod::backward: return backward(execution);
       case SearchMethod::forward: return forward(execution);
+      case SearchMethod::screen: return landscape_.at(screened(order), execution);
       default: return landscape_.at(above(Matrix::Constant(p_, p_, options_.threshold)), execution);
     }
   }
@@ -61,6 +62,13 @@ class Search {
   Mask above(const Matrix& sizes) const {
     return required_.array() ||
            (allowed_.array() && correlation(precision_).array().abs() > sizes.array());
+  }
+
+  Mask screened(const Indices& order) const {
+    require(bool(options_.screen), "this method needs a screen");
+    const Matrix partials = -correlation(submatrix(precision_, place_, place_));
+    return required_.array() ||
+           (allowed_.array() && in_order(options_.screen(partials), order).array());
   }
 
   /// Graphs from empty to dense: the pairs that would pay a multiple of the penalty in the complete
@@ -174,17 +182,17 @@ Selection select_graph(const Evidence& evidence, const SearchOptions& options,
   require(shares.size() == 0 || (shares.rows() == p && shares.cols() == p && shares.allFinite() &&
                                  shares.minCoeff() > 0),
           "each pair must have a positive share");
+  if (options.method == SearchMethod::lasso) return select_on_path(evidence, options, execution);
 
   const Matrix precision = standardised_precision(scatter, Graph::complete(p));
-  Indices order(p), place(p);
-  std::iota(order.begin(), order.end(), 0);
+  Indices order = up_to(p), place(p);
   std::stable_sort(order.begin(), order.end(),
                    [&](Index a, Index b) { return precision(a, a) > precision(b, b); });
   for (Index k = 0; k < p; ++k) place[order[k]] = k;
 
   const Search search(evidence, options, precision, order, place);
   const double flops = 2500 * std::pow(static_cast<double>(p), 4);  // Roughly, at small p.
-  Position end = search.run(paid_for(flops, execution));
+  Position end = search.run(order, paid_for(flops, execution));
   Mask start = end.graph.adjacency();
   for (auto& [pair, ratio] : end.steps) {
     start(pair.i, pair.j) = start(pair.j, pair.i) = !start(pair.i, pair.j);

@@ -13,7 +13,10 @@ Stability edge_stability(const DataView& data, const double* frequencies, bool i
   require(!incomplete || resampling.design.simple(), "a design needs complete rows");
   const Graph complete = Graph::complete(data.columns);
   const auto fit_with = [&](const double* counts, const Execution& how) {
-    return fit_graph(*rows_in_memory(data, counts, incomplete), complete, fit_options, how);
+    const auto rows = rows_in_memory(data, counts, incomplete);
+    return search_options.method == SearchMethod::lasso
+               ? fit_for_lasso(*rows, fit_options, how)
+               : fit_graph(*rows, complete, fit_options, how);
   };
   const Population population(data, frequencies, resampling.design,
                               fit_with(frequencies, execution).distances);
@@ -24,9 +27,9 @@ Stability edge_stability(const DataView& data, const double* frequencies, bool i
     const Fit fit = fit_with(population.draw_frequencies(random).data(), alone);
     if (!fit.converged) return;
     const double n = fit.effective_n(), s = fit.variance_factor;
-    const Evidence evidence{fit.unconstrained.scatter,
-                            (std::isinf(fit_options.df) ? n : n / s) / design_effect,
-                            (fit_options.center ? n : n - 1) / s, pair_shares(fit.patterns)};
+    const Evidence evidence{
+        fit.unconstrained.scatter, (std::isinf(fit_options.df) ? n : n / s) / design_effect,
+        (fit_options.center ? n : n - 1) / s, fit.marginal ? Matrix() : pair_shares(fit.patterns)};
     const Mask chosen = select_graph(evidence, search_options, alone).adjacency;
     const std::lock_guard lock(mutex);
     stability.chosen += chosen.cast<double>();

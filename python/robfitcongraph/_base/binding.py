@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from .types import Floats, Indices, Mask
 
 
@@ -59,6 +61,18 @@ class Rules(NamedTuple):
     required: Mask
     forbidden: Mask
     test: Callable[[float, float, Floats, Mask], float]
+    screen: Callable[[Floats], Mask] = np.isfinite  # It keeps every pair.
+
+
+class LassoOptions(NamedTuple):
+    """As the core's."""
+
+    penalty: float | None
+    multiples: Floats | None
+    size: float
+    gamma: float
+    tol: float
+    max_iter: int
 
 
 class Question(NamedTuple):

@@ -1,14 +1,15 @@
 from collections.abc import Callable
 from typing import Protocol, TypedDict
 
-from .binding import Options, Patterns, Question, Rows, Rules, Searched
-from .types import Floats, Mask
+from .binding import LassoOptions, Options, Patterns, Question, Rows, Rules, Searched
+from .types import Floats, Indices, Mask
 
 available: list[str]
 instruction_set: str
 compiler: str
 eigen_version: str
 vector_bytes: int
+path_length: int
 
 class FoundPatterns(TypedDict):
     observed: Mask
@@ -47,17 +48,31 @@ class Fit(TypedDict):
     passes: int
     sweeps: float
     converged: bool
+    marginal: bool
+    marginal_effect: float
     findings: list[Finding]
 
-def fit_graph(rows: Rows, adjacency: Mask, options: Options, threads: int, /) -> Fit: ...
+# Without a graph, the fit holds the scatter for a lasso.
+def fit_graph(rows: Rows, adjacency: Mask | None, options: Options, threads: int, /) -> Fit: ...
 def fit_from_scatter(
     scatter: Floats, adjacency: Mask, n: float, tol: float, max_iter: int, /
 ) -> Fit: ...
+def inspect_scatter(scatter: Floats, n: float, /) -> list[Finding]: ...
+def symmetrised(matrix: Floats, tol: float, /) -> Floats | None: ...
 def standardised_precision(scatter: Floats, adjacency: Mask, /) -> Floats: ...
 def maximum_cardinality_order(adjacency: Mask, priority: Floats, /) -> list[int]: ...
 def pair_variances(
     of_edges: bool, fitted: Floats, adjacency: Mask, patterns: Patterns | None, /
 ) -> Floats: ...
+
+class InformationCost(TypedDict):
+    side: int
+    flops: float
+
+def information_cost(
+    of_edges: bool, adjacency: Mask, patterns: Patterns | None, /
+) -> InformationCost: ...
+def missing_partials(scatter: Floats, adjacency: Mask, /) -> Floats: ...
 def bootstrap_deviances(
     rows: Rows,
     adjacency: Mask,
@@ -83,14 +98,21 @@ def block_moments(
     location: Floats, scatter: Floats, n: float, df: float, table: Floats, /
 ) -> Floats: ...
 def inspect_block(
-    location: Floats, scatter: Floats, distances: Floats, df: float, table: Floats, /
+    location: Floats,
+    scatter: Floats,
+    distances: Floats,
+    df: float,
+    marginal: bool,
+    table: Floats,
+    /,
 ) -> list[Finding]: ...
 def fit_blocks(
     ask: Ask,
     ask_moments: Callable[[Floats, Floats, float, float], Floats],
     origin: Floats,
     scale: Floats,
-    adjacency: Mask,
+    count: float,
+    adjacency: Mask | None,
     options: Options,
     /,
 ) -> Fit: ...
@@ -111,7 +133,9 @@ class Stability(TypedDict):
     chosen: Floats
     succeeded: int
 
-def select_graph(searched: Searched, rules: Rules, threads: int, /) -> Selection: ...
+def select_graph(
+    searched: Searched, rules: Rules, progress: Callable[[int], object], threads: int, /
+) -> Selection: ...
 def edge_stability(
     rows: Rows,
     options: Options,
@@ -122,3 +146,20 @@ def edge_stability(
     threads: int,
     /,
 ) -> Stability: ...
+
+class Entries(TypedDict):
+    rows: Indices
+    columns: Indices
+    values: Floats
+
+class Lasso(TypedDict):
+    scatter: Floats
+    precision: Entries
+    penalty: float
+    sweeps: int
+    converged: bool
+    path: list[dict[str, float]]
+
+def fit_lasso(
+    scatter: Floats, options: LassoOptions, progress: Callable[[int], object], threads: int, /
+) -> Lasso: ...

@@ -3,10 +3,11 @@
 from collections.abc import Hashable, Iterable
 
 from .._base import arguments
+from .._base.errors import DegenerateDataError
 from .._base.graph import as_graph
 from .._base.types import CenterLike, ColumnLike, GraphLike, TableLike
 from .._input.reading import read_problem
-from .._input.scatter import read_scatter
+from .._input.scatter import read_sample_size, read_scatter
 from .result import GraphFit
 from .run import fit_problem, fit_scatter, wants_direct
 
@@ -37,8 +38,9 @@ def fit_graph(
     Parameters
     ----------
     X : array_like or DataFrame, shape (n, p)
-        One row per observation, with n > p. It is never changed, and a float64 array is not
-        copied. A Dask array or DataFrame is fitted where it lies.
+        One row per observation. It is never changed, and a float64 array is not copied. A Dask
+        array or DataFrame is fitted where it lies. With n <= p the graph must be sparse enough for
+        the rows, and there is no deviance.
     amat : array_like, DataFrame, list of edges, Graph or networkx.Graph, optional
         The graph. A matrix is symmetric, 0/1 or boolean, and its diagonal is ignored. Labels are
         matched to the columns by name. The default is the complete graph.
@@ -87,7 +89,8 @@ def fit_graph(
     Raises
     ------
     DegenerateDataError
-        If no estimate exists, as for a constant column or too many identical rows.
+        If no estimate exists, as for a constant column, too many identical rows, or a clique of n
+        variables.
 
     Examples
     --------
@@ -136,11 +139,11 @@ def fit_from_scatter(
     Parameters
     ----------
     S : array_like or DataFrame, shape (p, p)
-        Symmetric and positive definite.
+        Symmetric, and positive definite if n > p.
     amat : array_like, DataFrame, list of edges, Graph, networkx.Graph or None
         The graph, as for `fit_graph`.
     n : float
-        The number of observations behind ``S``; more than p.
+        The number of observations behind ``S``.
     sigma1 : float, default 1
         The variance factor of the estimator behind ``S``; see `find_sigma1`. 1 is right for the
         sample covariance of normal data, and too small for that of heavy-tailed data.
@@ -162,10 +165,11 @@ def fit_from_scatter(
     """
     scatter, labels = read_scatter(S, names)
     graph = as_graph(amat, labels)
-    if not arguments.positive("n", n) > len(labels):
-        raise ValueError(f"n must exceed the number of variables, {len(labels)}, but it is {n!r}")
-    if n > 1e100:
-        raise ValueError(f"n must be at most 1e100, not {n!r}")
+    if read_sample_size(n) <= len(labels) and not graph.missing_edges:
+        raise DegenerateDataError(
+            f"for the complete graph n must exceed the number of variables, {len(labels)}, but it "
+            f'is {n!r}. Give a sparser graph, or find one with method="lasso"'
+        )
     sigma1 = arguments.positive("sigma1", sigma1)
     tol, max_iter = arguments.positive("tol", tol), arguments.count("max_iter", max_iter)
     return fit_scatter(scatter, graph, n, sigma1, tol, max_iter)

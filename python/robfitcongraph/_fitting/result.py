@@ -1,6 +1,7 @@
 """The result of a fit."""
 
 import dataclasses
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base import arguments, core
-from .._base.errors import import_extra
+from .._base.errors import import_extra, warn
 from .._base.frames import computed
 from .._base.frozen import Frozen, read_only
 from .._base.graph import Graph
@@ -17,13 +18,14 @@ from .._base.types import DataFrame, Floats, Names
 from .._inference import edges, outliers
 from .._inference.evidence import Evidence, from_stored, to_stored
 from .._inference.matrices import partials_from_precision, standardise
+from .._inference.pairwise import UNTESTABLE, pairwise_pvalue
 from .._inference.pvalues import (
     adjusted_pvalue,
     chi_square_tail,
     warn_if_fractional,
     warn_if_undefined,
 )
-from .summary import Facts, html_summary, one_line, text_summary
+from .summary import Facts, html_report, one_line, paragraphs, text_report
 
 _R_FIELDS = ("Shat", "mu", "pval", "dev", "missing_edges", "sigma1", "em_it", "ips_it")
 
@@ -42,7 +44,8 @@ class GraphFit(Frozen):
     mu : ndarray, shape (p,)
         The location.
     dev : float
-        The deviance, n (log det Shat - log det S), where S is the unconstrained estimate.
+        The deviance, n (log det Shat - log det S), where S is the unconstrained estimate. It is NaN
+        unless there are more rows than columns.
     sigma1 : float
         What the deviance is divided by for ``pval``.
     em_it : int
@@ -62,6 +65,7 @@ class GraphFit(Frozen):
     distances : ndarray, shape (rows of X,)
         Squared Mahalanobis distances, NaN for a dropped row. They are those that set the weights:
         from the unconstrained estimate for the plug-in estimator, and from ``Shat`` for the direct.
+        With no more rows than columns, the former are from its diagonal alone.
         An incomplete row's is that of its observed values. On Dask they are a lazy array.
 
     Examples
@@ -106,7 +110,10 @@ class GraphFit(Frozen):
 
     @property
     def pval(self) -> float:
-        """R's p-value: the chi-square tail of ``dev / sigma1``. It needs n far above p."""
+        """R's p-value: the chi-square tail of ``dev / sigma1``. It needs n far above p.
+
+        It is NaN, as ``dev`` is, unless there are more rows than columns.
+        """
         warn_if_fractional(self._evidence)
         return self._plain
 
@@ -116,9 +123,13 @@ class GraphFit(Frozen):
 
         It allows for ``survey_weights`` and ``clusters``. With ``elliptical=True``, a given
         ``sigma1`` or EM it assumes elliptical data. It is NaN, with a warning, if n is barely
-        above p.
+        above p. With no more rows than columns it is the least ``pval_holm`` of
+        `absent_edge_table`, and assumes elliptical data.
         """
         warn_if_fractional(self._evidence)
+        if self._evidence.wide and math.isnan(self._adjusted):
+            warn(f"there is no adjusted p-value: {UNTESTABLE}")
+            return math.nan
         return warn_if_undefined(self._adjusted, self._evidence, ~self.graph.adjacency)
 
     @cached_property
@@ -169,7 +180,8 @@ class GraphFit(Frozen):
         Raises
         ------
         MemoryError
-            At once, if the information matrix would not fit. It is also a ValueError.
+            At once, if the information matrix would not fit. It is also a ValueError. If it would
+            take minutes, a warning says so first.
 
         Examples
         --------
@@ -191,8 +203,8 @@ class GraphFit(Frozen):
         Table
             With the columns ``source, target, residual, statistic, pval, pval_holm``. ``residual``
             is the observed correlation less the fitted one, and ``statistic`` is chi-square on one
-            degree of freedom, or F with clusters. ``pval_holm`` allows for the number of missing
-            edges.
+            degree of freedom, or F with clusters or with no more rows than columns. ``pval_holm``
+            allows for the number of missing edges.
 
         Examples
         --------
@@ -241,7 +253,7 @@ class GraphFit(Frozen):
         >>> fit_graph(datasets.load_marks()).summary().splitlines()[0]
         'Graphical model: t M-estimator with df=3, plug-in'
         """
-        return text_summary(self._facts(), self.partial_correlation)
+        return text_report(paragraphs(self._facts()), self.graph, self.partial_correlation)
 
     def to_pandas(self, matrix: str = "Shat") -> DataFrame:
         """Return one of the matrices as a labelled ``pandas.DataFrame``.
@@ -257,10 +269,7 @@ class GraphFit(Frozen):
         >>> print(frame.loc["algebra", "analysis"].round(2))
         0.7
         """
-        options = ("Shat", "precision", "correlation", "partial_correlation")
-        values = getattr(self, arguments.choice("matrix", matrix, options))
-        names = list(self.names)
-        return import_extra("pandas", "pandas").DataFrame(values.copy(), names, names)
+        return labelled_matrix(self, matrix)
 
     def keys(self) -> tuple[str, ...]:
         """Return the names of R's eight fields.
@@ -285,15 +294,19 @@ class GraphFit(Frozen):
         return one_line(self._facts())
 
     def _repr_html_(self) -> str:
-        return html_summary(self._facts(), self.partial_correlation)
+        return html_report(paragraphs(self._facts()), self.graph, self.partial_correlation)
 
     @property
     def _plain(self) -> float:
+        if self._evidence.wide:
+            return math.nan
         return chi_square_tail(self.dev / self.sigma1, self.missing_edges)
 
     @cached_property
     def _adjusted(self) -> float:
         evidence = self._evidence
+        if evidence.wide:
+            return pairwise_pvalue(evidence, self.graph)
         return adjusted_pvalue(evidence, evidence.log_det_ratio, self.graph.adjacency)
 
     @cached_property
@@ -328,6 +341,12 @@ class GraphFit(Frozen):
 
     def _restore(self, fields: dict[str, Any]) -> None:
         super()._restore(fields | {"_evidence": from_stored(fields["_evidence"])})
+
+
+def labelled_matrix(fit: Any, matrix: str) -> DataFrame:
+    options = ("Shat", "precision", "correlation", "partial_correlation")
+    values, names = getattr(fit, arguments.choice("matrix", matrix, options)), list(fit.names)
+    return import_extra("pandas", "pandas").DataFrame(values.copy(), names, names)
 
 
 def evidence_of(fit: GraphFit) -> Evidence:

@@ -6,19 +6,21 @@ import dataclasses
 import math
 from typing import Any
 
+import numpy as np
+
 from .._base import arguments, core
 from .._base.binding import DataError, Patterns
 from .._base.errors import ConvergenceWarning, MissingDataWarning, warn
 from .._base.graph import Graph
 from .._base.names import sentence
-from .._base.types import Floats
+from .._base.types import Floats, Mask
 from .._inference.constants import constants
-from .._inference.doubts import doubts
-from .._inference.evidence import Evidence, PairFactors
+from .._inference.doubts import about_gaps, doubts
+from .._inference.evidence import Evidence, MarginalDesign, PairFactors
 from .._input.blocks import Blocks
 from .._input.diagnose import explain, explain_scatter
 from .._input.misread import about_headings
-from .._input.notes import Note, Setting, about_categories, warn_if_serious, word
+from .._input.notes import Note, Setting, about_categories, about_shape, warn_if_serious, word
 from .._input.problem import Problem
 from .result import GraphFit, evidence_of, with_evidence
 
@@ -45,12 +47,12 @@ def wants_direct(plug_in: object, direct: object, problem: Problem) -> bool:
     return chosen
 
 
-def _run_core(problem: Problem, graph: Graph, direct: bool, by_pair: bool) -> core.Fit:
+def _run_core(problem: Problem, adjacency: Mask | None, direct: bool, by_pair: bool) -> core.Fit:
     def fit(problem: Problem) -> core.Fit:
         options = problem.options(direct, by_pair)
         if isinstance(blocks := problem.data.values, Blocks):
-            return blocks.fit(graph.adjacency, options)
-        return core.fit_graph(problem.rows(), graph.adjacency, options, problem.threads)
+            return blocks.fit(adjacency, options)
+        return core.fit_graph(problem.rows(), adjacency, options, problem.threads)
 
     try:
         return fit(problem)
@@ -58,19 +60,18 @@ def _run_core(problem: Problem, graph: Graph, direct: bool, by_pair: bool) -> co
         raise explain(error, problem, fit) from None
 
 
-def _warn_unconverged(max_iter: int, by_em: bool = False) -> None:
+def warn_unconverged(max_iter: int, by_em: bool = False) -> None:
     message = f"the fit did not converge in max_iter={max_iter} iterations. Raise max_iter or tol"
     if by_em:
         message += ". If that fails, too few rows hold some columns together for an estimate"
     warn(message, ConvergenceWarning)
 
 
-def _result(raw: core.Fit, graph: Graph, sigma1: float, direct: bool, **facts: Any) -> GraphFit:
-    """Make a result of the core's fit, and of the ``facts`` of its evidence that the core lacks."""
-    has_rows = facts["df"] is not None
-    evidence = Evidence(
+def _evidence(raw: core.Fit, **facts: Any) -> Evidence:
+    """Make evidence of the core's fit, and of the ``facts`` that the core lacks."""
+    return Evidence(
         scatter=raw["unconstrained"],
-        location=raw["unconstrained_location"] if has_rows else None,
+        location=raw["unconstrained_location"] if facts["df"] is not None else None,
         n=round(raw["n"]) if raw["n"].is_integer() or facts.get("survey") else raw["n"],
         effective_n=raw["effective_n"],
         dropped=raw["dropped"],
@@ -80,10 +81,36 @@ def _result(raw: core.Fit, graph: Graph, sigma1: float, direct: bool, **facts: A
         log_det_ratio=raw["log_det_ratio"],
         **facts,
     )
+
+
+def _evidence_of_rows(raw: core.Fit, problem: Problem, sigma1: float | None) -> Evidence:
+    design = None
+    if raw["marginal"] and problem.has_design:
+        clusters = problem.clusters_among(~np.isnan(raw["distances"]))
+        design = MarginalDesign(raw["marginal_effect"], clusters)
+    return _evidence(
+        raw,
+        df=problem.df,
+        tol=problem.tol,
+        variance_factor=sigma1 or raw["variance_factor"],
+        estimated_means=int(problem.center is None),
+        marginal_design=design,
+        survey=problem.survey,
+        fractional=problem.fractional,
+        row_labels=problem.data.row_labels,
+        dimensions=problem.dimensions,
+        weightless=problem.weightless,
+    )
+
+
+def _result(
+    raw: core.Fit, evidence: Evidence, graph: Graph, sigma1: float, direct: bool
+) -> GraphFit:
+    has_rows = evidence.df is not None
     return GraphFit(
         Shat=raw["scatter"],
         mu=raw["location"] if has_rows else None,
-        dev=raw["deviance"],
+        dev=math.nan if evidence.wide else raw["deviance"],
         sigma1=sigma1,
         em_it=raw["passes"],
         ips_it=raw["sweeps"] if direct else int(raw["sweeps"]),
@@ -113,47 +140,62 @@ def _about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
         if notes:  # A saved index counts the rows too, which needs no second warning.
             findings = [one for one in findings if one["kind"] != "counter"]
         notes += word(findings, problem.setting(raw["n"]))
-    return notes + about_categories(names, problem.data.categories)
+    return (
+        notes + about_shape(raw["n"], len(names)) + about_categories(names, problem.data.categories)
+    )
 
 
-def fit_problem(
-    problem: Problem, graph: Graph, sigma1: float | None, direct: bool, *, again: bool = False
-) -> GraphFit:
-    """Fit and warn. If the problem is being fitted ``again``, what its rows lack is no news."""
-    if sigma1 is not None:
-        sigma1 = arguments.positive("sigma1", sigma1)
-        if problem.has_design:
-            raise ValueError(
-                "sigma1 sets one variance for all pairs, which survey_weights and clusters would "
-                "overrule. Leave it out"
-            )
-    by_pair = sigma1 is None and not (problem.elliptical or problem.incomplete)
-    raw = _run_core(problem, graph, direct, by_pair)
+def _read_sigma1(sigma1: float | None, problem: Problem) -> float | None:
+    if sigma1 is None:
+        return None
+    checked = arguments.positive("sigma1", sigma1)
+    if problem.has_design:
+        raise ValueError(
+            "sigma1 sets one variance for all pairs, which survey_weights and clusters would "
+            "overrule. Leave it out"
+        )
+    return checked
+
+
+def _warn_of_losses(raw: core.Fit, problem: Problem, again: bool) -> None:
     if raw["dropped"] and not again:
         warn(
             f"dropped {raw['dropped']} of {problem.data.values.shape[0]} rows for missing values",
             MissingDataWarning,
         )
     if not raw["converged"]:
-        _warn_unconverged(problem.max_iter, problem.incomplete)
-    fit = _result(
-        raw,
-        graph,
-        sigma1 or constants(math.inf, problem.df, len(graph.names)).sigma1,
-        direct,
-        df=problem.df,
-        tol=problem.tol,
-        variance_factor=sigma1 or raw["variance_factor"],
-        estimated_means=int(problem.center is None),
-        survey=problem.survey,
-        fractional=problem.fractional,
-        row_labels=problem.data.row_labels,
-        dimensions=problem.dimensions,
-        weightless=problem.weightless,
-    )
+        warn_unconverged(problem.max_iter, problem.incomplete)
+
+
+def fit_problem(
+    problem: Problem, graph: Graph, sigma1: float | None, direct: bool, *, again: bool = False
+) -> GraphFit:
+    """Fit and warn. If the problem is being fitted ``again``, what its rows lack is no news."""
+    sigma1 = _read_sigma1(sigma1, problem)
+    by_pair = sigma1 is None and not (problem.elliptical or problem.incomplete)
+    raw = _run_core(problem, graph.adjacency, direct, by_pair)
+    _warn_of_losses(raw, problem, again)
+    evidence = _evidence_of_rows(raw, problem, sigma1)
+    sigma1 = sigma1 or constants(math.inf, problem.df, evidence.p).sigma1
     notes = _about_the_rows(problem, raw)
-    notes += [Note(doubt, serious=True) for doubt in doubts(evidence_of(fit), graph.names)]
-    return with_notes(fit, notes, quietly=again)
+    notes += [Note(doubt, serious=True) for doubt in doubts(evidence, graph.names)]
+    return with_notes(_result(raw, evidence, graph, sigma1, direct), notes, quietly=again)
+
+
+def scatter_for_lasso(
+    problem: Problem, sigma1: float | None = None, *, again: bool = False
+) -> tuple[Evidence, bool, list[Note]]:
+    """Return evidence that concerns no graph, whether it converged, and the notes on its rows."""
+    sigma1 = _read_sigma1(sigma1, problem)
+    raw = _run_core(problem, None, direct=False, by_pair=problem.has_design)
+    _warn_of_losses(raw, problem, again)
+    evidence = _evidence_of_rows(raw, problem, sigma1)
+    notes = _about_the_rows(problem, raw) + about_gaps(
+        evidence, problem.data.names, raw["marginal"]
+    )
+    if raw["marginal"] and evidence.patterns:  # Every pair's correlation is then equally noisy.
+        evidence = dataclasses.replace(evidence, patterns=None, effective_n=evidence.n)
+    return evidence, raw["converged"], notes
 
 
 def _constrained(scatter: Floats, graph: Graph, n: float, tol: float, max_iter: int) -> core.Fit:
@@ -162,7 +204,7 @@ def _constrained(scatter: Floats, graph: Graph, n: float, tol: float, max_iter: 
     except DataError as error:
         raise explain_scatter(error, graph.names) from None
     if not raw["converged"]:
-        _warn_unconverged(max_iter)
+        warn_unconverged(max_iter)
     return raw
 
 
@@ -170,7 +212,8 @@ def fit_scatter(
     scatter: Floats, graph: Graph, n: float, sigma1: float, tol: float, max_iter: int
 ) -> GraphFit:
     raw = _constrained(scatter, graph, n, tol, max_iter)
-    fit = _result(raw, graph, sigma1, direct=False, df=None, tol=tol, variance_factor=sigma1)
+    evidence = _evidence(raw, df=None, tol=tol, variance_factor=sigma1)
+    fit = _result(raw, evidence, graph, sigma1, direct=False)
     return with_notes(fit, word(raw["findings"], Setting(graph.names, n)))
 
 

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._base.names import plural, sentence
 from .._base.table import Table, html_block, html_lines, pair_table, printable
 from .._base.types import Floats
 from .._inference.evidence import Evidence
+from .._inference.pairwise import UNTESTABLE
 from .._inference.pvalues import FRACTIONAL, why_undefined
 
 
@@ -78,7 +80,7 @@ def _adjusted_for(evidence: Evidence) -> str:
 def _assumptions(evidence: Evidence) -> list[str]:
     if evidence.df is None:
         return [
-            f"Both take S to be as precise as the covariance of n / sigma1 normal rows, with "
+            f"Tests take S to be as precise as the covariance of n / sigma1 normal rows, with "
             f"sigma1={evidence.variance_factor:g}.",
             "Heavy tails make it less so, and a true graph is then rejected far too often. Pass",
             "sigma1=find_sigma1(df_data, df_est, p), or give the rows to fit_graph.",
@@ -125,28 +127,40 @@ def _about_the_test(fit: Facts) -> list[str]:
         return lines
     if evidence.selected:
         advice = "The graph was chosen from these same data, so a p-value is not a test of it"
-    elif math.isnan(fit.pval_adjusted):
-        advice = "Report neither: " + why_undefined("adjustment", evidence, ~fit.graph.adjacency)
-    else:
+    elif not math.isnan(fit.pval_adjusted):
         advice = "Report pval_adjusted. A small value says that the graph lacks an edge"
+    elif evidence.wide:
+        advice = f"There is no test: {UNTESTABLE}"
+    else:
+        advice = "Report neither: " + why_undefined("adjustment", evidence, ~fit.graph.adjacency)
+    missing = f"{dof} missing {plural('edge', dof)}"
+    if evidence.wide:
+        lines = [
+            "With no more rows than columns there is no deviance, so dev and pval are NaN.",
+            f"  pval_adjusted = {fit.pval_adjusted:<9.4g} the least p-value of {missing}, "
+            "adjusted for their number",
+        ]
+    else:
+        lines = [
+            f"Deviance {fit.dev:.4g} on {missing}",
+            f"  pval_adjusted = {fit.pval_adjusted:<9.4g} adjusted for {_adjusted_for(evidence)}",
+            f"  pval          = {fit.pval:<9.4g} R's chi-square test, for n far above p",
+        ]
+    return [*lines, advice + ".", *_assumptions(evidence)]
+
+
+def note_paragraphs(notes: Iterable[str]) -> list[list[str]]:
     return [
-        f"Deviance {fit.dev:.4g} on {dof} missing {plural('edge', dof)}",
-        f"  pval_adjusted = {fit.pval_adjusted:<9.4g} adjusted for {_adjusted_for(evidence)}",
-        f"  pval          = {fit.pval:<9.4g} R's chi-square test, for n far above p",
-        advice + ".",
-        *_assumptions(evidence),
-    ]
-
-
-def _paragraphs(fit: Facts) -> list[list[str]]:
-    notes = [*fit.evidence.notes, *([sentence(FRACTIONAL)] if fit.evidence.fractional else [])]
-    wrapped = [
         textwrap.wrap(
             f"Note: {printable(note)}", 100, subsequent_indent="  ", break_on_hyphens=False
         )
         for note in notes
     ]
-    return [_about_the_fit(fit), *wrapped, _about_the_test(fit)]
+
+
+def paragraphs(fit: Facts) -> list[list[str]]:
+    notes = [*fit.evidence.notes, *([sentence(FRACTIONAL)] if fit.evidence.fractional else [])]
+    return [_about_the_fit(fit), *note_paragraphs(notes), _about_the_test(fit)]
 
 
 def _strongest_edges(graph: Graph, partial: Floats) -> Table:
@@ -156,11 +170,11 @@ def _strongest_edges(graph: Graph, partial: Floats) -> Table:
     return pair_table(graph.names, pairs, partial_correlation=partial[pairs])
 
 
-def text_summary(fit: Facts, partial: Floats) -> Report:
-    parts = *_paragraphs(fit), [repr(_strongest_edges(fit.graph, partial))]
+def text_report(words: list[list[str]], graph: Graph, partial: Floats) -> Report:
+    parts = *words, [repr(_strongest_edges(graph, partial))]
     return Report("\n\n".join("\n".join(lines) for lines in parts))
 
 
-def html_summary(fit: Facts, partial: Floats) -> str:
-    words = "".join(map(html_lines, _paragraphs(fit)))
-    return html_block(words + _strongest_edges(fit.graph, partial)._repr_html_())
+def html_report(words: list[list[str]], graph: Graph, partial: Floats) -> str:
+    table = _strongest_edges(graph, partial)._repr_html_()
+    return html_block("".join(map(html_lines, words)) + table)

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._base.names import columns_named
 from .._base.types import Names
+from .._input.notes import Note
 from .evidence import Evidence
 
 _FEW_CLUSTERS = 20
@@ -33,9 +34,8 @@ def _about_em(evidence: Evidence, names: Names) -> list[str]:
 
 
 def _about_the_design(evidence: Evidence) -> list[str]:
-    if (factors := evidence.pair_factors) is None:
-        return []
-    count, worth = factors.clusters, factors.dof + 1
+    factors, count = evidence.pair_factors, evidence.clusters
+    worth = factors.dof + 1 if factors else count
     uneven = f", worth {worth:.0f} of equal size" if worth < count - 0.5 else ""
     if count and worth < _FEW_CLUSTERS - 0.5:
         return [
@@ -43,7 +43,7 @@ def _about_the_design(evidence: Evidence) -> list[str]:
             f"{_FEW_CLUSTERS} or more to hold their level"
         ]
     # The factors fall short by about the leverage squared, and a test of p^2 pairs sees 1 / p.
-    if factors.leverage**2 * evidence.p < 0.25:
+    if factors is None or factors.leverage**2 * evidence.p < 0.25:
         return []
     if count:
         cause, remedy = f"there are too few clusters, {count}{uneven},", "Use fewer variables"
@@ -53,6 +53,29 @@ def _about_the_design(evidence: Evidence) -> list[str]:
         f"{cause} for {evidence.p} variables. A true graph may be rejected too often, and "
         f"intervals may be too short. {remedy}"
     ]
+
+
+def about_gaps(evidence: Evidence, names: Names, marginal: bool) -> list[Note]:
+    """Say what missing values do to a lasso's scatter, which is EM's unless it is ``marginal``."""
+    if evidence.patterns is None:
+        return []
+    shares = evidence.patterns.shares / evidence.patterns.shares.sum()
+    lacking = ~evidence.patterns.observed @ shares
+    worst = columns_named(names, [int(lacking.argmax())])
+    if marginal and lacking.max() > 0.05:
+        text = (
+            "the rows are too few for EM, so each gap counts as its column's mean. That "
+            f"understates the correlations, by about {lacking.mean():.1%} on average, and most "
+            f"for {worst}, which lacks {lacking.max():.0%} of its values"
+        )
+        return [Note(text, serious=lacking.mean() > 0.1)]
+    if not marginal and 1 - lacking.max() < np.median(1 - lacking) / 2:
+        text = (
+            f"{worst} lacks {lacking.max():.0%} of its values, so its correlations are noisier "
+            "than one penalty allows for, and it may get false edges. select_graph allows for that"
+        )
+        return [Note(text, serious=True)]
+    return []
 
 
 def doubts(evidence: Evidence, names: Names) -> list[str]:

@@ -1,8 +1,6 @@
 """Intervals for the edges of a fit, and score tests for the edges that it lacks."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc, fdtrc, ndtr, ndtri, stdtr, stdtrit
@@ -14,23 +12,31 @@ from .._base.graph import Graph
 from .._base.machine import require_memory
 from .._base.names import columns_named
 from .._base.table import Table, pair_table
-from .._base.types import Floats
+from .._base.types import Floats, Indices
 from .evidence import Evidence
+from .pairwise import pairwise_table
 from .pvalues import holm, too_few_rows, warn_if_fractional
+
+_FLOPS_PER_MINUTE = 2e12  # Of a fast core.
 
 
 def _variances(
     evidence: Evidence, graph: Graph, fitted: Floats, of_edges: bool
 ) -> tuple[Any, Floats]:
     """Return the joined or the missing pairs, and their Gaussian variances per row."""
-    p = evidence.p
     warn_if_fractional(evidence)
-    side = p + graph.n_edges if evidence.patterns else min(p + graph.n_edges, graph.missing_edges)
-    require_memory(
-        3 * side * side + side * p,
-        f"the information matrix of this graph, {side:,} x {side:,},",
-        "A graph with few edges, or with few missing, needs less.",
+    cost = core.information_cost(of_edges, graph.adjacency, evidence.patterns)
+    side, what = (
+        cost["side"],
+        f"the information matrix of this graph, {cost['side']:,} x {cost['side']:,},",
     )
+    advice = "A graph with few edges, or with few missing, needs less."
+    require_memory(3 * side * side + side * evidence.p, what, advice)
+    if (minutes := cost["flops"] / _FLOPS_PER_MINUTE) > 1:
+        warn(
+            f"this will take about {minutes:.0f} to {3 * minutes:.0f} minutes, for {what[:-1]}. "
+            + advice[:-1]
+        )
     try:
         variances = core.pair_variances(of_edges, fitted, graph.adjacency, evidence.patterns)
     except DataError as error:
@@ -50,35 +56,56 @@ def _left_over(evidence: Evidence, spent: Floats, what: str) -> Floats:
     return np.where(left > 0, left, np.nan)
 
 
-def edge_table(
-    evidence: Evidence, graph: Graph, fitted: Floats, partials: Floats, level: float
-) -> Table:
+class EdgeErrors(NamedTuple):
+    """The standard errors of the edges on Fisher's z scale, and the law that they go with."""
+
+    pairs: tuple[Indices, Indices]
+    se_z: Floats
+    dof: float | None  # Student's; None for the normal law.
+
+    def pvalues(self, rho: Floats) -> Floats:
+        ratio = -abs(np.arctanh(rho)) / self.se_z
+        return np.asarray(2 * (ndtr(ratio) if self.dof is None else stdtr(self.dof, ratio)))
+
+    def reach(self, level: float) -> Floats:
+        tail = (1 - level) / 2
+        return np.asarray(
+            -(ndtri(tail) if self.dof is None else stdtrit(self.dof, tail)) * self.se_z
+        )
+
+
+def edge_errors(evidence: Evidence, graph: Graph, fitted: Floats, partials: Floats) -> EdgeErrors:
     (i, j), variances = _variances(evidence, graph, fitted, of_edges=True)
-    degree, rho = graph.adjacency.sum(axis=0), partials[i, j]
+    degree = graph.adjacency.sum(axis=0)
     se = np.sqrt(
         variances / _left_over(evidence, 1 + (degree[i] + degree[j]) / 2, "standard error")
     )
-    cdf: Callable[[Any], Any]
-    quantile: Callable[[Any], Any]
     if factors := evidence.pair_factors:
         se *= np.sqrt(factors.intervals[i, j])
-        cdf, quantile = partial(stdtr, factors.dof), partial(stdtrit, factors.dof)
-    else:
-        cdf, quantile = ndtr, ndtri
-    z, se_z = np.arctanh(rho), se / (1 - rho**2)  # Fisher's scale.
-    reach = -quantile((1 - level) / 2) * se_z
+    return EdgeErrors((i, j), se / (1 - partials[i, j] ** 2), factors.dof if factors else None)
+
+
+def edge_table(
+    evidence: Evidence, graph: Graph, fitted: Floats, partials: Floats, level: float
+) -> Table:
+    errors = edge_errors(evidence, graph, fitted, partials)
+    rho, reach = partials[errors.pairs], errors.reach(level)
+    z = np.arctanh(rho)
     return pair_table(
         graph.names,
-        (i, j),
+        errors.pairs,
         partial_correlation=rho,
-        se=se,
+        se=errors.se_z * (1 - rho**2),
         lower=np.tanh(z - reach),
         upper=np.tanh(z + reach),
-        pval=np.asarray(2 * cdf(-abs(z) / se_z)),
+        pval=errors.pvalues(rho),
     )
 
 
 def absent_edge_table(evidence: Evidence, graph: Graph, fitted: Floats) -> Table:
+    if evidence.wide:
+        warn_if_fractional(evidence)
+        return pairwise_table(evidence, graph)
     (i, j), variances = _variances(evidence, graph, fitted, of_edges=False)
     degree, residual = graph.adjacency.sum(axis=0), evidence.residual[i, j]
     # A pair's residual is a partial correlation given a set that separates it. The neighbours of

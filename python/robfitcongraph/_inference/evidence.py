@@ -1,6 +1,6 @@
 """All that inference needs to know about a fit's data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -23,6 +23,13 @@ class PairFactors(NamedTuple):
     clusters: int  # 0 without any.
 
 
+class MarginalDesign(NamedTuple):
+    """What is known of survey weights and clusters when the rows are too few for PairFactors."""
+
+    design_effect: float
+    clusters: int  # 0 without any.
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Evidence:
     """The unconstrained estimate, how precise it is, and how far it lies from one graph.
@@ -40,6 +47,7 @@ class Evidence:
     variance_factor: float  # s: the scatter is as precise as the covariance of n / s normal rows.
     estimated_means: int = 1  # For each column: 0 with a known center.
     pair_factors: PairFactors | None = None  # None takes the rows to be elliptical.
+    marginal_design: MarginalDesign | None = None
     survey: bool = False  # Whether the rows had sampling weights.
     fractional: bool = False  # Whether they had frequencies that are not whole numbers.
 
@@ -48,8 +56,9 @@ class Evidence:
     patterns: Patterns | None = None
     dimensions: Any = None  # The number of values in each row; None if the rows are complete.
 
-    residual: Floats  # The unconstrained correlations less the graph's.
-    log_det_ratio: float  # T: the plug-in deviance for each effective row.
+    # The unconstrained correlations less the graph's; empty before there is a graph.
+    residual: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    log_det_ratio: float = 0  # T: the plug-in deviance for each effective row.
     selected: bool = False  # Whether these data chose the graph.
     chance_edges: float | None = None  # About how many that search finds among unrelated variables.
     notes: tuple[str, ...] = ()
@@ -60,23 +69,31 @@ class Evidence:
         return len(self.scatter)
 
     @property
+    def wide(self) -> bool:
+        """Whether the rows are too few for a deviance. T is then known only up to a constant."""
+        return self.n <= self.p
+
+    @property
     def row_sizes(self) -> Any:
         """The number of values in each row, or one number for all."""
         return self.p if self.dimensions is None else self.dimensions
 
     @property
     def clusters(self) -> int:
-        return self.pair_factors.clusters if self.pair_factors else 0
+        design = self.pair_factors or self.marginal_design
+        return design.clusters if design else 0
 
     @property
     def design_effect(self) -> float:
         """How much survey weights and clusters raise the variances, on average."""
-        return self.pair_factors.design_effect if self.pair_factors else 1.0
+        design = self.pair_factors or self.marginal_design
+        return design.design_effect if design else 1.0
 
     @property
     def wishart_dof(self) -> float:
         """The degrees of freedom, m, of the Wishart matrix that the scatter is as precise as."""
-        return (self.effective_n - self.estimated_means) / self.variance_factor
+        design = self.marginal_design.design_effect if self.marginal_design else 1
+        return (self.effective_n - self.estimated_means) / (self.variance_factor * design)
 
     @property
     def test_dof(self) -> float:
@@ -99,11 +116,14 @@ class Evidence:
     @cached_property
     def priority(self) -> Floats:
         """K_jj S_jj, which orders the variables without regard to their places or units."""
+        if self.wide:  # There is no K, so the sum of the squared correlations serves.
+            gain = 1 / np.sqrt(np.diag(self.scatter))
+            return np.asarray(((self.scatter * gain * gain[:, None]) ** 2).sum(axis=0))
         complete = np.ones(self.scatter.shape, dtype=bool)
         return np.diag(core.standardised_precision(self.scatter, complete)).copy()
 
 
-_RECORDS = {"patterns": Patterns, "pair_factors": PairFactors}
+_RECORDS = {"patterns": Patterns, "pair_factors": PairFactors, "marginal_design": MarginalDesign}
 
 
 def to_stored(evidence: Evidence) -> dict[str, Any]:

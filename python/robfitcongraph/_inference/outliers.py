@@ -11,6 +11,7 @@ from .._base.table import Table, labels
 from .._base.types import Floats
 from .constants import constants
 from .evidence import Evidence
+from .matrices import standardise
 
 
 def row_weights(evidence: Evidence, distances: Floats) -> Floats:
@@ -21,6 +22,27 @@ def row_weights(evidence: Evidence, distances: Floats) -> Floats:
     df = max(evidence.df, 1e-14)  # As in the core, for a row exactly at Tyler's location.
     weights: Floats = (evidence.row_sizes + df * 1.0) / (df + distances)
     return weights
+
+
+def _exceeded_among_few(evidence: Evidence, direct: bool, tail: Any) -> Floats:
+    """With no more rows than columns, a distance is a sum of p squares with the mean 1 / eta.
+
+    The direct estimator's are independent. Marginal ones are correlated as the columns are, and
+    Pearson's law with the first three moments of their sum stands in for its own.
+    """
+    assert evidence.df is not None
+    p, m = evidence.p, evidence.n - evidence.estimated_means
+    second = third = float(p)  # The traces of the powers of the true correlations.
+    if not direct:
+        r = standardise(evidence.scatter)
+        square = r @ r
+        second = max((np.trace(square) - p * p / m) * m / (m + 1), p)
+        third = np.sum(square * r) - 3 * p * second * (m + 1) / m**2 - p**3 / m**2
+        third = np.clip(third * m * m / (m * m + 3 * m + 4), second**2 / p, second**1.5)
+    # A row draws the variances towards itself, which narrows the spread.
+    dof, scale = second**3 / third**2, third / second * math.sqrt(m / (m + 3))
+    eta = constants(math.inf, evidence.df, round(p * p / second)).eta
+    return np.asarray((p + scale * (chdtri(dof, tail) - dof)) / eta)
 
 
 def _exceeded_by(evidence: Evidence, n_edges: int | None, tail: Any, dimension: Any) -> Floats:
@@ -35,6 +57,8 @@ def _exceeded_by(evidence: Evidence, n_edges: int | None, tail: Any, dimension: 
 
     assert evidence.df is not None
     df, p, n = evidence.df, evidence.p, evidence.n - evidence.estimated_means
+    if evidence.wide:
+        return _exceeded_among_few(evidence, n_edges is not None, tail + 0.0 * dimension)
     if n <= p:  # Then all the rows lie equally far out.
         return np.full(np.broadcast(tail, dimension).shape, np.inf)
     if n_edges is not None:  # Fewer parameters follow a row less, as more rows would.

@@ -39,14 +39,14 @@ def adjusted_tail(
         return 1.0
     pooled = pool(factors, larger & ~smaller)
     m /= pooled.factor
-    if not m > p - 1:
-        return math.nan
     # Every order suits the complete graph, so then the smaller graph chooses.
     guide = smaller if np.array_equal(larger, complete) else larger
     order = core.maximum_cardinality_order(guide, priority)
     # Past this m the law of m T has reached its limit, and the differences below would cancel.
     capped = min(m, 1e9)
     a, b = ((capped - np.tril(g[np.ix_(order, order)]).sum(axis=1)) / 2 for g in (larger, smaller))
+    if not a.min() > 0:
+        return math.nan
     mean, variance = (digamma(b) - digamma(a)).sum(), (zeta(2, a) - zeta(2, b)).sum()
     statistic = max(log_det_ratio, 0) * m / capped
     variance *= pooled.spread

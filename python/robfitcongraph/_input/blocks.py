@@ -107,12 +107,14 @@ def _runs_of(count: int, rows: Floats) -> Floats:
     return rows.compress(np.arange(len(rows)) // 64 % (1 + len(rows) // count) == 0, axis=0)
 
 
-def _inspect(question: Question, scatter: Floats, samples: list[Floats]) -> list[core.Finding]:
+def _inspect(
+    question: Question, scatter: Floats, marginal: bool, samples: list[Floats]
+) -> list[core.Finding]:
     rows = np.concatenate(samples)
     distances = _answer(question, "distances", rows)
-    findings = core.inspect_block(question.origin, scatter, distances, question.df, rows)
+    findings = core.inspect_block(question.origin, scatter, distances, question.df, marginal, rows)
     for one in findings:
-        if one["kind"] == "identical_rows":
+        if one["kind"] in ("identical_rows", "heavy_row"):
             one["value"] = np.nan  # A place in the sample is none in the table.
     return findings
 
@@ -155,12 +157,12 @@ class Blocks:
         self._lengths = facts[:, 0, 0].astype(int).tolist()
         self.shape = sum(self._lengths), len(self.names)
         self.gaps = facts[:, 1].sum(axis=0)
-        self._complete_rows = facts[:, 3, 0].sum()
+        self.complete_rows = facts[:, 3, 0].sum()
         self._origin = _pooled_median(facts)
 
     def _scale(self) -> Floats:
-        if self._complete_rows <= len(self.names):
-            raise DataError("too_few_rows", amount=self._complete_rows)
+        if self.complete_rows < 2:
+            raise DataError("too_few_rows", amount=self.complete_rows)
         facts = self._dask.compute(*self._each(partial(_survey, self._origin)))
         deviation = _pooled_median(np.array(facts))
         for cause, bad in (
@@ -183,28 +185,40 @@ class Blocks:
     def _moments(self, location: Floats, scatter: Floats, n: float, df: float) -> Floats:
         return self._total(partial(_moments_of, location, scatter, n, df))
 
-    def fit(self, adjacency: Mask, options: Options) -> core.Fit:
+    def fit(self, adjacency: Mask | None, options: Options) -> core.Fit:
         """Return the core's fit, with its distances as a lazy Dask array."""
         raw = core.fit_blocks(
-            self._sums, self._moments, self._origin, self._scale(), adjacency, options
+            self._sums,
+            self._moments,
+            self._origin,
+            self._scale(),
+            self.complete_rows,
+            adjacency,
+            options,
         )
         scatter = raw["scatter"] if options.direct else raw["unconstrained"]
         scale = np.sqrt(np.diag(scatter))
-        factor = np.linalg.cholesky(scatter / scale / scale[:, None]).astype(np.float64)
+        factor = None  # Marginal weights come from the variances alone.
+        if options.direct or not raw["marginal"]:
+            factor = np.linalg.cholesky(scatter / scale / scale[:, None]).astype(np.float64)
         question = Question(
-            origin=raw["location"], scale=scale, location=0 * scale, factor=factor, df=options.df
+            origin=raw["location"] if options.direct else raw["unconstrained_location"],
+            scale=scale,
+            location=0 * scale,
+            factor=factor,
+            df=options.df,
         )
         parts = self._each(partial(_answer, question, "distances"))
         raw["distances"] = self._per_row(parts, float)
-        raw["findings"] += self._findings(question, scatter)
+        raw["findings"] += self._findings(question, scatter, raw["marginal"])
         return raw
 
-    def _findings(self, question: Question, scatter: Floats) -> list[core.Finding]:
+    def _findings(self, question: Question, scatter: Floats, marginal: bool) -> list[core.Finding]:
         """Gather a sample from some of the blocks on one worker, and inspect it there."""
         filled = np.flatnonzero(self._lengths)
         chosen = filled[:: -(-len(filled) // _INSPECTED_BLOCKS)]
         runs = self._each(partial(_runs_of, _INSPECTED_ROWS // len(chosen)))
-        inspect = self._dask.delayed(partial(_inspect, question, scatter), pure=False)
+        inspect = self._dask.delayed(partial(_inspect, question, scatter, marginal), pure=False)
         findings: list[core.Finding] = inspect([runs[k] for k in chosen]).compute()
         return findings
 

@@ -123,6 +123,17 @@ def _identical_rows(found: list[core.Finding], setting: Setting) -> list[Note]:
     return [Note(f"{text}; if they are real, use df=inf", serious=loss > (0.5 if p < 10 else 0.3))]
 
 
+def _heavy_row(found: list[core.Finding], setting: Setting) -> list[Note]:
+    [one] = found
+    row = "one row" if math.isnan(one["value"]) else f"row {one['value']:.0f}"
+    text = (
+        f"{row} lies near the middle of every column, and gets {one['share']:.0%} of all the "
+        "weight. That shrinks the variances, and makes other rows look like outliers. If it is a "
+        "holiday or a blank, drop it; if it is real, use a larger df"
+    )
+    return [Note(text, serious=one["share"] > 1 / 3)]
+
+
 def _near_dependence(found: list[core.Finding], setting: Setting) -> list[Note]:
     notes = []
     for one in found[:3]:
@@ -142,11 +153,12 @@ _WORDINGS: dict[str, Callable[[list[core.Finding], Setting], list[Note]]] = {
     "far_value": _far_value,
     "ties": _ties,
     "identical_rows": _identical_rows,
+    "heavy_row": _heavy_row,
     "serial": _serial,
     "near_dependence": _near_dependence,
 }
 # What follows from a cause that has its own warning is left unsaid: its remedy would be wrong.
-_CAUSES = {"identical_rows": "ties", "near_dependence": "serial"}
+_CAUSES = {"identical_rows": "ties", "heavy_row": "identical_rows", "near_dependence": "serial"}
 
 
 def word(findings: list[core.Finding], setting: Setting) -> list[Note]:
@@ -157,6 +169,16 @@ def word(findings: list[core.Finding], setting: Setting) -> list[Note]:
         if found and not explained:
             notes[kind] = wording(found, setting)
     return [note for of_a_kind in notes.values() for note in of_a_kind]
+
+
+def about_shape(n: float, p: int) -> list[Note]:
+    if n >= 10 or p < 2 * n:
+        return []
+    text = (
+        f"there are only {n:g} rows for {p} columns, too few to show how they are related. If the "
+        "variables are in the rows, pass the table's transpose"
+    )
+    return [Note(text, serious=True)]
 
 
 def about_categories(names: Names, categories: Categories) -> list[Note]:

@@ -8,7 +8,7 @@ from scipy.special import chdtri
 
 from .._base.binding import Options, Rows
 from .._base.machine import require_memory
-from .._base.types import Floats, Indices
+from .._base.types import Floats, Indices, Mask
 from .notes import Setting
 from .tables import Data
 
@@ -47,6 +47,13 @@ class Problem(NamedTuple):
         """The rows that have the weight 0, if there are weights."""
         return None if self.frequencies is None else np.flatnonzero(self.frequencies == 0)
 
+    def clusters_among(self, rows: Mask) -> int:
+        """Return the number of clusters that have weight in these rows; 0 without clusters."""
+        if self.clusters is None:
+            return 0
+        used = rows if self.frequencies is None else rows & (self.frequencies > 0)
+        return len(np.unique(self.clusters[used]))
+
     def setting(self, n: float) -> Setting:
         return Setting(self.data.names, n, self.df, self.clusters is not None)
 
@@ -76,13 +83,17 @@ def _chi_square_median(p: int) -> float:
     return float(chdtri(p, 0.5))
 
 
-def check_size(n: int, p: int, threads: int = 1) -> None:
+FEWEST_ROWS = 3  # With two, every correlation is 1 or -1.
+FIT_MATRICES = 20  # Of p x p doubles, that a fit holds at once.
+
+
+def check_size(n: int, p: int, threads: int = 1, matrices: int = FIT_MATRICES) -> None:
     """Refuse fewer than two variables, and a fit that cannot fit in memory."""
     if p < 2:
         raise ValueError(f"a graphical model needs at least 2 variables, but there are {p}")
     if n + p * p > 1_000_000:
         require_memory(
-            (20 + 2 * threads) * p * p + 2 * n,
+            (matrices + 2 * threads) * p * p + 2 * n,
             f"a fit of {p:,} variables",
             "Use fewer variables or threads; for very many rows, pass a Dask array.",
         )

@@ -16,23 +16,37 @@ from .blocks import Blocks, count_gaps, is_dask, not_on_dask
 from .columns import column_to_floats
 from .diagnose import explain_cause
 from .misread import wrong_separator
-from .problem import Problem, check_size
+from .problem import FEWEST_ROWS, FIT_MATRICES, Problem, check_size
 from .sampling import read_clusters, read_weights, scaled_to_count
 from .tables import Data, read_table
 
 
 def _check_shape(values: Any) -> None:
     n, p = values.shape
-    if n > p or p < 2:
-        return
-    message = f"X has {n} rows and {p} columns, but the fit needs more rows than columns (n > p)"
-    if (
-        n == p
-        and isinstance(values, np.ndarray)
-        and np.allclose(values[:99, :99], values[:99, :99].T, equal_nan=True)
-    ):
-        message += ". X looks like a correlation or covariance matrix: use fit_from_scatter"
-    raise DegenerateDataError(message)
+    if n == p > 1 and isinstance(values, np.ndarray):
+        corner = values[:99, :99]
+        if np.allclose(corner, corner.T, equal_nan=True):
+            raise DegenerateDataError(
+                f"X has {n} rows and {p} columns, and looks like a correlation or covariance "
+                "matrix: use fit_from_scatter, select_from_scatter or lasso_from_scatter"
+            )
+    if n < FEWEST_ROWS and p > 1:
+        raise DegenerateDataError(
+            f"X has {n} rows and {p} columns, but a fit needs at least {FEWEST_ROWS} rows"
+        )
+
+
+def is_wide(problem: Problem) -> bool:
+    """Tell whether the rows that a fit would use count as no more than the columns."""
+    values, frequencies = problem.data.values, problem.frequencies
+    p = values.shape[1]
+    if isinstance(values, Blocks):
+        return bool(values.complete_rows <= p)
+    for rows in (slice(8 * p), slice(None)):  # The first few usually settle it.
+        used = count_gaps(values[rows], axis=1) < (p if problem.incomplete else 1)
+        if (used.sum() if frequencies is None else frequencies[rows] @ used) > p + 1e-9:
+            return False
+    return True
 
 
 def _read_center(center: Any, names: Names) -> Floats:
@@ -62,7 +76,7 @@ def _read_blocks(X: Any, names: Any, df: float, per_row: list[str], missing: str
         if given:
             raise not_on_dask(option)
     blocks = Blocks(X, names)
-    check_size(0, len(blocks.names))
+    check_size(0, len(blocks.names), matrices=0)
     try:
         blocks.survey()
     except DataError as error:
@@ -125,6 +139,7 @@ def read_problem(
     missing: str,
     max_iter: int,
     n_threads: int | None,
+    matrices: int = FIT_MATRICES,
 ) -> Problem:
     df = arguments.degrees_of_freedom("df", df)
     tol = arguments.positive("tol", tol)
@@ -140,7 +155,7 @@ def read_problem(
     if p == 1 and (message := wrong_separator(data.names[0])):
         raise ValueError(message)
     _check_shape(data.values)
-    check_size(0 if isinstance(data.values, Blocks) else n, p, threads)
+    check_size(0 if isinstance(data.values, Blocks) else n, p, threads, matrices)
     if missing == "raise" and (gaps := count_gaps(data.values)).any():
         raise ValueError(
             f"there are missing values in {columns_named(data.names, np.flatnonzero(gaps))}, "

@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from .._base import arguments, core
 from .._base.frames import as_list, frame_columns, is_frame, is_missing
 from .._base.graph_forms import numbered, square_frame
 from .._base.names import check_names, columns_named, order_of
 from .._base.types import Floats, Names
 from .misread import as_number
-from .problem import check_size
+from .problem import FIT_MATRICES, check_size
 from .tables import read_table, resolve_names
+
+_ASYMMETRY = 1e-6  # On the correlation scale. Single precision leaves less.
 
 
 def _as_printed(cell: object) -> object:
@@ -70,7 +73,13 @@ def _completed(values: Floats) -> Floats:
     return values
 
 
-def read_scatter(S: Any, names: Any = None) -> tuple[Floats, Names]:
+def read_sample_size(n: float) -> float:
+    if not 1 < arguments.positive("n", n) <= 1e100:
+        raise ValueError(f"n must exceed 1, and be at most 1e100, not {n!r}")
+    return float(n)
+
+
+def read_scatter(S: Any, names: Any = None, matrices: int = FIT_MATRICES) -> tuple[Floats, Names]:
     """Check that S is finite and symmetric, with a positive diagonal. Return it and its names."""
     if is_frame(S) and (found := _from_frame(S)):
         S, names = found[0], resolve_names(found[1], names, len(found[1]))
@@ -84,7 +93,9 @@ def read_scatter(S: Any, names: Any = None) -> tuple[Floats, Names]:
             f"S must be a square scatter matrix, but its shape is {values.shape}. "
             "For a table of observations, use fit_graph"
         )
-    check_size(0, len(values))
+    check_size(0, len(values), matrices=matrices)
+    if (symmetric := core.symmetrised(values, _ASYMMETRY)) is not None:
+        return symmetric, names
     values = _completed(values)
     if (bad := ~np.isfinite(values).all(axis=0)).any():
         raise ValueError(f"S is missing or infinite in {columns_named(names, np.flatnonzero(bad))}")
@@ -94,7 +105,7 @@ def read_scatter(S: Any, names: Any = None) -> tuple[Floats, Names]:
             + columns_named(names, np.flatnonzero(bad))
         )
     root, half = np.sqrt(np.diag(values)), values / 2
-    if (bad := abs(half - half.T) > 5e-7 * np.outer(root, root)).any():
+    if (bad := abs(half - half.T) > _ASYMMETRY / 2 * np.outer(root, root)).any():
         i, j = np.argwhere(bad)[0]
         triangle = not (np.triu(values, 1).any() and np.tril(values, -1).any())
         raise ValueError(

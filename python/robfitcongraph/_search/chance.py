@@ -10,6 +10,11 @@ from .._inference.evidence import Evidence
 from .._input.notes import Note
 
 
+def criterion_variance(evidence: Evidence, sigma1: float | None = None) -> float:
+    """Return the s of the information criterion. The sample covariance has the classical one."""
+    return 1 if evidence.df == math.inf and sigma1 is None else evidence.variance_factor
+
+
 def criterion_size(evidence: Evidence, s: float) -> float:
     """Return the n of the information criterion, given the variance factor."""
     return evidence.effective_n / (s * evidence.design_effect)
@@ -20,8 +25,9 @@ def chance_edges(evidence: Evidence, rules: Rules, size: float) -> float | None:
 
     A search by tests stops at the empty graph, except with the chance alpha, so it has None.
     """
-    p, dof = evidence.p, evidence.wishart_dof / evidence.design_effect - 1
-    if rules.method == "bic":
+    rows = evidence.effective_n - evidence.estimated_means
+    p, dof = evidence.p, rows / (evidence.variance_factor * evidence.design_effect) - 1
+    if rules.method in ("bic", "lasso"):
         penalty = math.log(max(size, 1.01)) + 4 * rules.gamma * math.log(p)
         unexplained = math.exp(-penalty / size)
     elif rules.method == "threshold":  # Its partial correlations are given all the others.
@@ -38,10 +44,10 @@ def about_chance(chance: float | None, found: float, rules: Rules) -> list[Note]
     if chance is None or chance < max(p / 2, found / 4, 5) or found < chance / 4:
         return []
     remedy = "Raise threshold, or use the BIC with gamma=0.5"
-    if rules.method == "bic":
+    if rules.method != "threshold":
         remedy = "Use gamma=0.5, or more" if rules.gamma < 0.5 else "Raise gamma"
     text = (
         f"the search found {found:.0f} edges, but with so few rows for {p} variables chance alone "
         f"gives about {chance:.0f}. {remedy}"
     )
-    return [Note(text, serious=rules.method == "bic" or chance > 2 * p)]  # A threshold is a choice.
+    return [Note(text, serious=rules.method != "threshold" or chance > 2 * p)]  # That is a choice.

@@ -11,8 +11,11 @@ from .._base.errors import warn
 from .._base.graph import as_graph, checked_graph
 from .._base.names import listing
 from .._base.types import GraphLike, Mask, Names
-from .._inference.evidence import Evidence
+from .._fitting.result import GraphFit, evidence_of
 from .._inference.pvalues import adjusted_tail
+from .discoveries import with_screen
+
+LASSO_GAMMA = 0.25
 
 
 def _pairs(graph: GraphLike | None, names: Names) -> Mask:
@@ -21,28 +24,49 @@ def _pairs(graph: GraphLike | None, names: Names) -> Mask:
     return as_graph(graph, names, partial=True).adjacency
 
 
+def read_pairs(
+    names: Names, required: GraphLike | None, forbidden: GraphLike | None
+) -> tuple[Mask, Mask]:
+    kept, barred = _pairs(required, names), _pairs(forbidden, names)
+    if (both := kept & barred).any():
+        edges = checked_graph(both, names).edges
+        raise ValueError(f"edges are both required and forbidden: {listing(edges, 4)}")
+    return kept, barred
+
+
+def read_gamma(gamma: float) -> float:
+    if not 0 <= arguments.real("gamma", gamma) < math.inf:
+        raise ValueError(f"gamma must be finite and 0 or more, not {gamma!r}")
+    return gamma
+
+
 def read_rules(
     names: Names,
     method: str,
-    gamma: float,
+    gamma: float | None,
     alpha: float,
     threshold: float,
     required: GraphLike | None,
     forbidden: GraphLike | None,
+    *,
+    wide: bool,
 ) -> Rules:
-    arguments.choice("method", method, ("bic", "backward", "forward", "threshold"))
-    if not 0 <= arguments.real("gamma", gamma) < math.inf:
-        raise ValueError(f"gamma must be finite and 0 or more, not {gamma!r}")
+    """Check the options. "auto" becomes the method for rows that are ``wide``, or are not."""
+    methods = ("auto", "bic", "lasso", "fdr", "backward", "forward", "threshold")
+    if arguments.choice("method", method, methods) == "auto":
+        method = "lasso" if wide else "bic"
+    gamma = (LASSO_GAMMA if method == "lasso" else 0) if gamma is None else read_gamma(gamma)
     if not 0 <= arguments.real("threshold", threshold) <= 1:
         raise ValueError(f"threshold must lie between 0 and 1, not {threshold!r}")
     alpha = arguments.fraction("alpha", alpha)
-    if method == "bic" and threshold != 0.15:
-        warn('threshold has no effect on method="bic". Pass method="threshold" to use it')
-    if method == "bic" and alpha != 0.05:
-        warn('alpha has no effect on method="bic". Pass method="backward" or "forward" to use it')
-    kept, barred = _pairs(required, names), _pairs(forbidden, names)
-    if both := checked_graph(kept & barred, names).edges:
-        raise ValueError(f"edges are both required and forbidden: {listing(both, 4)}")
+    if method in ("bic", "lasso", "fdr") and threshold != 0.15:
+        warn(f'threshold has no effect on method="{method}". Pass method="threshold" to use it')
+    if method in ("bic", "lasso") and alpha != 0.05:
+        warn(
+            f'alpha has no effect on method="{method}". Pass method="fdr", "backward" or "forward" '
+            "to use it"
+        )
+    kept, barred = read_pairs(names, required, forbidden)
     return Rules(
         method=method,
         gamma=gamma,
@@ -58,6 +82,12 @@ def reads_the_test(rules: Rules) -> bool:
     return rules.method in ("backward", "forward")
 
 
-def with_factors(rules: Rules, evidence: Evidence) -> Rules:
-    """Give the test the variance factors of these data's pairs."""
-    return rules._replace(test=partial(adjusted_tail, factors=evidence.pair_factors))
+def reads_the_factors(rules: Rules) -> bool:
+    return reads_the_test(rules) or rules.method == "fdr"
+
+
+def with_factors(rules: Rules, free: GraphFit) -> Rules:
+    """Give the test, or the screen, the variances of the pairs in the complete graph's fit."""
+    if rules.method == "fdr":
+        return with_screen(rules, free)
+    return rules._replace(test=partial(adjusted_tail, factors=evidence_of(free).pair_factors))

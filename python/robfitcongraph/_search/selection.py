@@ -10,10 +10,11 @@ from .._base import core
 from .._base.frozen import Frozen
 from .._base.graph import Graph
 from .._base.table import Table, labels
-from .._base.types import Names
-from .._fitting.result import GraphFit
+from .._base.types import Floats, Names
+from .._fitting.result import GraphFit, evidence_of
 from .._inference.evidence import Evidence
-from .._inference.pvalues import adjusted_tail
+from .._inference.pairwise import pairwise_pvalue
+from .._inference.pvalues import adjusted_pvalue, adjusted_tail
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -29,9 +30,9 @@ class Selection(Frozen):
     steps : Table
         The columns are ``action, source, target, n_edges, dev, bic, pval_adjusted``. The first
         row's action is "start", and each later one is "add" or "remove". A step may raise ``bic``
-        on the way to a lower minimum.
+        on the way to a lower minimum. "lasso", "fdr" and "threshold" start where they end.
     method : str
-        As it was given.
+        The one that was used: never "auto".
     """
 
     fit: GraphFit
@@ -68,6 +69,24 @@ def step_table(evidence: Evidence, names: Names, found: "core.Selection", size: 
         adjacency[i, j] = adjacency[j, i] = not adjacency[i, j]
         action = "add" if adjacency[i, j] else "remove"
         rows.append(row(action, names[i], names[j], step["log_det_ratio"]))
+    return _table(rows, evidence.effective_n)
+
+
+def only_step(fit: GraphFit, penalties: Floats, size: float) -> Table:
+    """Return the table of a search that went straight to this fit's graph."""
+    evidence, graph = evidence_of(fit), fit.graph
+    ratio = evidence.log_det_ratio
+    criterion = size * (ratio + penalties[graph.adjacency].sum() / 2)
+    pval = (
+        pairwise_pvalue(evidence, graph)
+        if evidence.wide
+        else adjusted_pvalue(evidence, ratio, graph.adjacency)
+    )
+    row = "start", None, None, graph.n_edges, np.nan if evidence.wide else ratio, criterion, pval
+    return _table([row], evidence.effective_n)
+
+
+def _table(rows: list[tuple[Any, ...]], n: float) -> Table:
     actions, sources, targets, edges, ratios, bics, pvals = zip(*rows, strict=True)
     return Table(
         {
@@ -75,7 +94,7 @@ def step_table(evidence: Evidence, names: Names, found: "core.Selection", size: 
             "source": labels(sources),
             "target": labels(targets),
             "n_edges": np.array(edges),
-            "dev": evidence.effective_n * np.array(ratios, dtype=float),
+            "dev": n * np.array(ratios, dtype=float),
             "bic": np.array(bics),
             "pval_adjusted": np.array(pvals),
         }

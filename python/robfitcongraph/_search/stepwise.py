@@ -1,7 +1,9 @@
-"""Finding a graph by adding and removing edges."""
+"""Finding a graph."""
 
-import math
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 
 import numpy as np
 
@@ -9,48 +11,69 @@ from .._base import arguments, core
 from .._base.binding import DataError, Rules, Searched
 from .._base.errors import DegenerateDataError, warn
 from .._base.graph import Graph, checked_graph
-from .._base.types import CenterLike, ColumnLike, GraphLike, TableLike
+from .._base.progress import progress_bar
+from .._base.types import CenterLike, ColumnLike, GraphLike, Names, TableLike
 from .._fitting.fit import fit_from_scatter
 from .._fitting.result import GraphFit, evidence_of, with_evidence
-from .._fitting.run import constrain, fit_problem, wants_direct, with_notes
+from .._fitting.run import constrain, fit_problem, scatter_for_lasso, wants_direct, with_notes
+from .._inference.evidence import Evidence
 from .._inference.pvalues import warn_if_fractional
-from .._input.diagnose import explain_cause
-from .._input.reading import read_problem
-from .chance import about_chance, chance_edges, criterion_size
+from .._input.diagnose import explain_cause, explain_scatter
+from .._input.reading import is_wide, read_problem
+from .._input.scatter import read_sample_size, read_scatter
+from .chance import about_chance, chance_edges, criterion_size, criterion_variance
 from .rules import read_rules, reads_the_test, with_factors
-from .selection import Selection, step_table
+from .selection import Selection, only_step, step_table
 
 
-def _select(
-    free: GraphFit, s: float, rules: Rules, threads: int, refit: Callable[[Graph], GraphFit]
-) -> Selection:
-    """Search on the scatter of ``free``, with the variance factor s, and ``refit`` the graph."""
-    evidence, names = evidence_of(free), free.names
-    warn_if_fractional(evidence)
+def _search(
+    evidence: Evidence, names: Names, size: float, rules: Rules, progress: bool, threads: int
+) -> core.Selection:
     searched = Searched(
-        scatter=free.Shat,
-        size=criterion_size(evidence, s),
+        scatter=evidence.scatter,
+        size=size,
         wishart_dof=evidence.wishart_dof,
         patterns=evidence.patterns,
         effective_n=evidence.effective_n,
     )
+    steps = (core.path_length, "penalty") if rules.method == "lasso" else (1, "search")
     try:
-        found = core.select_graph(searched, with_factors(rules, evidence), threads)
+        with progress_bar(progress, *steps) as report:
+            return core.select_graph(searched, rules, report, threads)
     except DataError as error:
         if error.cause != "too_few_rows":
-            raise explain_cause(error, names) from None
+            explain = explain_scatter if evidence.df is None else explain_cause
+            raise explain(error, names) from None
         raise DegenerateDataError(
             f'method="{rules.method}" needs the adjusted test, but the rows are worth too few '
             f'degrees of freedom for {len(names)} variables. Use method="bic"'
         ) from None
-    steps = step_table(evidence, names, found, searched.size)
+
+
+def _select(
+    evidence: Evidence,
+    names: Names,
+    s: float,
+    rules: Rules,
+    progress: bool,
+    threads: int,
+    refit: Callable[[Graph], GraphFit],
+) -> Selection:
+    """Search on the evidence, with the variance factor s, and ``refit`` the graph."""
+    warn_if_fractional(evidence)
+    size = criterion_size(evidence, s)
+    found = _search(evidence, names, size, rules, progress, threads)
+    fit = refit(checked_graph(np.ascontiguousarray(found["adjacency"]), names))
+    if rules.method == "lasso":
+        steps = only_step(fit, found["penalties"], size)
+    else:
+        steps = step_table(evidence, names, found, size)
     if reads_the_test(rules) and steps["pval_adjusted"][-1] < rules.alpha:
         warn(
             "the test rejects even the graph of all the edges not forbidden, at "
             f"alpha={rules.alpha:g}"
         )
-    fit = refit(checked_graph(np.ascontiguousarray(found["adjacency"]), names))
-    chance = chance_edges(evidence, rules, searched.size)
+    chance = chance_edges(evidence, rules, size)
     fit = with_evidence(fit, selected=True, chance_edges=chance)
     fit = with_notes(fit, about_chance(chance, fit.graph.n_edges, rules))
     return Selection(fit, checked_graph(found["start"], names), steps, rules.method)
@@ -60,12 +83,13 @@ def select_graph(
     X: TableLike,
     df: float = 3,
     *,
-    method: str = "bic",
-    gamma: float = 0,
+    method: str = "auto",
+    gamma: float | None = None,
     alpha: float = 0.05,
     threshold: float = 0.15,
     required: GraphLike | None = None,
     forbidden: GraphLike | None = None,
+    progress: bool = False,
     tol: float = 1e-5,
     sigma1: float | None = None,
     plug_in: bool | None = None,
@@ -89,20 +113,27 @@ def select_graph(
     ----------
     X, df
         As for `fit_graph`.
-    method : {"bic", "backward", "forward", "threshold"}, default "bic"
-        ``"bic"`` adds and removes edges to minimise the BIC, from several starts. ``"backward"``
-        removes the weakest edges for as long as the adjusted test accepts the graph, and
-        ``"forward"`` adds the most useful until it does. ``"threshold"`` keeps the large partial
-        correlations.
-    gamma : float, default 0
-        The extended BIC's parameter. Larger values give fewer edges; 0.5 is usual.
+    method : {"auto", "bic", "lasso", "fdr", "backward", "forward", "threshold"}, default "auto"
+        ``"bic"`` adds and removes edges to minimise the BIC, from several starts. ``"lasso"``
+        refits each graph of the lasso's path without a penalty, and takes the least BIC; it alone
+        needs no more rows than columns. ``"auto"`` is ``"bic"`` where n > p, and else ``"lasso"``.
+        ``"fdr"`` keeps the edges that Benjamini and Hochberg's rule finds in the complete graph's
+        `GraphFit.edge_table`. ``"backward"`` removes the weakest edges for as long as the adjusted
+        test accepts the graph, and ``"forward"`` adds the most useful until it does.
+        ``"threshold"`` keeps the large partial correlations.
+    gamma : float, optional
+        The extended BIC's parameter: by default 0, or 0.25 for ``"lasso"``. Larger values give
+        fewer edges; 0.5 is usual.
     alpha : float, default 0.05
-        The level of the test, for ``"backward"`` and ``"forward"``.
+        The false discovery rate for ``"fdr"``, and the level of the test for ``"backward"`` and
+        ``"forward"``.
     threshold : float, default 0.15
         What a partial correlation must exceed in size, for ``"threshold"``.
     required, forbidden : graph, optional
         Edges that the result must have, and must lack, in any form that a graph takes. A labelled
         graph may leave variables out.
+    progress : bool, default False
+        Whether to show a progress bar along the lasso's path. That needs the ``progress`` extra.
     weights, survey_weights, clusters, elliptical
         As for `fit_graph`. The BIC divides n by the design effect of survey weights and clusters.
     tol, sigma1, plug_in, direct, center, names, missing, max_iter, n_threads
@@ -133,30 +164,33 @@ def select_graph(
         n_threads=n_threads,
     )
     columns = problem.data.names
-    rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden)
+    wide = is_wide(problem)
+    rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, wide=wide)
     direct = wants_direct(plug_in, direct, problem)
-    free = fit_problem(problem, Graph.complete(columns), sigma1, direct=False)
-
-    def refit(graph: Graph) -> GraphFit:
+    if rules.method == "lasso" and not (wide and problem.incomplete):
+        evidence = scatter_for_lasso(problem, sigma1, again=True)[0]  # The final fit warns.
+        refit = partial(fit_problem, problem, sigma1=sigma1, direct=direct)
+    else:
+        free = fit_problem(problem, Graph.complete(columns), sigma1, direct=False)
+        evidence, rules = evidence_of(free), with_factors(rules, free)
+        refit = partial(constrain, free, max_iter=problem.max_iter)
         if direct:
-            return fit_problem(problem, graph, sigma1, direct=True, again=True)
-        return constrain(free, graph, problem.max_iter)
-
-    classical = problem.df == math.inf and sigma1 is None
-    s = 1 if classical else evidence_of(free).variance_factor
-    return _select(free, s, rules, problem.threads, refit)
+            refit = partial(fit_problem, problem, sigma1=sigma1, direct=True, again=True)
+    s = criterion_variance(evidence, sigma1)
+    return _select(evidence, columns, s, rules, progress, problem.threads, refit)
 
 
 def select_from_scatter(
     S: TableLike,
     n: float,
     *,
-    method: str = "bic",
-    gamma: float = 0,
+    method: str = "auto",
+    gamma: float | None = None,
     alpha: float = 0.05,
     threshold: float = 0.15,
     required: GraphLike | None = None,
     forbidden: GraphLike | None = None,
+    progress: bool = False,
     sigma1: float = 1,
     tol: float = 1e-5,
     names: Iterable[Hashable] | None = None,
@@ -169,7 +203,7 @@ def select_from_scatter(
     ----------
     S, n, sigma1, tol, names, max_iter
         As for `fit_from_scatter`.
-    method, gamma, alpha, threshold, required, forbidden, n_threads
+    method, gamma, alpha, threshold, required, forbidden, progress, n_threads
         As for `select_graph`.
 
     Returns
@@ -182,7 +216,25 @@ def select_from_scatter(
     >>> select_from_scatter([[1, 0.6, 0.4], [0.6, 1, 0.5], [0.4, 0.5, 1]], n=100).graph.edges
     [(0, 1), (1, 2)]
     """
-    free = fit_from_scatter(S, None, n, sigma1=sigma1, tol=tol, names=names, max_iter=max_iter)
-    rules = read_rules(free.names, method, gamma, alpha, threshold, required, forbidden)
+    scatter, columns = read_scatter(S, names)
+    wide = read_sample_size(n) <= len(columns)
+    rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, wide=wide)
+    refit = partial(
+        fit_from_scatter, scatter, n=n, sigma1=sigma1, tol=tol, names=columns, max_iter=max_iter
+    )
+    if rules.method == "lasso":
+        evidence = Evidence(
+            scatter=scatter,
+            location=None,
+            df=None,
+            tol=tol,
+            n=n,
+            effective_n=n,
+            variance_factor=arguments.positive("sigma1", sigma1),
+        )
+    else:
+        free = refit(None)
+        evidence, rules = evidence_of(free), with_factors(rules, free)
+        refit = partial(constrain, free, max_iter=max_iter)
     threads = arguments.threads(n_threads)
-    return _select(free, free.sigma1, rules, threads, lambda g: constrain(free, g, max_iter))
+    return _select(evidence, columns, evidence.variance_factor, rules, progress, threads, refit)

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base import arguments, core
+from .._base.errors import DegenerateDataError
 from .._base.frozen import Frozen
 from .._base.graph import as_graph
+from .._base.progress import progress_bar
 from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
 from .._fitting.result import GraphFit
 from .._fitting.run import fit_problem
-from .._input.reading import read_problem
-from .resampling import draw_seeds, progress_bar, report_failures
+from .._input.reading import is_wide, read_problem
+from .resampling import draw_seeds, report_failures
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,11 +136,16 @@ def bootstrap_test(
             'the bootstrap needs complete rows. Use missing="drop", or the pval_adjusted of '
             'fit_graph with missing="em"'
         )
+    if is_wide(problem):
+        raise DegenerateDataError(
+            "the bootstrap needs a deviance, and so more rows than columns. Use the pval_adjusted "
+            "of fit_graph"
+        )
     if problem.has_design:
         method = "rows"
     seeds = draw_seeds(problem, n_resamples, rng)
     fit = fit_problem(problem, graph, None, direct=False)
-    with progress_bar(progress, len(seeds)) as report:
+    with progress_bar(progress, len(seeds), "resample") as report:
         deviances = core.bootstrap_deviances(
             problem.rows(),
             graph.adjacency,

@@ -1,13 +1,11 @@
 """What every function that resamples shares: its seeds, its progress bar, and its failures."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from .._base import arguments
-from .._base.errors import ConvergenceWarning, import_extra, warn
+from .._base.errors import ConvergenceWarning, warn
 from .._base.machine import require_memory
 from .._input.blocks import Blocks, not_on_dask
 from .._input.problem import Problem
@@ -33,17 +31,6 @@ def draw_seeds(problem: Problem, n_resamples: int, rng: Any) -> list[int]:
     )
     seeds: list[int] = np.random.default_rng(rng).integers(2**63, size=count).tolist()
     return seeds
-
-
-@contextmanager
-def progress_bar(wanted: bool, total: int) -> Iterator[Callable[[int], object]]:
-    """Yield a function to call with the number of resamples that have ended."""
-    if not arguments.flag("progress", wanted):
-        yield lambda done: None
-        return
-    with import_extra("tqdm.auto", "progress").tqdm(total=total, unit="resample") as bar:
-        yield lambda done: bar.update(done - bar.n)
-        bar.update(total - bar.n)
 
 
 def report_failures(failed: int, total: int) -> None:

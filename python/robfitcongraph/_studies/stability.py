@@ -1,21 +1,37 @@
 """How far a chosen graph can be trusted."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable
 
 import numpy as np
 
 from .._base import core
-from .._base.errors import DegenerateDataError
+from .._base.binding import Rules
+from .._base.errors import DegenerateDataError, warn
 from .._base.graph import Graph
+from .._base.progress import progress_bar
 from .._base.table import Table, pair_table
 from .._base.types import CenterLike, ColumnLike, GraphLike, SeedLike, TableLike
 from .._fitting.result import evidence_of
-from .._fitting.run import fit_problem
+from .._fitting.run import fit_problem, scatter_for_lasso
+from .._inference.evidence import Evidence
 from .._input.notes import warn_if_serious
-from .._input.reading import read_problem
+from .._input.problem import Problem
+from .._input.reading import is_wide, read_problem
 from .._search.chance import about_chance, chance_edges, criterion_size
-from .._search.rules import read_rules, reads_the_test, with_factors
-from .resampling import draw_seeds, progress_bar, report_failures
+from .._search.rules import LASSO_GAMMA, read_rules, reads_the_factors, with_factors
+from .resampling import draw_seeds, report_failures
+
+
+def _count(
+    problem: Problem, evidence: Evidence, rules: Rules, seeds: list[int], progress: bool
+) -> core.Stability:
+    rows, options = problem.rows(), problem.options(direct=False)
+    with progress_bar(progress, len(seeds), "resample") as report:
+        return core.edge_stability(
+            rows, options, rules, evidence.design_effect, seeds, report, problem.threads
+        )
 
 
 def edge_stability(
@@ -25,8 +41,8 @@ def edge_stability(
     n_resamples: int = 200,
     rng: SeedLike | None = None,
     progress: bool = False,
-    method: str = "bic",
-    gamma: float = 0,
+    method: str = "auto",
+    gamma: float | None = None,
     alpha: float = 0.05,
     threshold: float = 0.15,
     required: GraphLike | None = None,
@@ -54,7 +70,8 @@ def edge_stability(
     n_resamples, rng, progress
         As for `bootstrap_test`.
     method, gamma, alpha, threshold, required, forbidden
-        As for `select_graph`.
+        As for `select_graph`. A resample holds about 63% of the rows, so all methods but
+        ``"lasso"`` need n well above p. If ``"bic"`` fails on every one, ``"auto"`` turns to that.
     survey_weights, clusters, elliptical
         As for `select_graph`. Clusters are drawn whole, and a row keeps its weight. The design
         effect and the pairs' variance factors are those of the data, in every resample.
@@ -90,26 +107,32 @@ def edge_stability(
         n_threads=n_threads,
     )
     columns = problem.data.names
-    rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden)
+    wide = is_wide(problem)
+    rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, wide=wide)
     seeds = draw_seeds(problem, n_resamples, rng)
-    if not (problem.has_design or reads_the_test(rules)):
-        problem = problem._replace(elliptical=True)  # Nothing would read the pairs' factors.
-    evidence = evidence_of(fit_problem(problem, Graph.complete(columns), None, direct=False))
-    with progress_bar(progress, len(seeds)) as report:
-        counts = core.edge_stability(
-            problem.rows(),
-            problem.options(direct=False),
-            with_factors(rules, evidence),
-            evidence.design_effect,
-            seeds,
-            report,
-            problem.threads,
-        )
+    if not (problem.has_design or reads_the_factors(rules)):
+        problem = problem._replace(elliptical=True)
+    if rules.method == "lasso":
+        evidence, _, notes = scatter_for_lasso(problem)
+        warn_if_serious(notes)
+    else:
+        free = fit_problem(problem, Graph.complete(columns), None, direct=False)
+        evidence, rules = evidence_of(free), with_factors(rules, free)
+    counts = _count(problem, evidence, rules, seeds, progress)
+    if method == "auto" and rules.method == "bic" and not counts["succeeded"]:
+        warn('the resamples have too few distinct rows for "bic", so method="lasso" was used')
+        rules = rules._replace(method="lasso", gamma=LASSO_GAMMA if gamma is None else gamma)
+        counts = _count(problem, evidence, rules, seeds, progress)
     chosen, succeeded = counts["chosen"], counts["succeeded"]
     if not succeeded:
+        need = (
+            "vary in every column"
+            if rules.method == "lasso"
+            else f'be well above the {len(columns)} columns. Use method="lasso"'
+        )
         raise DegenerateDataError(
             f"the fit failed on all {len(seeds)} resamples. A resample holds about 63% of the "
-            f"rows, which must be well above the {len(columns)} columns"
+            f"rows, which must {need}"
         )
     report_failures(len(seeds) - succeeded, len(seeds))
     i, j = np.triu_indices(len(columns), 1)

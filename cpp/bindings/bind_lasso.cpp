@@ -1,0 +1,46 @@
+// The graphical lasso.
+#include "gil.hpp"
+#include "robfitcongraph/lasso.hpp"
+
+namespace robfitcongraph::bindings {
+namespace {
+
+/// The entries of a sparse matrix, its diagonal and both triangles, as three arrays.
+py::dict entries_of(const SparseMatrix& matrix) {
+  const Index p = matrix.diagonal.size(), count = p + 2 * matrix.edges();
+  py::array_t<Index> rows(count), columns(count);
+  py::array_t<double> values(count);
+  Index *row = rows.mutable_data(), *column = columns.mutable_data();
+  double* value = values.mutable_data();
+  for (Index j = 0; j < p; ++j) {
+    *row++ = *column++ = j, *value++ = matrix.diagonal(j);
+    for (const auto& entry : matrix.columns[j])
+      *row++ = entry.row, *column++ = j, *value++ = entry.value;
+  }
+  return py::dict("rows"_a = rows, "columns"_a = columns, "values"_a = values);
+}
+
+}  // namespace
+
+void bind_lasso(py::module_& module) {
+  module.def("fit_lasso", [](const Eigen::Ref<const Matrix>& scatter, const py::handle& given,
+                             const py::function& progress, int threads) {
+    Watched run(progress, threads);
+    const LassoOptions options{field<std::optional<double>>(given, "penalty"),
+                               field<std::optional<Matrix>>(given, "multiples").value_or(Matrix()),
+                               field<double>(given, "size"),
+                               field<double>(given, "gamma"),
+                               {field<double>(given, "tol"), field<int>(given, "max_iter")},
+                               &run.done};
+    LassoFit fit = without_gil([&] { return fit_lasso(scatter, options, run.execution); });
+    py::list path;
+    for (const auto& [penalty, edges, ebic] : fit.path)
+      path.append(py::dict("penalty"_a = penalty, "n_edges"_a = edges, "ebic"_a = ebic));
+    return py::dict("scatter"_a = std::move(fit.scatter), "precision"_a = entries_of(fit.precision),
+                    "penalty"_a = fit.penalty, "sweeps"_a = fit.sweeps,
+                    "converged"_a = fit.converged, "path"_a = path);
+  });
+  module.attr("path_length") = kPathLength;
+}
+
+}  // namespace robfitcongraph::bindings

@@ -1,0 +1,194 @@
+#include "constraint/lasso_component.hpp"
+
+#include <algorithm>
+
+#include "constraint/definite_start.hpp"
+#include "constraint/pace.hpp"
+#include "robfitcongraph/cholesky.hpp"
+#include "robfitcongraph/data_error.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+/// K[:, j] is minus the slopes of j over its residual variance. Each entry is found twice, and is
+/// zero if either regression says so: the other is then within the tolerance of zero.
+SparseMatrix precision_of(const std::vector<Regression>& regressions) {
+  const Index p = length(regressions);
+  SparseMatrix k{Vector(p), std::vector<SparseMatrix::Column>(p)};
+  Indices seen(p);  // How far each regression has been matched with those before it.
+  for (Index j = 0; j < p; ++j) {
+    k.diagonal(j) = 1 / regressions[j].variance;
+    k.columns[j].reserve(regressions[j].slopes.size());
+    for (const auto& [i, slope] : regressions[j].slopes) {
+      const auto& [other, variance] = regressions[i];
+      while (seen[i] < length(other) && other[seen[i]].row < j) ++seen[i];
+      if (seen[i] == length(other) || other[seen[i]].row != j) continue;
+      const double own = slope / regressions[j].variance, mirror = other[seen[i]].value / variance;
+      if (own * mirror > 0) k.columns[j].push_back({i, -(own + mirror) / 2});
+    }
+  }
+  return k;
+}
+
+/// Bold sweeps are over-relaxed, solve each lasso only roughly, and take for granted that they
+/// start positive definite. Careful ones do none of that, and so cannot fail.
+enum class Manner { bold, careful };
+enum class Ending { converged, rounding, out_of_sweeps, broken };
+
+/// The component in one precision.
+template <class Scalar>
+class Attempt {
+ public:
+  using Values = typename ColumnStore<Scalar>::Values;
+
+  Attempt(const LassoProblem& problem, const Indices& vertices, const Matrix& guess)
+      : vertices_(vertices),
+        box_{gather([&](Index i, Index j) { return problem.correlation(i, j); }),
+             problem.shape.size() == 0
+                 ? Values::Constant(rows(), 1, static_cast<Scalar>(problem.level)).eval()
+                 : gather([&](Index i, Index j) { return problem.penalty(i, j); })},
+        w_(gather([&](Index i, Index j) { return guess(i, j); })) {
+    pull_into_box();
+  }
+
+  /// W, without its padding.
+  auto fitted() { return w_.values().topRows(size()); }
+
+  void write_to(Matrix& whole) {
+    for (Index j = 0; j < size(); ++j) {
+      for (Index i = 0; i < size(); ++i) whole(vertices_[i], vertices_[j]) = w_.values()(i, j);
+    }
+  }
+
+  /// Adds its sweeps to `sweeps`.
+  Ending run(Manner manner, std::vector<Regression>& regressions, const Stopping& stopping,
+             int& sweeps, const Execution& execution) {
+    constexpr int kPatience = 40;
+    const bool bold = manner == Manner::bold;
+    LassoSweeper<Scalar> sweeper(box_, w_, regressions);
+    Pace pace;
+    double roughness = bold ? std::min(0.003, 0.02 * least_radius_) : 0, least_change = kInfinity;
+    for (int sweep = 0, progress = 0; sweep < stopping.max_iter; ++sweep) {
+      const double change = sweeper.sweep(bold ? pace.stretch() : 1, roughness, execution);
+      ++sweeps;
+      if (change < least_change) least_change = change, progress = sweep;
+      if (std::isnan(change) || (bold && sweep > progress + kPatience)) return Ending::broken;
+      // The larger K is, the more of W's digits it takes to find K's small eigenvalues.
+      const double tol = stopping.tol / std::max(1.0, sweeper.most_gain() / 4);
+      const double noise = sweeper.noise();
+      if (pace.settles(change, tol, noise) && roughness <= std::max(tol, noise))
+        return noise <= tol ? Ending::converged : Ending::rounding;
+      roughness = std::min(roughness, 0.03 * change);
+    }
+    return Ending::out_of_sweeps;
+  }
+
+ private:
+  Index size() const { return length(vertices_); }
+  Index rows() const { return ColumnStore<Scalar>::padded(size()); }
+
+  template <class Entry>
+  Values gather(Entry entry) const {
+    Values values(rows(), size());
+    values.bottomRows(rows() - size()).setZero();
+    for (Index j = 0; j < size(); ++j) {
+      for (Index i = 0; i < size(); ++i)
+        values(i, j) = static_cast<Scalar>(entry(vertices_[i], vertices_[j]));
+    }
+    return values;
+  }
+
+  /// Moves W towards R until it is inside the box. If R is positive semidefinite, and the penalised
+  /// pairs leave any room, W stays positive definite.
+  void pull_into_box() {
+    Values& w = w_.values();
+    Scalar reach = 1;
+    for (Index j = 0; j < size(); ++j) {
+      box_.centre(j, j) = w(j, j) = 1;
+      const auto offset = (w.col(j) - box_.centre.col(j)).abs();
+      if (box_.radii.cols() == 1) {
+        reach = std::max(reach, offset.maxCoeff() / box_.radii(0));
+      } else {
+        reach = std::max(reach, (box_.radius(j) > 0).select(offset / box_.radius(j), 0).maxCoeff());
+      }
+    }
+    w = box_.centre + (w - box_.centre) * (1 / reach);
+    if (box_.radii.cols() > 1) w = (box_.radii > 0).select(w, box_.centre);
+    least_radius_ = (box_.radii > 0).select(box_.radii, Scalar(1)).minCoeff();
+  }
+
+  const Indices& vertices_;
+  Box<Scalar> box_;
+  ColumnStore<Scalar> w_;
+  double least_radius_ = 1;
+};
+
+/// A converged run whose K is positive definite has found the optimum, however it started.
+bool conclude(Ending ending, const std::vector<Regression>& regressions, LassoSolution& solution) {
+  solution.precision = precision_of(regressions);
+  solution.log_det = solution.precision.log_det();
+  solution.converged = ending == Ending::converged || ending == Ending::rounding;
+  return !std::isnan(solution.log_det);
+}
+
+/// For a run that ended too early to have a positive definite K.
+void raise_diagonal(LassoSolution& solution) {
+  solution.converged = false;
+  for (double share = 1e-12; std::isnan(solution.log_det) && share < 1e12; share *= 4) {
+    solution.precision.diagonal *= 1 + share;
+    solution.log_det = solution.precision.log_det();
+  }
+}
+
+}  // namespace
+
+LassoSolution solve_component(const LassoProblem& problem, const Indices& vertices, Matrix& fitted,
+                              std::vector<Regression>& regressions, const Stopping& stopping,
+                              const Execution& execution) {
+  LassoSolution solution;
+  const auto run = [&](auto& attempt, Manner manner, const Stopping& until) {
+    return attempt.run(manner, regressions, until, solution.sweeps, execution);
+  };
+  const auto forget = [&] { regressions.assign(vertices.size(), {}); };
+
+  // Single precision usually goes all the way. Double precision takes over where it ends.
+  {
+    Attempt<float> rough(problem, vertices, fitted);
+    Ending ending = run(rough, Manner::bold, stopping);
+    if (ending == Ending::converged && conclude(ending, regressions, solution)) {
+      rough.write_to(fitted);
+      return solution;
+    }
+    Attempt<double> fine(problem, vertices, fitted);
+    const auto resolved = [](const Regression& one) { return one.variance > 1e-2; };
+    if (ending != Ending::broken && std::all_of(regressions.begin(), regressions.end(), resolved)) {
+      fine.fitted() = rough.fitted().cast<double>();
+    } else {
+      forget();
+    }
+    ending = run(fine, Manner::bold, stopping);
+    if (ending != Ending::broken && conclude(ending, regressions, solution)) {
+      fine.write_to(fitted);
+      return solution;
+    }
+  }
+
+  forget();
+  Attempt<double> sure(problem, vertices, fitted);
+  const auto centre = [&](Matrix& raised) {
+    sure.fitted() = raised;
+    const Ending ending = run(sure, Manner::careful, {1e-2, 50});
+    raised = sure.fitted();
+    return ending != Ending::broken;
+  };
+  Matrix start = sure.fitted();
+  const bool definite = Cholesky(start).regular() || lower_onto_unit_diagonal(start, centre);
+  sure.fitted() = start;
+  const Ending ending = definite ? run(sure, Manner::careful, stopping) : Ending::broken;
+  if (ending == Ending::broken) throw DataError(Cause::small_penalty, vertices, problem.level);
+  if (!conclude(ending, regressions, solution)) raise_diagonal(solution);
+  sure.write_to(fitted);
+  return solution;
+}
+
+}  // namespace robfitcongraph

@@ -1,0 +1,85 @@
+#include "loop/marginal.hpp"
+
+#include <utility>
+
+#include "loop/step.hpp"
+#include "robfitcongraph/data_error.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+/// A standard deviation this far below the column's robust one has collapsed.
+constexpr double kCollapsedSpread = 1e-6;
+
+[[noreturn]] void condemn_margins(const Equations& equations, const Vector& spread,
+                                  const Vector& distances, double n) {
+  Indices columns;
+  for (Index j = 0; j < spread.size(); ++j) {
+    if (!std::isfinite(spread(j))) throw DataError(Cause::out_of_range, {j});
+    if (spread(j) < std::sqrt(kCollapsedSpread)) columns.push_back(j);
+  }
+  if (length(columns) < spread.size()) throw DataError(Cause::collapsed_scatter, columns);
+
+  // The rows that have all the weight must be under the share df / (df + p).
+  const double* frequencies = equations.rows.frequencies();
+  const auto p = static_cast<double>(spread.size());
+  double row = kNaN, copies = 0;
+  for (Index i = distances.size() - 1; i >= 0; --i) {
+    const double frequency = frequencies ? frequencies[i] : 1;
+    if (distances(i) < p && frequency > 0) row = static_cast<double>(i), copies += frequency;
+  }
+  copies = std::max(copies, 1.0);
+  throw DataError(Cause::collapsed_weights, {}, row, std::lround(copies),
+                  p * copies / (n - copies));
+}
+
+/// A gap counts as the column's mean, which shrinks a covariance by the shares of both columns that
+/// were observed. This undoes as much of that as leaves the matrix positive semidefinite.
+void allow_for_gaps(Matrix& scatter, const Patterns& patterns) {
+  const Vector observed = patterns.observed.cast<double>() * patterns.shares;
+  const Vector variances = scatter.diagonal();
+  scatter = rescaled(std::move(scatter), (patterns.shares.sum() / observed.array()).sqrt());
+  scatter.diagonal() = variances;
+}
+
+}  // namespace
+
+Solution weigh_by_margins(const Equations& equations, const Stopping& stopping,
+                          const Execution& execution) {
+  const Index p = equations.rows.columns();
+  Vector location = Vector::Zero(p), spread = Vector::Ones(p), distances;
+  const auto pass = [&](bool diagonal) {  // In units that make the scatter the identity.
+    const Units units{equations.units.origin, equations.units.scale.cwiseProduct(spread)};
+    const Vector centre = location.cwiseQuotient(spread);
+    return equations.rows.pass(
+        {units, centre, nullptr, equations.weight, Accuracy::exact, diagonal}, distances,
+        execution);
+  };
+
+  int passes = 0;
+  bool converged = false;
+  for (; !converged && passes < stopping.max_iter; ++passes) {
+    execution.poll();
+    Sums sums = pass(true);
+    if (sums.second.cols() > 1) sums.second = sums.second.diagonal().eval();
+    const auto [shift, variances] = image_of(equations, Vector::Zero(p), sums);
+    location += spread.cwiseProduct(shift);
+    spread = spread.cwiseProduct(variances.cwiseMax(0).cwiseSqrt());
+    if (!(spread.minCoeff() > kCollapsedSpread && spread.allFinite()))
+      condemn_margins(equations, spread, distances, sums.count);
+    const double change =
+        std::max(shift.cwiseAbs().maxCoeff(), (variances.array() - 1).abs().maxCoeff());
+    converged = change <= std::max(stopping.tol, 1e-13);
+  }
+
+  Sums sums = pass(false);
+  Estimate estimate = image_of(equations, location.cwiseQuotient(spread), sums);
+  sums.second = Matrix();  // Nothing more reads it, and it may be large.
+  estimate.location.array() *= spread.array();
+  estimate.scatter = rescaled(std::move(estimate.scatter), spread);
+  if (const Patterns* patterns = equations.rows.patterns())
+    allow_for_gaps(estimate.scatter, *patterns);
+  return {std::move(estimate), kNaN, std::move(sums), std::move(distances), passes, converged};
+}
+
+}  // namespace robfitcongraph

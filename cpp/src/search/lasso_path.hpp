@@ -1,0 +1,18 @@
+// Walking down the lasso's path.
+#pragma once
+
+#include "constraint/lasso_solver.hpp"
+#include "robfitcongraph/lasso.hpp"
+#include "robfitcongraph/search.hpp"
+
+namespace robfitcongraph {
+
+/// Calls `visit` with each penalty's solution, until it returns false or a penalty has none.
+void walk_path(LassoSolver& solver, const Stopping& stopping, std::atomic<Index>* done,
+               const std::function<bool(double penalty, LassoSolution&)>& visit);
+
+/// `select_graph` by SearchMethod::lasso.
+Selection select_on_path(const Evidence& evidence, const SearchOptions& options,
+                         const Execution& execution);
+
+}  // namespace robfitcongraph

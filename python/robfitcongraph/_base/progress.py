@@ -1,0 +1,18 @@
+"""A progress bar, for those who ask for one."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from . import arguments
+from .errors import import_extra
+
+
+@contextmanager
+def progress_bar(wanted: bool, total: int, unit: str) -> Iterator[Callable[[int], object]]:
+    """Yield a function to call with the number of steps that have ended."""
+    if not arguments.flag("progress", wanted):
+        yield lambda done: None
+        return
+    with import_extra("tqdm.auto", "progress").tqdm(total=total, unit=unit) as bar:
+        yield lambda done: bar.update(done - bar.n)
+        bar.update(total - bar.n)

@@ -1,0 +1,64 @@
+"""The test of a graph whose rows are too few for a deviance. docs/methods.md derives it."""
+
+import math
+
+import numpy as np
+from scipy.special import betainc
+
+from .._base import core
+from .._base.errors import warn
+from .._base.graph import Graph
+from .._base.table import Table, pair_table
+from .._base.types import Floats
+from .evidence import Evidence
+from .pvalues import holm
+
+UNTESTABLE = (
+    "the rows are too few to test a pair whose ends both have so many neighbours, or whose "
+    "neighbours are linearly dependent"
+)
+
+
+def _squared_partials(evidence: Evidence, graph: Graph) -> tuple[Floats, Floats]:
+    """Return the core's matrix of missing pairs, squared, and each column's degrees of freedom."""
+    squares = core.missing_partials(evidence.scatter, graph.adjacency)
+    squares *= squares
+    dof = evidence.test_dof - 1 - graph.adjacency.sum(axis=0)
+    squares[:, dof < 1] = np.nan
+    return squares, dof
+
+
+def _tail(square: Floats, dof: Floats) -> Floats:
+    return np.asarray(betainc(dof / 2, 0.5, 1 - square))
+
+
+def pairwise_pvalue(evidence: Evidence, graph: Graph) -> float:
+    """Return the least p-value of a missing pair, times the number that can be tested."""
+    if not graph.missing_edges:
+        return 1.0
+    squares, dof = _squared_partials(evidence, graph)
+    tested = np.count_nonzero(squares >= 0)
+    least = np.fmin.reduce(_tail(np.fmax.reduce(squares), dof))
+    return min(float(tested * least), 1.0) if tested else math.nan
+
+
+def pairwise_table(evidence: Evidence, graph: Graph) -> Table:
+    squares, dofs = _squared_partials(evidence, graph)
+    i, j = np.nonzero(np.triu(~graph.adjacency, 1))
+    square = np.fmax(squares[i, j], squares[j, i])
+    dof = dofs[np.where(np.isnan(squares[i, j]), i, j)]
+    pval = _tail(square, dof)
+    order = np.argsort(pval, kind="stable")
+    tested = np.count_nonzero(pval >= 0)
+    if tested < len(pval):
+        warn(f"{len(pval) - tested:,} pairs have no p-value: {UNTESTABLE}")
+    with np.errstate(divide="ignore"):
+        statistic = dof * square / (1 - square)
+    return pair_table(
+        graph.names,
+        (i[order], j[order]),
+        residual=evidence.residual[i, j][order],
+        statistic=statistic[order],
+        pval=pval[order],
+        pval_holm=np.append(holm(pval[order[:tested]]), pval[order[tested:]]),
+    )

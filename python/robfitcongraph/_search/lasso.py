@@ -1,0 +1,256 @@
+"""The graphical lasso, on robust weights or on any scatter matrix."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base import arguments, core
+from .._base.binding import DataError, LassoOptions
+from .._base.graph import checked_graph
+from .._base.names import sentence
+from .._base.progress import progress_bar
+from .._base.table import Table
+from .._base.types import (
+    CenterLike,
+    ColumnLike,
+    Floats,
+    GraphLike,
+    Mask,
+    Names,
+    PenaltyLike,
+    TableLike,
+)
+from .._fitting.run import scatter_for_lasso, warn_unconverged
+from .._input.diagnose import explain_lasso
+from .._input.notes import Note, Setting, warn_if_serious, word
+from .._input.penalty import Penalty, read_penalty
+from .._input.reading import read_problem
+from .._input.scatter import read_sample_size, read_scatter
+from .chance import criterion_size, criterion_variance
+from .lasso_fit import LassoFit
+from .rules import read_gamma, read_pairs
+
+_MATRICES = 8  # Of p x p doubles, that a lasso holds at once.
+
+
+class _Request(NamedTuple):
+    """What both entry points ask of the solver, checked."""
+
+    names: Names
+    penalty: Penalty
+    required: Mask
+    gamma: float
+    progress: bool
+
+
+def _read_request(
+    names: Names, penalty: Any, gamma: float, required: Any, forbidden: Any, progress: bool
+) -> _Request:
+    kept, barred = read_pairs(names, required, forbidden)
+    checked = read_penalty(penalty, names, kept, barred)
+    return _Request(names, checked, kept, read_gamma(gamma), arguments.flag("progress", progress))
+
+
+def _about_the_choice(found: core.Lasso, edges: int, request: _Request) -> list[Note]:
+    if request.penalty.level is not None:
+        return []
+    if edges == np.count_nonzero(request.required) // 2:
+        text = (
+            f"the EBIC chose {'only the required edges' if edges else 'the empty graph'}. It often "
+            "does when the rows are few, because it judges shrunken weights. To choose a graph, "
+            'use select_graph(method="lasso"), which refits them; or give a penalty'
+        )
+        return [Note(text, serious=True)]
+    if found["penalty"] > found["path"][-1]["penalty"]:
+        return []
+    return [Note("the EBIC is least at the smallest penalty tried: the graph may not be sparse")]
+
+
+def _solve(
+    scatter: Floats,
+    size: float,
+    request: _Request,
+    stopping: tuple[float, int],
+    threads: int,
+    notes: list[Note],
+    *,
+    converged: bool = True,
+    **facts: Any,
+) -> LassoFit:
+    """Solve for the scatter of rows that are worth ``size``, and warn of the serious notes."""
+    names, (level, multiples, matrix) = request.names, request.penalty
+    options = LassoOptions(level, multiples, size, request.gamma, *stopping)
+    try:
+        with progress_bar(
+            request.progress, core.path_length if level is None else 1, "penalty"
+        ) as report:
+            found = core.fit_lasso(np.asfortranarray(scatter), options, report, threads)
+    except DataError as error:
+        raise explain_lasso(error, scatter, names) from None
+    if not found["converged"]:
+        warn_unconverged(options.max_iter)
+
+    i, j, gain = found["precision"]["rows"], found["precision"]["columns"], np.diag(scatter) ** -0.5
+    precision, adjacency = np.zeros(scatter.shape), request.required.copy()
+    precision[i, j], adjacency[i, j] = found["precision"]["values"] * (gain[i] * gain[j]), i != j
+    graph = checked_graph(adjacency, names)
+    notes = notes + _about_the_choice(found, graph.n_edges, request)
+    warn_if_serious(notes)
+    path = found["path"]
+    return LassoFit(
+        Shat=found["scatter"],
+        precision=precision,
+        graph=graph,
+        penalty=found["penalty"] if matrix is None else matrix,
+        path=Table({name: np.array([point[name] for point in path]) for name in path[0]}),
+        converged=converged and found["converged"],
+        n_iter=found["sweeps"],
+        notes=tuple(sentence(note.text) for note in notes),
+        **facts,
+    )
+
+
+def lasso_graph(
+    X: TableLike,
+    df: float = 3,
+    *,
+    penalty: PenaltyLike | None = None,
+    gamma: float = 0.5,
+    required: GraphLike | None = None,
+    forbidden: GraphLike | None = None,
+    progress: bool = False,
+    tol: float = 1e-5,
+    weights: ColumnLike | None = None,
+    survey_weights: ColumnLike | None = None,
+    clusters: ColumnLike | None = None,
+    center: CenterLike | None = None,
+    names: Iterable[Hashable] | None = None,
+    missing: str = "drop",
+    max_iter: int = 1000,
+    n_threads: int | None = None,
+) -> LassoFit:
+    """Estimate a sparse precision matrix by the graphical lasso, on robustly weighted rows.
+
+    There may be more columns than rows. To choose a graph and not its weights, and above all when
+    the rows are few, prefer ``select_graph(X, method="lasso")``.
+
+    Parameters
+    ----------
+    X, df
+        As for `fit_graph`. At ``df=inf`` the default is qgraph's ``EBICglasso``.
+    penalty : float or array_like of shape (p, p), optional
+        On the correlation scale: a penalty above a table's largest correlation leaves no edge. The
+        diagonal is never penalised. By default the least EBIC chooses among 100 values, from that
+        largest correlation down to a hundredth of it.
+    gamma : float, default 0.5
+        The EBIC's parameter. Larger values give fewer edges.
+    required, forbidden : graph, optional
+        Edges that are not penalised, and edges that are zero; as for `select_graph`.
+    progress : bool, default False
+        Whether to show a progress bar. That needs the ``progress`` extra.
+    survey_weights, clusters
+        As for `fit_graph`. The EBIC divides n by their design effect.
+    tol, weights, center, names, missing, max_iter, n_threads
+        As for `fit_graph`.
+
+    Returns
+    -------
+    LassoFit
+
+    Examples
+    --------
+    >>> from robfitcongraph import datasets, lasso_graph
+    >>> lasso_graph(datasets.load_marks(), penalty=0.5).graph.neighbours("mechanics")
+    ('vectors', 'algebra')
+    """
+    problem = read_problem(
+        X,
+        df,
+        tol=tol,
+        weights=weights,
+        survey_weights=survey_weights,
+        clusters=clusters,
+        elliptical=False,
+        center=center,
+        names=names,
+        missing=missing,
+        max_iter=max_iter,
+        n_threads=n_threads,
+        matrices=_MATRICES,
+    )
+    request = _read_request(problem.data.names, penalty, gamma, required, forbidden, progress)
+    evidence, converged, notes = scatter_for_lasso(problem)
+    return _solve(
+        evidence.scatter,
+        criterion_size(evidence, criterion_variance(evidence)),
+        request,
+        (problem.tol, problem.max_iter),
+        problem.threads,
+        notes,
+        converged=converged,
+        mu=evidence.location,
+        n=evidence.n,
+        df=problem.df,
+    )
+
+
+def lasso_from_scatter(
+    S: TableLike,
+    n: float | None = None,
+    *,
+    penalty: PenaltyLike | None = None,
+    gamma: float = 0.5,
+    required: GraphLike | None = None,
+    forbidden: GraphLike | None = None,
+    progress: bool = False,
+    sigma1: float = 1,
+    tol: float = 1e-5,
+    names: Iterable[Hashable] | None = None,
+    max_iter: int = 1000,
+    n_threads: int | None = None,
+) -> LassoFit:
+    """Solve the graphical lasso for any scatter or correlation matrix.
+
+    Parameters
+    ----------
+    S : array_like or DataFrame, shape (p, p)
+        Symmetric, with a positive diagonal. If it is positive semidefinite, every positive penalty
+        has a solution. If not, as pairwise correlations may not be, a large enough one has.
+    n : float, optional
+        The number of observations behind ``S``. It is needed to choose the penalty.
+    penalty, gamma, required, forbidden, progress, n_threads
+        As for `lasso_graph`.
+    sigma1, tol, names, max_iter
+        As for `fit_from_scatter`.
+
+    Returns
+    -------
+    LassoFit
+
+    Raises
+    ------
+    DegenerateDataError
+        If the penalty is too small for ``S``. The message gives one that is not.
+
+    Examples
+    --------
+    >>> from robfitcongraph import lasso_from_scatter
+    >>> S = [[1, 0.6, 0.2], [0.6, 1, 0.5], [0.2, 0.5, 1]]
+    >>> lasso_from_scatter(S, penalty=0.1).Shat.round(3)
+    array([[1. , 0.5, 0.2],
+           [0.5, 1. , 0.4],
+           [0.2, 0.4, 1. ]])
+    """
+    scatter, labels = read_scatter(S, names, _MATRICES)
+    request = _read_request(labels, penalty, gamma, required, forbidden, progress)
+    if n is None and penalty is None:
+        raise ValueError("give a penalty, or the number of observations, n, to choose one by EBIC")
+    size = (math.nan if n is None else read_sample_size(n)) / arguments.positive("sigma1", sigma1)
+    stopping = arguments.positive("tol", tol), arguments.count("max_iter", max_iter)
+    notes = [] if n is None else word(core.inspect_scatter(scatter, n), Setting(labels, n))
+    threads = arguments.threads(n_threads)
+    return _solve(scatter, size, request, stopping, threads, notes, mu=None, n=n, df=None)
