@@ -15,6 +15,9 @@ struct SparseMatrix {
   Vector diagonal;
   std::vector<Column> columns;  ///< Without the diagonal, and sorted by row.
 
+  /// Adds the transpose of the entries off the diagonal, which need not be symmetric before.
+  void add_transpose();
+
   /// The pairs off the diagonal that have an entry.
   Index edges() const;
   Matrix dense() const;

@@ -49,6 +49,19 @@ Matrix dense_part(const SparseMatrix& m, const Indices& closed_set) {
 
 }  // namespace
 
+void SparseMatrix::add_transpose() {
+  std::vector<Column> rows(columns.size());
+  for (Index j = 0; j < length(columns); ++j) rows[j].reserve(columns[j].size());
+  for (Index j = 0; j < length(columns); ++j) {
+    for (const auto& [i, value] : columns[j]) rows[i].push_back({j, value});
+  }
+  Column sum;
+  for (Index j = 0; j < length(columns); ++j) {
+    add_columns(columns[j], 1, rows[j], j, j, sum);
+    columns[j] = sum;
+  }
+}
+
 Index SparseMatrix::edges() const {
   Index twice = 0;
   for (const Column& column : columns) twice += length(column);

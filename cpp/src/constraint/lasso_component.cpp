@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/anderson.hpp"
 #include "constraint/definite_start.hpp"
 #include "constraint/pace.hpp"
 #include "robfitcongraph/cholesky.hpp"
@@ -10,23 +11,14 @@
 namespace robfitcongraph {
 namespace {
 
-/// K[:, j] is minus the slopes of j over its residual variance. Each entry is found twice, and is
-/// zero if either regression says so: the other is then within the tolerance of zero.
+/// K[:, j] is minus the slopes of j over its residual variance. So each entry is found twice.
 SparseMatrix precision_of(const std::vector<Regression>& regressions) {
-  const Index p = length(regressions);
-  SparseMatrix k{Vector(p), std::vector<SparseMatrix::Column>(p)};
-  Indices seen(p);  // How far each regression has been matched with those before it.
-  for (Index j = 0; j < p; ++j) {
-    k.diagonal(j) = 1 / regressions[j].variance;
-    k.columns[j].reserve(regressions[j].slopes.size());
-    for (const auto& [i, slope] : regressions[j].slopes) {
-      const auto& [other, variance] = regressions[i];
-      while (seen[i] < length(other) && other[seen[i]].row < j) ++seen[i];
-      if (seen[i] == length(other) || other[seen[i]].row != j) continue;
-      const double own = slope / regressions[j].variance, mirror = other[seen[i]].value / variance;
-      if (own * mirror > 0) k.columns[j].push_back({i, -(own + mirror) / 2});
-    }
+  SparseMatrix k{Vector(length(regressions)), {}};
+  for (const auto& [slopes, variance] : regressions) {
+    k.diagonal(length(k.columns)) = 1 / variance;
+    for (auto& entry : k.columns.emplace_back(slopes)) entry.value /= -2 * variance;
   }
+  k.add_transpose();
   return k;
 }
 
@@ -67,23 +59,60 @@ class Attempt {
     const bool bold = manner == Manner::bold;
     LassoSweeper<Scalar> sweeper(box_, w_, regressions);
     Pace pace;
+    anderson_.forget();
+    last_leap_.resize(0);
     double roughness = bold ? std::min(0.003, 0.02 * least_radius_) : 0, least_change = kInfinity;
     for (int sweep = 0, progress = 0; sweep < stopping.max_iter; ++sweep) {
       const double change = sweeper.sweep(bold ? pace.stretch() : 1, roughness, execution);
       ++sweeps;
-      if (change < least_change) least_change = change, progress = sweep;
+      if (change < 0.95 * least_change) least_change = change, progress = sweep;
       if (std::isnan(change) || (bold && sweep > progress + kPatience)) return Ending::broken;
       // The larger K is, the more of W's digits it takes to find K's small eigenvalues.
       const double tol = stopping.tol / std::max(1.0, sweeper.most_gain() / 4);
       const double noise = sweeper.noise();
       if (pace.settles(change, tol, noise) && roughness <= std::max(tol, noise))
         return noise <= tol ? Ending::converged : Ending::rounding;
-      roughness = std::min(roughness, 0.03 * change);
+      // At worst, an ill-conditioned regression magnifies rounding by the gain once more.
+      if (sweep > progress + 5 && change <= 4 * noise * sweeper.most_gain())
+        return Ending::rounding;
+      roughness = std::min(roughness, 0.01 * change);
+      if (sweep >= 3 * kLeapEvery && sweep % kLeapEvery == 0 && leap(change)) pace.interrupt();
     }
     return Ending::out_of_sweeps;
   }
 
  private:
+  static constexpr int kLeapEvery = 10;
+
+  /// Near copies of a column can move only together, which sweeps do by a crawl. This extrapolates
+  /// from where the last few runs of sweeps ended, if that gives a larger determinant in the box.
+  bool leap(double change) {
+    constexpr Index kMostSize = 1000;  // The history is a dozen matrices.
+    if (size() > kMostSize) return false;
+    Values& w = w_.values();
+    const auto flat = [&] { return Vector(w.template cast<double>().reshaped()); };
+    const auto log_det_in_box = [&](Values& trial) {
+      for (Index j = 0; j < size(); ++j) {
+        const auto centre = box_.centre.col(j);
+        trial.col(j) = trial.col(j).max(centre - box_.radius(j)).min(centre + box_.radius(j));
+        trial(j, j) = w(j, j);
+      }
+      const Cholesky factor(trial.topRows(size()).template cast<double>());
+      return factor.smallest_pivot() > 0 ? factor.log_det() : -kInfinity;
+    };
+    bool better = false;
+    if (last_leap_.size() > 0) {
+      anderson_.record(flat(), flat() - last_leap_);
+      Values plain = w,
+             proposal = anderson_.propose().reshaped(rows(), size()).template cast<Scalar>();
+      // Close to the end, what a leap gains is less than its errors along the box's faces cost.
+      better = log_det_in_box(proposal) > log_det_in_box(plain) - (change < 1e-3 ? 1e-3 : 0);
+      if (better) w = proposal;
+    }
+    last_leap_ = flat();
+    return better;
+  }
+
   Index size() const { return length(vertices_); }
   Index rows() const { return ColumnStore<Scalar>::padded(size()); }
 
@@ -121,6 +150,8 @@ class Attempt {
   Box<Scalar> box_;
   ColumnStore<Scalar> w_;
   double least_radius_ = 1;
+  Anderson anderson_;
+  Vector last_leap_;
 };
 
 /// A converged run whose K is positive definite has found the optimum, however it started.

@@ -53,10 +53,9 @@ class LassoSweeper {
   double sweep(double stretch, double tol, const Execution& execution) {
     constexpr Index kPollEvery = 64;
     change_ = 0;
-    const double resolved = std::max(tol, noise() / 4);
     for (Index j = 0; j < length(regressions_); ++j, w_.advance()) {
       if (j % kPollEvery == 0) execution.poll();
-      regress(j, static_cast<Scalar>(resolved / (gain_(j) * most_gain_)));
+      regress(j, static_cast<Scalar>(std::max(tol / (gain_(j) * most_gain_), kRounding)));
       if (!move(j, stretch)) return kNaN;
     }
     most_gain_ = gain_.maxCoeff();
@@ -66,12 +65,12 @@ class LassoSweeper {
   double most_gain() const { return most_gain_; }
 
   /// The change that rounding alone can cause.
-  double noise() const {
-    return 4 * std::numeric_limits<Scalar>::epsilon() * most_gain_ * most_gain_ * most_gain_;
-  }
+  double noise() const { return 2 * kRounding * most_gain_ * most_gain_; }
 
  private:
   using Column = typename SmallLasso<Scalar>::Column;
+
+  static constexpr double kRounding = 4 * std::numeric_limits<Scalar>::epsilon();  // Of an entry.
 
   /// Solves the lasso of j, and leaves the covariances that it implies in `column_`.
   void regress(Index j, Scalar tol) {
@@ -107,23 +106,27 @@ class LassoSweeper {
     slopes.resize(kept);
   }
 
-  /// W[:, b] slopes, four columns at a time.
+  /// W[:, b] slopes. A few columns at a time stream past, so that the hardware reads ahead.
   void predict(const SparseMatrix::Column& slopes) {
     const auto term = [&](Index v) {
       return static_cast<Scalar>(slopes[v].value) * w_.values().col(slopes[v].row);
     };
-    column_.setZero();
-    Index v = 0;
-    for (; v + 4 <= length(slopes); v += 4)
+    const Index odd = length(slopes) % 4;
+    if (odd == 0) column_.setZero();
+    if (odd == 1) column_ = term(0);
+    if (odd == 2) column_ = term(0) + term(1);
+    if (odd == 3) column_ = term(0) + term(1) + term(2);
+    for (Index v = odd; v < length(slopes); v += 4)
       column_ += (term(v) + term(v + 1)) + (term(v + 2) + term(v + 3));
-    for (; v < length(slopes); ++v) column_ += term(v);
   }
 
   /// Adds the variables whose covariances lie furthest outside the box. Correlated ones come in
   /// crowds of which few will stay, so the set at most about doubles.
   bool admit_violators(Index j, SparseMatrix::Column& slopes, Scalar tol) {
-    excess_ = (box_.centre.col(j) - column_).abs() - box_.radius(j);
-    excess_(j) = 0;
+    column_(j) = box_.centre(j, j);
+    const auto excess = (box_.centre.col(j) - column_).abs() - box_.radius(j);
+    if (!(excess.maxCoeff() > tol)) return false;
+    excess_ = excess;
     for (const auto& entry : slopes) excess_(entry.row) = 0;
     const Scalar worst = excess_.maxCoeff(), least = std::max(tol / 4, worst / 3);
     if (!(worst > tol)) return false;

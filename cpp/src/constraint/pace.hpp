@@ -27,6 +27,9 @@ class Pace {
     return change <= std::max(tol * (1 - rate), noise);
   }
 
+  /// For when W has moved by other means, so that the next change shows no rate.
+  void interrupt() { previous_ = kNaN; }
+
  private:
   static constexpr double kLongestStretch = 1.8;
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "loop/anderson.hpp"
+#include "base/anderson.hpp"
 #include "loop/iterate.hpp"
 
 namespace robfitcongraph {

@@ -1,4 +1,4 @@
-#include "loop/anderson.hpp"
+#include "base/anderson.hpp"
 
 #include <utility>
 
