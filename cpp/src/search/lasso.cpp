@@ -84,8 +84,11 @@ LassoFit fit_lasso(const Eigen::Ref<const Matrix>& scatter, const LassoOptions& 
     fit.scatter = std::move(solver.fitted());
   } else {
     walk_path(solver, options.stopping, options.done, [&](double penalty, LassoSolution& solution) {
+      // About what an edge that enters here will gain, once it is no longer shrunk.
+      const double worth = options.size * std::pow(penalty * solution.precision.diagonal.mean(), 2);
       if (record(penalty, solution)) fit.scatter = solver.fitted();
-      return scatter.rows() <= kCheapPath || !clearly_turned(fit.path, least, edge_cost);
+      return scatter.rows() <= kCheapPath || worth > edge_cost ||
+             !clearly_turned(fit.path, least, edge_cost);
     });
   }
   fit.scatter = rescaled(std::move(fit.scatter), scatter.diagonal().cwiseSqrt());

@@ -44,7 +44,7 @@ Selection select_on_path(const Evidence& evidence, const SearchOptions& options,
   const Penalty penalty(evidence.size, options.gamma, p, evidence.pair_shares);
   LassoSolver solver(evidence.scatter, multiples_for(evidence, options), execution);
   Mask best, previous;
-  double least = kInfinity, best_log_det = 0;
+  double first = kNaN, least = kInfinity, best_log_det = 0;
   Index best_edges = 0;
   bool rising = false;
 
@@ -73,9 +73,11 @@ Selection select_on_path(const Evidence& evidence, const SearchOptions& options,
       best_log_det = log_det;
       best_edges = graph.edges();
     }
-    // Clearly turned: as if the edges had grown by a tenth, or by ten, and gained nothing.
-    const double slack = std::max(10.0, 0.1 * static_cast<double>(best_edges));
-    return criterion - least < slack * penalty.typical();
+    // With a common factor the criterion has several minima, so a small rise settles nothing.
+    if (std::isnan(first)) first = criterion;
+    const double rise = criterion - least;
+    return rise < 10 * penalty.typical() ||
+           (rise < (first - least) / 10 && graph.edges() < 3 * best_edges);
   });
   return {best, best_log_det, {}, best, penalty.each()};
 }

@@ -18,7 +18,7 @@ from .._base.types import DataFrame, Floats, Names
 from .._inference import edges, outliers
 from .._inference.evidence import Evidence, from_stored, to_stored
 from .._inference.matrices import partials_from_precision, standardise
-from .._inference.pairwise import UNTESTABLE, pairwise_pvalue
+from .._inference.pairwise import PairwiseTest, about_untested, pairwise_test
 from .._inference.pvalues import (
     adjusted_pvalue,
     chi_square_tail,
@@ -127,9 +127,10 @@ class GraphFit(Frozen):
         `absent_edge_table`, and assumes elliptical data.
         """
         warn_if_fractional(self._evidence)
-        if self._evidence.wide and math.isnan(self._adjusted):
-            warn(f"there is no adjusted p-value: {UNTESTABLE}")
-            return math.nan
+        if self._evidence.wide:
+            if self._pairwise.untested:
+                warn(about_untested(self._pairwise.untested))
+            return self._pairwise.pval
         return warn_if_undefined(self._adjusted, self._evidence, ~self.graph.adjacency)
 
     @cached_property
@@ -303,10 +304,14 @@ class GraphFit(Frozen):
         return chi_square_tail(self.dev / self.sigma1, self.missing_edges)
 
     @cached_property
+    def _pairwise(self) -> PairwiseTest:
+        return pairwise_test(self._evidence, self.graph)
+
+    @cached_property
     def _adjusted(self) -> float:
         evidence = self._evidence
         if evidence.wide:
-            return pairwise_pvalue(evidence, self.graph)
+            return self._pairwise.pval
         return adjusted_pvalue(evidence, evidence.log_det_ratio, self.graph.adjacency)
 
     @cached_property
@@ -331,6 +336,7 @@ class GraphFit(Frozen):
             dev=self.dev,
             pval=self._plain,
             pval_adjusted=self._adjusted,
+            untested=self._pairwise.untested if self._evidence.wide else 0,
         )
 
     def _stored(self) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from .._base.names import plural, sentence
 from .._base.table import Table, html_block, html_lines, pair_table, printable
 from .._base.types import Floats
 from .._inference.evidence import Evidence
-from .._inference.pairwise import UNTESTABLE
+from .._inference.pairwise import about_untested
 from .._inference.pvalues import FRACTIONAL, why_undefined
 
 
@@ -26,6 +26,7 @@ class Facts(NamedTuple):
     dev: float
     pval: float
     pval_adjusted: float
+    untested: int  # The missing edges that a fit with few rows cannot test.
 
 
 class Report(str):
@@ -127,10 +128,10 @@ def _about_the_test(fit: Facts) -> list[str]:
         return lines
     if evidence.selected:
         advice = "The graph was chosen from these same data, so a p-value is not a test of it"
+    elif fit.untested:
+        advice = about_untested(fit.untested)
     elif not math.isnan(fit.pval_adjusted):
         advice = "Report pval_adjusted. A small value says that the graph lacks an edge"
-    elif evidence.wide:
-        advice = f"There is no test: {UNTESTABLE}"
     else:
         advice = "Report neither: " + why_undefined("adjustment", evidence, ~fit.graph.adjacency)
     missing = f"{dof} missing {plural('edge', dof)}"

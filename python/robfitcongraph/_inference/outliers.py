@@ -39,8 +39,10 @@ def _exceeded_among_few(evidence: Evidence, direct: bool, tail: Any) -> Floats:
         second = max((np.trace(square) - p * p / m) * m / (m + 1), p)
         third = np.sum(square * r) - 3 * p * second * (m + 1) / m**2 - p**3 / m**2
         third = np.clip(third * m * m / (m * m + 3 * m + 4), second**2 / p, second**1.5)
-    # A row draws the variances towards itself, which narrows the spread.
-    dof, scale = second**3 / third**2, third / second * math.sqrt(m / (m + 3))
+    # A row draws the variances towards itself, which narrows the spread. With t weights the near
+    # rows draw the location instead, which widens it. Both terms were fitted by simulation.
+    robust = p / (p + evidence.df)
+    dof, scale = second**3 / third**2, third / second * (1 + (5.5 * robust - 1) / m)
     eta = constants(math.inf, evidence.df, round(p * p / second)).eta
     return np.asarray((p + scale * (chdtri(dof, tail) - dof)) / eta)
 

@@ -1,6 +1,7 @@
 """The test of a graph whose rows are too few for a deviance. docs/methods.md derives it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import betainc
@@ -8,15 +9,18 @@ from scipy.special import betainc
 from .._base import core
 from .._base.errors import warn
 from .._base.graph import Graph
+from .._base.names import plural
 from .._base.table import Table, pair_table
 from .._base.types import Floats
 from .evidence import Evidence
 from .pvalues import holm
 
-UNTESTABLE = (
-    "the rows are too few to test a pair whose ends both have so many neighbours, or whose "
-    "neighbours are linearly dependent"
-)
+
+def about_untested(count: int) -> str:
+    return (
+        f"{count:,} missing {plural('edge', count)} cannot be tested: both ends have too many "
+        "neighbours for the rows, or neighbours that are linearly dependent"
+    )
 
 
 def _squared_partials(evidence: Evidence, graph: Graph) -> tuple[Floats, Floats]:
@@ -32,14 +36,19 @@ def _tail(square: Floats, dof: Floats) -> Floats:
     return np.asarray(betainc(dof / 2, 0.5, 1 - square))
 
 
-def pairwise_pvalue(evidence: Evidence, graph: Graph) -> float:
-    """Return the least p-value of a missing pair, times the number that can be tested."""
+class PairwiseTest(NamedTuple):
+    pval: float  # The least p-value of a missing pair, times the number that can be tested.
+    untested: int
+
+
+def pairwise_test(evidence: Evidence, graph: Graph) -> PairwiseTest:
     if not graph.missing_edges:
-        return 1.0
+        return PairwiseTest(1.0, 0)
     squares, dof = _squared_partials(evidence, graph)
-    tested = np.count_nonzero(squares >= 0)
+    tested = int(np.count_nonzero(squares >= 0))
     least = np.fmin.reduce(_tail(np.fmax.reduce(squares), dof))
-    return min(float(tested * least), 1.0) if tested else math.nan
+    pval = min(float(tested * least), 1.0) if tested else math.nan
+    return PairwiseTest(pval, graph.missing_edges - tested)
 
 
 def pairwise_table(evidence: Evidence, graph: Graph) -> Table:
@@ -51,7 +60,7 @@ def pairwise_table(evidence: Evidence, graph: Graph) -> Table:
     order = np.argsort(pval, kind="stable")
     tested = np.count_nonzero(pval >= 0)
     if tested < len(pval):
-        warn(f"{len(pval) - tested:,} pairs have no p-value: {UNTESTABLE}")
+        warn(about_untested(len(pval) - tested))
     with np.errstate(divide="ignore"):
         statistic = dof * square / (1 - square)
     return pair_table(

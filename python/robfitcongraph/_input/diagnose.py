@@ -64,20 +64,29 @@ def _too_dense(error: DataError, names: Names, known_center: bool = False) -> st
 
 def _one_row_has_all(error: DataError, problem: Problem) -> str:
     row = "one row" if math.isnan(error.amount) else f"row {error.amount:.0f}"
+    if problem.frequencies is not None and problem.frequencies[int(error.amount)] > 1.5:
+        return (
+            f"no estimate exists at df={problem.df:g}: {row} counts as "
+            f"{problem.frequencies[int(error.amount)]:.0f} of these few rows, and the fit collapses "
+            f"onto it. Trim its weight, or use df={math.ceil(2 * error.least_df)} or more"
+        )
     if error.dimension > 1:
         row += f" and {error.dimension - 1} more like it"
+    hint = ""
+    if problem.data.values.shape[0] < 10:
+        hint = ". If the variables are in the rows, pass the table's transpose"
     return (
         f"no estimate exists at df={problem.df:g}: with so few rows for {len(problem.data.names)} "
         f"columns, the weights collapse onto {row}, near the middle of every column. If that is a "
         f"holiday, a blank or a copy, drop it. Otherwise use df={math.ceil(2 * error.least_df)} "
-        "or more"
+        f"or more{hint}"
     )
 
 
 def _too_few_rows(problem: Problem, usable: float) -> str:
     names, gaps = problem.data.names, count_gaps(problem.data.values)
     p, fitted = len(names), 'missing="em"' if problem.incomplete else "the complete graph"
-    if usable == problem.data.values.shape[0]:
+    if usable == problem.data.values.shape[0] and usable >= FEWEST_ROWS:
         return (
             f"X has {usable:g} rows and {p} columns, but {fitted} needs more rows than columns: at "
             f"least {p + 1}. "
@@ -94,6 +103,8 @@ def _too_few_rows(problem: Problem, usable: float) -> str:
         message += f"; {columns_named(names, [int(gaps.argmax())])} has the most missing values"
         if not problem.incomplete:
             message += '. missing="em" uses incomplete rows too'
+        elif usable >= FEWEST_ROWS:
+            message += ". Use lasso_graph"
     return message
 
 

@@ -13,7 +13,7 @@ from .._base.table import Table, labels
 from .._base.types import Floats, Names
 from .._fitting.result import GraphFit, evidence_of
 from .._inference.evidence import Evidence
-from .._inference.pairwise import pairwise_pvalue
+from .._inference.pairwise import pairwise_test
 from .._inference.pvalues import adjusted_pvalue, adjusted_tail
 
 
@@ -78,7 +78,7 @@ def only_step(fit: GraphFit, penalties: Floats, size: float) -> Table:
     ratio = evidence.log_det_ratio
     criterion = size * (ratio + penalties[graph.adjacency].sum() / 2)
     pval = (
-        pairwise_pvalue(evidence, graph)
+        pairwise_test(evidence, graph).pval
         if evidence.wide
         else adjusted_pvalue(evidence, ratio, graph.adjacency)
     )
