@@ -1,7 +1,8 @@
-// Times the three algorithms without Python, and checks their answers.
+// Times the four algorithms without Python, and checks their answers.
 #include <chrono>
 #include <cstdio>
 #include <robfitcongraph/constrained_fit.hpp>
+#include <robfitcongraph/lasso.hpp>
 #include <string>
 
 #include "problems.hpp"
@@ -61,6 +62,13 @@ bool run(Index n, Index p, double density, int threads, int repeats) {
       least_time(repeats, ms, [&] { return fit_graph(rows, graph, options, execution); });
   right &= report("direct estimator", ms, direct.passes,
                   equation_error(x, direct.estimate, graph, options.df));
+
+  LassoOptions lasso;
+  lasso.penalty = std::sqrt(std::log(static_cast<double>(p)) / static_cast<double>(n));
+  const LassoFit sparse =
+      least_time(repeats, ms, [&] { return fit_lasso(scatter, lasso, execution); });
+  right &= report("lasso", ms, sparse.sweeps,
+                  lasso_error(sparse.precision.dense(), scatter, *lasso.penalty));
   return right;
 }
 

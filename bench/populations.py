@@ -107,6 +107,7 @@ TABLES = {
     "epi.bfi13": "psychTools::epi.bfi",
     "ability16": "psychTools::ability",
     "stocks20": "diff(log(stockdata$data[, 101:120]))",
+    "stocks452": "tail(diff(log(stockdata$data)), 250)",
 }
 
 

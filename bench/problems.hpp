@@ -59,4 +59,22 @@ inline double equation_error(const Matrix& x, const Estimate& estimate, const Gr
                   constraint_error(estimate.scatter, weighted * y.transpose(), graph));
 }
 
+/// How far `precision` is from the conditions for the lasso's optimum, on the correlation scale.
+inline double lasso_error(const Matrix& precision, const Matrix& scatter, double penalty) {
+  const Index p = scatter.rows();
+  const Vector root = scatter.diagonal().cwiseSqrt();
+  const Matrix excess = precision.llt().solve(Matrix::Identity(p, p)) -
+                        scatter.cwiseQuotient(root * root.transpose());
+  double worst = 0;
+  for (Index j = 0; j < p; ++j) {
+    for (Index i = 0; i < p; ++i) {
+      const double due = i == j ? 0 : std::copysign(penalty, precision(i, j));
+      const double off =
+          precision(i, j) == 0 ? std::abs(excess(i, j)) - penalty : std::abs(excess(i, j) - due);
+      if (!(off <= worst)) worst = off;
+    }
+  }
+  return worst;
+}
+
 }  // namespace problems

@@ -45,3 +45,12 @@ def equation_gap(X, fit, center=False):
         w *= n / (n - on.sum() + length.sum())
     shift = 0 if center else abs(u @ Y / u.sum()).max()
     return max(shift, constraint_gap(fit.Shat / np.outer(root, root), (Y.T * w) @ Y / n, fit.graph))
+
+
+def marginal_scatter(X, df):
+    """The covariance under the weights of the empty graph's t fit."""
+    (n, p), w = X.shape, np.ones(len(X))
+    for _ in range(500):
+        Y = X - w @ X / w.sum()
+        w = (df + p) / (df + (Y**2 / (w @ Y**2 / w.sum())).sum(axis=1))
+    return (Y.T * w) @ Y / n

@@ -35,13 +35,18 @@ def _close_figures():
 def data_folder():
     folder = os.environ.get("ROBFITCONGRAPH_TEST_DATA")
     if not folder:
-        pytest.skip("ROBFITCONGRAPH_TEST_DATA does not name a folder with the anxieties data")
+        pytest.skip("ROBFITCONGRAPH_TEST_DATA does not name a folder with the real data")
     return Path(folder)
 
 
 @pytest.fixture(scope="session")
 def anxieties(data_folder):
     return datasets.fetch_anxieties(data_folder / "anxieties.rda")
+
+
+@pytest.fixture(scope="session")
+def stocks(data_folder):
+    return datasets.fetch_stocks(data_folder / "stockdata.rda")
 
 
 @pytest.fixture(scope="session")

@@ -24,7 +24,8 @@ def members(cls):
     yield "", list(parameters(cls))
     if dataclasses.is_dataclass(cls):
         yield from ((f".{f.name}", []) for f in dataclasses.fields(cls) if f.name[0] != "_")
-    for name in vars(cls):
+    ours = [base for base in cls.__mro__ if base.__module__.startswith("robfitcongraph")]
+    for name in {name: None for base in ours for name in vars(base)}:
         if name in PROTOCOLS:
             yield f".{name}", []
         elif not name.startswith("_"):

@@ -25,10 +25,10 @@ DOCSTRINGS = [
 
 @pytest.fixture(autouse=True)
 def _no_download(request, monkeypatch, tmp_path):
-    def local_copy(cache_dir):
-        return request.getfixturevalue("data_folder") / "anxieties.rda"
+    def local_copy(file, cache_dir):
+        return request.getfixturevalue("data_folder") / file
 
-    monkeypatch.setattr(rf.datasets._published, "_download", local_copy)
+    monkeypatch.setattr(rf.datasets._published, "download", local_copy)
     monkeypatch.chdir(tmp_path)
 
 
@@ -44,7 +44,7 @@ def test_a_page(page, capsys):
 
 @pytest.mark.parametrize("docstring", DOCSTRINGS, ids=lambda test: test.name)
 def test_a_docstring(docstring, request):
-    if docstring.name.endswith("fetch_anxieties"):
+    if ".fetch_" in f".{docstring.name}":
         request.getfixturevalue("data_folder")  # Skips here; doctest would report a failure.
     assert doctest.DocTestRunner(verbose=False).run(docstring).failed == 0
 

@@ -1,6 +1,7 @@
 """Whatever is thrown at it, a call gives a right fit, a warning or a documented error."""
 
 import contextlib
+import re
 import traceback
 import warnings
 from pathlib import Path
@@ -13,7 +14,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from robfitcongraph._base import core
-from robfitcongraph._base.binding import Options, Patterns, Question, Rows, Rules, Searched
+from robfitcongraph._base.binding import (
+    LassoOptions,
+    Options,
+    Patterns,
+    Question,
+    Rows,
+    Rules,
+    Searched,
+)
 
 SHAPES = arrays.array_shapes(min_dims=0, max_dims=3, min_side=0, max_side=7)
 ANY_ARRAY = arrays.arrays(arrays.scalar_dtypes() | arrays.unicode_string_dtypes(), SHAPES)
@@ -28,7 +37,7 @@ DF = st.sampled_from([0, 0.3, 1, 3, 50, 1e18, np.inf])
 def tables(draw):
     """A sound table, with some of the faults that real ones have."""
     p, rng = draw(st.integers(2, 6)), np.random.default_rng(draw(st.integers(0, 999)))
-    X = rng.standard_t(3, (p + draw(st.integers(1, 40)), p))
+    X = rng.standard_t(3, (p + draw(st.integers(1, 40) | st.integers(1 - p, 0)), p))
     for fault in draw(
         st.lists(st.sampled_from(["round", "cell", "copy", "flat", "rows", "scale"]), max_size=3)
     ):
@@ -70,9 +79,13 @@ def attempt(function, *arguments, junk=False, **options):
 
 def assert_sound(fit):
     assert np.isfinite(fit.Shat).all()
-    assert 0 <= fit.pval <= 1
-    assert np.isfinite([fit.dev, *fit.partial_correlation.ravel()]).all()
-    assert "nan" not in fit.summary() or "Report neither" in fit.summary()
+    assert np.isfinite(fit.partial_correlation).all()
+    if fit.n > len(fit.names):
+        assert 0 <= fit.pval <= 1
+        assert np.isfinite(fit.dev)
+    else:
+        assert np.isnan([fit.pval, fit.dev]).all()
+    assert "nan" not in fit.summary() or re.search("Report neither|cannot be tested", fit.summary())
     for method in (fit.edge_table, fit.absent_edge_table, fit.outliers):
         attempt(method)
 
@@ -107,13 +120,23 @@ def test_the_bootstrap(problem, df, method):
 
 
 @settings(max_examples=300)
-@given(tables(), DF, st.sampled_from(["bic", "backward", "forward", "threshold"]))
+@given(tables(), DF, st.sampled_from(["bic", "backward", "forward", "threshold", "lasso", "fdr"]))
 def test_the_search(problem, df, method):
     X, graph = problem
     found = attempt(rf.select_graph, X, df, method=method, forbidden=graph)
     table = attempt(rf.edge_stability, X, df, method=method, n_resamples=3, rng=0)
     assert found is None or not (found.graph.adjacency & graph).any()
     assert table is None or np.isfinite(table["frequency"]).all()
+
+
+@settings(max_examples=500)
+@given(tables(), DF, st.sampled_from([None, 0, 0.01, 0.3]), st.sampled_from(["drop", "em"]))
+def test_the_lasso(problem, df, penalty, missing):
+    X, graph = problem
+    fit = attempt(rf.lasso_graph, X, df, penalty=penalty, required=graph, missing=missing)
+    if fit is not None:
+        assert np.isfinite([fit.Shat, fit.partial_correlation]).all()
+        assert np.linalg.eigvalsh(2 * np.eye(len(graph)) - fit.partial_correlation)[0] > 0
 
 
 @settings(max_examples=1000)
@@ -183,16 +206,22 @@ def test_the_bindings_check_what_they_are_given(data, problem):
         "maximum_cardinality_order": [graph, ones],
         "pair_variances": [data.draw(st.booleans()), S, graph, Patterns(graph, ones)],
         "bootstrap_deviances": [rows, graph, options, data.draw(st.booleans()), [1, 2], int, 2],
-        "select_graph": [Searched(S, 50.0, 49.0, Patterns(graph, ones), 50.0), rules, 2],
+        "select_graph": [Searched(S, 50.0, 49.0, Patterns(graph, ones), 50.0), rules, int, 2],
+        "fit_lasso": [np.asfortranarray(S), LassoOptions(None, S, 50.0, 0.5, 1e-5, 50), int, 2],
+        "missing_partials": [S, graph],
+        "information_cost": [True, graph, Patterns(graph, ones)],
+        "inspect_scatter": [S, 50.0],
+        "symmetrised": [S, 1e-6],
         "edge_stability": [rows, options, rules, 1.0, [1, 2], int, 2],
         "weigh_block": [Question(ones, ones, ones, S, 3.0), X],
-        "inspect_block": [ones, S, np.ones(len(X)), 3.0, X],
+        "inspect_block": [ones, S, np.ones(len(X)), 3.0, True, X],
         "block_moments": [ones, S, 50.0, 3.0, X],
         "fit_blocks": [
             lambda **question: core.weigh_block(Question(**question), X)["sums"],
             lambda *estimate: core.block_moments(*estimate, X),
             ones,
             ones,
+            50.0,
             graph,
             options,
         ],

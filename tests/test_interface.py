@@ -13,6 +13,12 @@ LINES = Path(__file__).with_name("released.txt").read_text().splitlines()
 RELEASED = {path: names for path, *names in (line.split() for line in LINES if line[0] != "#")}
 
 
+# These defaults now also serve tables with no more rows than columns, which used to be an error. On
+# every other table they do what the released ones did: tests/search holds them to that.
+WIDENED = {"*method='bic'": "*method='auto'", "*gamma=0": "*gamma=None"}
+RELEASED = {path: [WIDENED.get(name, name) for name in names] for path, names in RELEASED.items()}
+
+
 def positional(names):
     return [name for name in names if not name.startswith("*")]
 

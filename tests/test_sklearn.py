@@ -3,9 +3,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import robfitcongraph as rf
-from robfitcongraph.sklearn import RobustGraphicalModel
+from robfitcongraph.sklearn import RobustGraphicalLasso, RobustGraphicalModel
 from scipy import stats
 from sklearn.base import clone
+from sklearn.covariance import GraphicalLasso
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -13,7 +14,11 @@ from sklearn.utils.estimator_checks import estimator_checks_generator
 
 CHECKS = [
     pytest.param(estimator, check, id=check.func.__name__)
-    for model in (RobustGraphicalModel(), RobustGraphicalModel([(0, 1)], df=np.inf))
+    for model in (
+        RobustGraphicalModel(),
+        RobustGraphicalModel([(0, 1)], df=np.inf),
+        RobustGraphicalLasso(),
+    )
     for estimator, check in estimator_checks_generator(model)
 ]
 
@@ -73,3 +78,15 @@ def test_it_reads_tables_as_fit_graph_does(marks):
     assert RobustGraphicalModel().fit(frame).result_.outliers()[0]["label"] == 180
     with pytest.raises(ValueError, match="'algebra' holds categories"):
         RobustGraphicalModel().fit(frame.assign(algebra=pd.Categorical(["a", "b"] * 44)))
+
+
+@pytest.mark.parametrize(("n", "centred"), [(200, False), (200, True), (10, False)])
+def test_the_lasso_takes_the_place_of_scikit_learns(n, centred):
+    X = StandardScaler().fit_transform(cases.sectors(n, 12, np.random.default_rng(0)))
+    theirs = GraphicalLasso(0.2, tol=1e-9, enet_tol=1e-12, assume_centered=centred).fit(X)
+    ours = RobustGraphicalLasso(0.2, df=np.inf, tol=1e-9, assume_centered=centred).fit(X)
+    assert np.array_equal(ours.precision_ != 0, theirs.precision_ != 0)
+    for name in ("precision_", "covariance_", "location_"):
+        assert getattr(ours, name) == pytest.approx(getattr(theirs, name), abs=1e-6)
+    assert ours.score(X) == pytest.approx(theirs.score(X))
+    assert ours.mahalanobis(X) == pytest.approx(theirs.mahalanobis(X), rel=1e-5)

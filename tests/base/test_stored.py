@@ -36,9 +36,11 @@ def test_every_earlier_format_is_stored():
     assert set(range(1, PICKLE_FORMAT)) <= set(FORMATS)
 
 
-def test_every_kind_of_result_is_there_with_all_its_fields(stored):
+@pytest.mark.parametrize("version", FORMATS)
+def test_every_kind_of_result_is_there_with_all_its_fields(version):
+    stored, later = load(version), {rf.LassoFit} if version == 1 else set()
     results = [item for item in stored.values() if isinstance(item, Frozen)]
-    assert set(map(type, results)) == set(Frozen.__subclasses__())
+    assert set(map(type, results)) == set(Frozen.__subclasses__()) - later
     for result in results:
         assert set(vars(result)) == {field.name for field in dataclasses.fields(result)}
         assert repr(result)

@@ -3,6 +3,7 @@
 #include <robfitcongraph/bootstrap.hpp>
 #include <robfitcongraph/constrained_fit.hpp>
 #include <robfitcongraph/information.hpp>
+#include <robfitcongraph/lasso.hpp>
 #include <robfitcongraph/pair_factors.hpp>
 #include <robfitcongraph/stability.hpp>
 
@@ -166,9 +167,43 @@ void elliptical_rows_have_pair_factors_of_one() {
   }
 }
 
+void the_lasso_meets_its_conditions_at_every_size() {
+  for (Index p : {2, 7, 16, 17, 33, 70}) {
+    const Matrix x = t_sample(random_graph(p, 0.3, rng), 12, rng), scatter = x.transpose() * x;
+    for (double tol : {1e-5, 1e-10}) {  // One for each precision.
+      LassoOptions options;
+      options.penalty = 0.1;
+      options.stopping.tol = tol;
+      const LassoFit found = fit_lasso(scatter, options, {2, {}});
+      const Matrix precision = found.precision.dense();
+      CHECK(found.converged && lasso_error(precision, scatter, 0.1) < 20 * tol);
+      CHECK(std::abs(found.precision.log_det() -
+                     2 * Matrix(precision.llt().matrixL()).diagonal().array().log().sum()) < 1e-9);
+    }
+  }
+}
+
+void a_sparse_graph_needs_few_rows() {
+  const Graph graph = random_graph(40, 0.1, rng);
+  const Matrix x = t_sample(graph, 15, rng);
+  FitOptions options = tight();
+  const Fit plug_in = fit_graph(DenseRows(DataView::of(x)), graph, options);
+  CHECK(plug_in.marginal && std::isnan(plug_in.deviance));
+  CHECK(constraint_error(plug_in.estimate.scatter, plug_in.unconstrained.scatter, graph) < 1e-7);
+  options.direct = true;
+  options.df = 10;
+  CHECK(equation_error(x, fit_graph(DenseRows(DataView::of(x)), graph, options).estimate, graph,
+                       10) < 1e-7);
+  SearchOptions search;
+  search.method = SearchMethod::lasso;
+  CHECK(edge_stability(DataView::of(x), nullptr, false, options, search, {{1, 2}}).succeeded == 2);
+}
+
 }  // namespace
 
 int main() {
+  the_lasso_meets_its_conditions_at_every_size();
+  a_sparse_graph_needs_few_rows();
   every_shape_and_layout_solves_the_equations();
   sparse_and_dense_graphs_are_constrained();
   threads_change_no_bit();

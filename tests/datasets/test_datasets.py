@@ -9,10 +9,14 @@ import pytest
 import rdata
 from numpy.testing import assert_allclose, assert_array_equal
 from robfitcongraph import Graph, datasets, fit_graph
-from robfitcongraph.datasets import _published
+from robfitcongraph.datasets import _download
 
 NAMES = ("MPA", "GAD", "SAD", "PD", "AG", "SP", "SEP", "ILL")
 STAND_IN = pd.DataFrame(np.arange(24.0).reshape(3, 8), columns=NAMES)
+STOCKS = {
+    "data": pd.DataFrame(np.exp([[0.0, 1], [1, 3], [3, 2]]), columns=["V1", "V2"]),
+    "info": np.array(["AA", "BB", "Energy", "Materials", "A Inc.", "B Inc."]),
+}
 
 
 @pytest.fixture
@@ -20,7 +24,7 @@ def server(tmp_path, monkeypatch):
     """Serve a stand-in for the data on loopback, and point the download at it."""
     if not hasattr(rdata, "write_rda"):
         pytest.skip("writing the stand-in needs rdata 1.0, and so Python 3.11")
-    rdata.write_rda(tmp_path / "served.rda", {"anxieties": STAND_IN})
+    rdata.write_rda(tmp_path / "served.rda", {"anxieties": STAND_IN, "stockdata": STOCKS})
     state = SimpleNamespace(body=(tmp_path / "served.rda").read_bytes(), status=200, requests=0)
 
     class Handler(http.server.BaseHTTPRequestHandler):
@@ -36,10 +40,9 @@ def server(tmp_path, monkeypatch):
     with http.server.HTTPServer(("127.0.0.1", 0), Handler) as running:
         threading.Thread(target=running.serve_forever, args=[0.01], daemon=True).start()
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(
-            _published, "_ANXIETIES_URL", f"http://127.0.0.1:{running.server_port}/"
-        )
-        monkeypatch.setattr(_published, "_ANXIETIES_SHA256", hashlib.sha256(state.body).hexdigest())
+        url, digest = f"http://127.0.0.1:{running.server_port}/", hashlib.sha256(state.body)
+        for file in _download.SOURCES:
+            monkeypatch.setitem(_download.SOURCES, file, (url, digest.hexdigest()))
         yield state
         running.shutdown()
 
@@ -49,6 +52,22 @@ def test_the_download_is_cached_and_silent(server, tmp_path, capfd):
         assert_array_equal(datasets.fetch_anxieties(cache_dir=tmp_path / "cache"), STAND_IN)
     assert server.requests == 1
     assert capfd.readouterr() == ("", "")
+
+
+def test_stocks_come_as_returns_with_their_sectors(server, tmp_path):
+    stocks = datasets.fetch_stocks(cache_dir=tmp_path / "cache")
+    assert_allclose(stocks, [[1, 2], [2, -1]])
+    assert (stocks.names, stocks.groups, server.requests) == (
+        ("AA", "BB"),
+        ("Energy", "Materials"),
+        1,
+    )
+
+
+def test_the_published_stocks(stocks, data_folder):
+    assert (stocks.shape, len(set(stocks.names)), len(set(stocks.groups))) == ((1257, 452), 452, 10)
+    with pytest.raises(ValueError, match="does not hold the stock data"):
+        datasets.fetch_stocks(data_folder / "anxieties.rda")
 
 
 def test_a_changed_download_is_refused(server, tmp_path):
@@ -65,8 +84,8 @@ def test_a_failed_download_says_what_to_do(server, tmp_path):
 
 
 def test_the_published_file_has_the_pinned_hash(data_folder, anxieties):
-    digest = hashlib.sha256((data_folder / "anxieties.rda").read_bytes()).hexdigest()
-    assert digest == _published._ANXIETIES_SHA256
+    for file, source in _download.SOURCES.items():
+        assert hashlib.sha256((data_folder / file).read_bytes()).hexdigest() == source.sha256
     assert (anxieties.shape, anxieties.names) == ((82, 8), NAMES)
     assert_array_equal(datasets.fetch_anxieties(data_folder / "anxieties.csv"), anxieties)
 

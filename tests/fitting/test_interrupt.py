@@ -11,14 +11,14 @@ import pytest
 import robfitcongraph as rf
 
 
-def interrupted(call):
+def interrupted(call, after=0.5):
     """Press Ctrl-C during the call, and return the innermost function that it stopped.
 
-    The timer can fire only if the call releases the GIL. Each call would run for hours.
+    The timer can fire only if the call releases the GIL. Each call would run for far longer.
     """
     # A process that was started in the background inherits an order to ignore the signal.
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    timer = threading.Timer(0.5, _thread.interrupt_main)
+    timer = threading.Timer(after, _thread.interrupt_main)
     timer.start()
     try:
         with pytest.raises(KeyboardInterrupt) as caught:
@@ -48,12 +48,20 @@ def test_a_long_bootstrap(n_threads):
 
 def test_a_long_search():
     S = np.eye(400) + 1
-    assert interrupted(lambda: rf.select_from_scatter(S, 1e5, n_threads=2)) == "_select"
+    assert interrupted(lambda: rf.select_from_scatter(S, 1e5, n_threads=2)) == "_search"
 
 
 def test_a_long_run_of_searches():
     X = np.random.default_rng(0).standard_normal((500, 30))
-    assert interrupted(lambda: rf.edge_stability(X, n_resamples=200_000)) == "edge_stability"
+    assert interrupted(lambda: rf.edge_stability(X, n_resamples=200_000)) == "_count"
+
+
+def test_a_long_path():
+    X = np.random.default_rng(0).standard_normal((5000, 1)) + np.random.default_rng(1).random(
+        (5000, 900)
+    )
+    S = np.corrcoef(X.T)
+    assert interrupted(lambda: rf.lasso_from_scatter(S, 1e9, tol=1e-12), after=2) == "_solve"
 
 
 @pytest.mark.parametrize(

@@ -59,10 +59,50 @@ def test_the_complete_graph_gives_fishers_interval(marks):
 def test_large_graphs():
     p = 1000
     assert len(rf.fit_from_scatter(np.eye(p), None, 5000).edge_table()) == p * (p - 1) // 2
-    halves = rf.fit_from_scatter(np.eye(p), np.kron(np.eye(2), np.ones((500, 500))), 5000)
-    for method in (halves.edge_table, halves.absent_edge_table):
+    halves = np.kron(np.eye(2), np.ones((500, 500)))
+    cliques = rf.fit_from_scatter(np.eye(p), halves, 5001)
+    assert cliques.edge_table()["se"] == pytest.approx((5000 - 500) ** -0.5)
+    bipartite = rf.fit_from_scatter(np.eye(p), 1 - halves, 5000)
+    for method in (bipartite.edge_table, bipartite.absent_edge_table):
         with pytest.raises(MemoryError, match="information matrix"):
             method()
+
+
+def test_a_table_that_would_take_minutes_says_so_first():
+    fit = rf.fit_from_scatter(np.eye(900), cases.grid(30, 30), 5000)
+    with pytest.raises(rf.FitWarning, match=r"will take about \d+ to \d+ minutes.*2,640 x 2,640"):
+        fit.absent_edge_table()  # The tests turn warnings into errors.
+
+
+def test_components_and_cliques_agree_with_one_information_matrix():
+    cliques = [range(5), range(3, 7), [6, 7], [4, 5, 8], range(9, 12), [12, 13], [13, 14], [14, 15]]
+    graph = rf.Graph.from_cliques([*cliques, [15, 12]], 17)
+    S = np.corrcoef(cases.sectors(200, 17, np.random.default_rng(0)).T)
+    fit = rf.fit_from_scatter(S, graph, 200, tol=1e-12)
+    W, K, degree = fit.Shat, fit.precision, graph.adjacency.sum(axis=0)
+
+    def isserlis(a, b):
+        return (
+            W[np.ix_(a[0], b[0])] * W[np.ix_(a[1], b[1])]
+            + W[np.ix_(a[0], b[1])] * W[np.ix_(a[1], b[0])]
+        )
+
+    i, j = np.nonzero(np.triu(graph.adjacency))
+    free = np.append(range(17), i), np.append(range(17), j)
+    covariance = np.linalg.inv(isserlis(free, free))  # Of K_ii / 2, and of K_ij.
+    gradient = np.eye(len(covariance))[17:]
+    gradient[range(len(i)), i], gradient[range(len(i)), j] = -K[i, j] / K[i, i], -K[i, j] / K[j, j]
+    variance = np.einsum("ea,ab,eb->e", gradient, covariance, gradient) / (K[i, i] * K[j, j])
+    assert fit.edge_table()["se"] == pytest.approx(
+        np.sqrt(variance / (198 - (degree[i] + degree[j]) / 2))
+    )
+
+    table = fit.absent_edge_table()
+    absent = table["source"].astype(int), table["target"].astype(int)
+    cross = isserlis(absent, free)
+    variance = 1 + W[absent] ** 2 - np.einsum("ea,ab,eb->e", cross, covariance, cross)
+    left = 199 - np.minimum(degree[absent[0]], degree[absent[1]])
+    assert table["statistic"] == pytest.approx(left * (S - W)[absent] ** 2 / variance)
 
 
 def test_the_edge_that_was_left_out_is_wanted_most():

@@ -75,7 +75,7 @@ def test_bad_arguments(X, options, error, message):
     [
         (np.s_[:, :1], "at least 2 variables"),
         (np.s_[:6], "n > p"),
-        (np.s_[:0], "n > p"),
+        (np.s_[:0], "at least 3 rows"),
         (0, "two dim"),
     ],
 )

@@ -101,7 +101,7 @@ def test_errors_name_the_columns(client):
             {},
             "infinite values in column 'c'",
         ),
-        (frame[:5], {}, "more rows than columns"),
+        (frame[:5], {}, "more rows than the 6 columns"),
         (frame, {"missing": "raise"}, "missing values in columns 'a'"),
     ]:
         with pytest.raises(ValueError, match=message):

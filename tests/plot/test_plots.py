@@ -144,3 +144,17 @@ def test_panels_that_share_their_rows():
     assert names[0] in [text.get_text() for text in drawn_texts(figure)]
     with pytest.raises(ValueError, match="other variables"):
         plot.matrix(second, axes[0])
+
+
+def test_the_lassos_path_and_network(marks):
+    fit = rf.lasso_graph(marks)
+    ax = rf.plot.path(fit)
+    curve, chosen = ax.lines
+    assert chosen.get_xydata().tolist() == [[fit.penalty, 0]]
+    assert curve.get_xdata()[curve.get_ydata().argmin()] == fit.penalty
+    assert np.array_equal(ax.figure.axes[1].lines[0].get_ydata(), fit.path["n_edges"])
+    assert len(rf.plot.graph(fit).lines) == fit.graph.n_edges
+    with pytest.raises(ValueError, match="no path"):
+        rf.plot.path(rf.lasso_graph(marks, penalty=0.1))
+    with pytest.raises(TypeError, match="result of fit_graph, not LassoFit"):
+        rf.plot.edges(fit)

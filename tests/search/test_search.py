@@ -150,7 +150,7 @@ def test_it_takes_what_fit_graph_takes(cycle):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"method": "lasso"}, "method must be one of"),
+        ({"method": "ridge"}, "method must be one of"),
         ({"gamma": -1}, "gamma must"),
         ({"alpha": 5}, "alpha must"),
         ({"threshold": np.nan}, "threshold must"),

@@ -1,10 +1,12 @@
+import contextlib
+
 import cases
 import numpy as np
 import pytest
 import robfitcongraph as rf
 
 
-@pytest.mark.parametrize("method", ["bic", "backward", "forward", "threshold"])
+@pytest.mark.parametrize("method", ["bic", "backward", "forward", "threshold", "fdr"])
 def test_stability(cycle, method):
     X = cases.sample(cycle, 600, 4, np.random.default_rng(0))
     one, three = (
@@ -34,4 +36,22 @@ def test_stability_counts_failures_and_shows_progress(X, capsys):
     assert table["frequency"][0] == 1
     assert "100/100" in capsys.readouterr().err
     with pytest.raises(rf.DegenerateDataError, match="all 3 resamples"):
-        rf.edge_stability(X[:7], np.inf, n_resamples=3, rng=0)
+        rf.edge_stability(X[:7], np.inf, n_resamples=3, rng=0, method="bic")
+
+
+@pytest.mark.parametrize("n", [43, 30])
+def test_the_lasso_answers_where_resamples_are_singular(n):
+    X = np.random.default_rng(0).standard_normal((n, 37))
+    X[:, 1] += 3 * X[:, 0]
+    one, two = (
+        rf.edge_stability(X, method="lasso", n_resamples=30, rng=0, n_threads=k) for k in (1, 2)
+    )
+    assert one.to_pandas().equals(two.to_pandas())
+    assert one[0] == {"source": 0, "target": 1, "frequency": 1, "chosen": 30, "resamples": 30}
+    assert one["frequency"].mean() < 0.05
+    with (
+        pytest.warns(rf.FitWarning, match='"lasso" was used')
+        if n > 37
+        else contextlib.nullcontext()
+    ):
+        assert rf.edge_stability(X, n_resamples=30, rng=0).to_pandas().equals(one.to_pandas())

@@ -10,6 +10,7 @@
 
 #include "constraint/column_store.hpp"
 #include "constraint/small_lasso.hpp"
+#include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/execution.hpp"
 #include "robfitcongraph/sparse_matrix.hpp"
 
@@ -156,7 +157,7 @@ class LassoSweeper {
     double explained = 0;
     for (const auto& [i, slope] : regressions_[j].slopes) explained += slope * column_(i);
     const double variance = w(j) - explained;
-    if (!(variance > 0)) return false;
+    if (!(variance > Cholesky::kSingular)) return false;
     regressions_[j].variance = variance;
     gain_(j) = static_cast<Scalar>(1 / std::sqrt(variance));
     column_(j) = w(j);

@@ -148,6 +148,33 @@ std::optional<Finding> heavy_row(const Inspected& table, Index nearest) {
   return Finding{"heavy_row", {}, static_cast<double>(nearest), share};
 }
 
+/// Among p^2 pairs chance reaches far into the tail of a correlation, where skewness tells. By
+/// Edgeworth's series, two columns with the skewness g multiply the tail at z by about
+/// cosh(g^2 z^3 / (6 sqrt n)).
+std::optional<Finding> skewed_margins(const Inspected& table) {
+  constexpr double kMostSquare = 4;  // So that one column with a gross value decides nothing.
+  const Index p = table.data.columns;
+  const Indices rows = sample(table, kCloserLook);
+  const auto n = static_cast<double>(rows.size()), size = static_cast<double>(p);
+  Eigen::ArrayXd root_w(length(rows)), z(length(rows)), squares(p);
+  for (Index k = 0; k < z.size(); ++k)
+    root_w(k) = std::sqrt(table.weight(std::min(table.distances(rows[k]), 1e300), size));
+  for (Index j = 0; j < p; ++j) {
+    for (Index k = 0; k < z.size(); ++k) {
+      const double offset = table.data(rows[k], j) - table.estimate.location(j);
+      z(k) = std::isnan(offset) ? 0 : offset * root_w(k) / std::sqrt(table.estimate.scatter(j, j));
+    }
+    z -= z.mean();
+    squares(j) = std::pow(z.cube().mean(), 2) / std::pow(z.square().mean(), 3);
+  }
+  const double by_chance = 6 / n, excess = squares.min(kMostSquare).mean() - by_chance;
+  const double exponent = excess * std::pow(4 * std::log(size), 1.5) / (6 * std::sqrt(n));
+  if (!(exponent > 0.8 && excess > by_chance * (0.5 + 6 / std::sqrt(size)))) return {};
+  Index worst;
+  squares.maxCoeff(&worst);
+  return Finding{"skewed_margins", {worst}, 0, 0, excess};
+}
+
 /// Without an inverse, only pairs of columns can be seen to be nearly the same.
 Findings near_copies(const Matrix& scatter, double n) {
   constexpr Index kMost = 3;
@@ -159,12 +186,29 @@ Findings near_copies(const Matrix& scatter, double n) {
   Findings findings;
   for (Index j = 1; j < p && length(findings) < kMost; ++j) {
     const auto squares = (scatter.col(j).head(j).array() * gain.head(j) * gain(j)).square();
-    if (!(1 - squares.maxCoeff() < limit)) continue;
+    if (!(std::abs(1 - squares.maxCoeff()) < limit + 1e-12)) continue;
     Index i;
     const double unexplained = 1 - squares.maxCoeff(&i);
     findings.push_back({"near_dependence", {j, i}, 0, 0, 1 / std::max(unexplained, 1e-15)});
   }
   return findings;
+}
+
+Findings exact_dependence(const Matrix& scatter, double n) {
+  Indices columns = dependent_columns(scatter);
+  Matrix block = correlation(submatrix(scatter, columns, columns));
+  block.diagonal().array() += 1e-6;
+  const bool indefinite = !Cholesky(block).regular();
+
+  // If the distinct rows are few, each column from some on is a function of all those before it.
+  const Index last = columns.back();
+  Indices next = up_to(last + 1);
+  next.back() = std::min(last + 1, scatter.rows() - 1);
+  const bool few_rows = length(columns) == last + 1 && next.back() > last &&
+                        !Cholesky(submatrix(scatter, next, next)).regular();
+  if (indefinite || few_rows) return near_copies(scatter, n);
+  std::rotate(columns.begin(), columns.end() - 1, columns.end());
+  return {{"near_dependence", columns, 0, 0, 1e15}};
 }
 
 }  // namespace
@@ -216,7 +260,10 @@ Findings inspect_rows(const Inspected& table) {
   const double df = std::clamp(table.weight.df(), 1.0, 1e9);
   if (extremes.nearest_share > 0.1 * df / (df + static_cast<double>(p)))
     add_identical_rows(table, extremes.nearest, findings);
-  if (extremes.nearest >= 0 && table.marginal) add(heavy_row(table, extremes.nearest));
+  if (extremes.nearest >= 0 && table.marginal) {
+    add(heavy_row(table, extremes.nearest));
+    add(skewed_margins(table));
+  }
   return findings;
 }
 
@@ -229,14 +276,7 @@ Findings inspect_scatter(const Matrix& scatter, double n) {
   // The last of some dependent columns has a small pivot, though not always the smallest possible.
   const Cholesky factor(correlation(scatter));
   if (factor.smallest_pivot() > 0.1) return {};
-  if (!factor.regular()) {
-    Indices columns = dependent_columns(scatter);
-    Matrix block = correlation(submatrix(scatter, columns, columns));
-    block.diagonal().array() += 1e-6;
-    if (!Cholesky(block).regular()) return {};  // It is indefinite, which is no dependence.
-    std::rotate(columns.begin(), columns.end() - 1, columns.end());
-    return {{"near_dependence", columns, 0, 0, 1e15}};
-  }
+  if (!factor.regular()) return exact_dependence(scatter, n);
   const Matrix precision = factor.inverse(), partial = correlation(precision);
   Vector inflation = precision.diagonal() * (spare / n);
   Findings findings;

@@ -14,6 +14,7 @@ namespace robfitcongraph {
 /// | counter         |                         |                       |                          |
 /// | identical_rows  | the first of these rows | of all rows           |                          |
 /// | heavy_row       | that row                | of all the weight     |                          |
+/// | skewed_margins  |                         |                       | mean squared skewness    |
 /// | near_dependence |                         |                       | the variance inflation   |
 struct Finding {
   const char* kind;

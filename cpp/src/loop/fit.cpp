@@ -198,6 +198,12 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
   const Solution free = solve_free(fit, equations, options, stopping, execution);
   const Index rank = rank_of(std::min(fit.n, p), equations.fixed_location);
   plug_in(fit, free.log_det, rank, graph, options.stopping, execution);
+  if (fit.marginal) {
+    // The marginal distances of correlated columns vary more than the residuals under the graph do.
+    // And these weights do not respond to a correlation, so there is no kappa.
+    const double kurtosis = marginal_kurtosis(equations, fit.distances, fit.estimate, execution);
+    if (kurtosis > 0) fit.variance_factor = std::max(kurtosis * p / (p + 2), 1.0);
+  }
 
   if (direct) {
     Solution bound = solve_direct(fit, equations, rank, graph, stopping, execution);

@@ -82,4 +82,24 @@ Solution weigh_by_margins(const Equations& equations, const Stopping& stopping,
   return {std::move(estimate), kNaN, std::move(sums), std::move(distances), passes, converged};
 }
 
+double marginal_kurtosis(const Equations& equations, const Vector& marginal_distances,
+                         const Estimate& estimate, const Execution& execution) {
+  if (marginal_distances.size() == 0) return kNaN;
+  const Cholesky factor(estimate.scatter);
+  Vector distances;
+  equations.rows.pass({equations.units, estimate.location, &factor.lower(), equations.weight,
+                       Accuracy::exact, true},
+                      distances, execution);
+  const double* frequencies = equations.rows.frequencies();
+  const auto p = static_cast<double>(estimate.location.size());
+  double rows = 0, first = 0, second = 0;
+  for (Index i = 0; i < distances.size(); ++i) {
+    const double frequency = frequencies ? frequencies[i] : 1;
+    const double phi = distances(i) * equations.weight(marginal_distances(i), p);
+    if (std::isfinite(phi))
+      rows += frequency, first += frequency * phi, second += frequency * phi * phi;
+  }
+  return rows * second / (first * first);
+}
+
 }  // namespace robfitcongraph

@@ -14,4 +14,9 @@ namespace robfitcongraph {
 Solution weigh_by_margins(const Equations& equations, const Stopping& stopping,
                           const Execution& execution);
 
+/// The mean square of w r over its squared mean, for the marginal weights w and the distances r
+/// from `estimate`; NaN if the rows keep their distances elsewhere.
+double marginal_kurtosis(const Equations& equations, const Vector& marginal_distances,
+                         const Estimate& estimate, const Execution& execution);
+
 }  // namespace robfitcongraph

@@ -12,14 +12,16 @@ Stability edge_stability(const DataView& data, const double* frequencies, bool i
                          double design_effect) {
   require(!incomplete || resampling.design.simple(), "a design needs complete rows");
   const Graph complete = Graph::complete(data.columns);
+  FitOptions options = fit_options;
   const auto fit_with = [&](const double* counts, const Execution& how) {
     const auto rows = rows_in_memory(data, counts, incomplete);
-    return search_options.method == SearchMethod::lasso
-               ? fit_for_lasso(*rows, fit_options, how)
-               : fit_graph(*rows, complete, fit_options, how);
+    return search_options.method == SearchMethod::lasso ? fit_for_lasso(*rows, options, how)
+                                                        : fit_graph(*rows, complete, options, how);
   };
-  const Population population(data, frequencies, resampling.design,
-                              fit_with(frequencies, execution).distances);
+  const Fit whole = fit_with(frequencies, execution);
+  const Population population(data, frequencies, resampling.design, whole.distances);
+  // Among few rows, one that is drawn several times would pull a free location onto itself.
+  if (whole.marginal && !std::isinf(options.df)) options.center = whole.unconstrained.location;
 
   Stability stability{Matrix::Zero(data.columns, data.columns)};
   std::mutex mutex;  // Counts are whole numbers, so the order in which they are added is no matter.

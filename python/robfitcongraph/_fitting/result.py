@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base import arguments, core
-from .._base.errors import import_extra, warn
+from .._base.errors import import_extra
 from .._base.frames import computed
 from .._base.frozen import Frozen, read_only
 from .._base.graph import Graph
@@ -18,7 +18,7 @@ from .._base.types import DataFrame, Floats, Names
 from .._inference import edges, outliers
 from .._inference.evidence import Evidence, from_stored, to_stored
 from .._inference.matrices import partials_from_precision, standardise
-from .._inference.pairwise import PairwiseTest, about_untested, pairwise_test
+from .._inference.pairwise import PairwiseTest, pairwise_test, warn_of_doubts
 from .._inference.pvalues import (
     adjusted_pvalue,
     chi_square_tail,
@@ -128,8 +128,7 @@ class GraphFit(Frozen):
         """
         warn_if_fractional(self._evidence)
         if self._evidence.wide:
-            if self._pairwise.untested:
-                warn(about_untested(self._pairwise.untested))
+            warn_of_doubts(self._evidence, self._pairwise.untested)
             return self._pairwise.pval
         return warn_if_undefined(self._adjusted, self._evidence, ~self.graph.adjacency)
 

@@ -95,6 +95,7 @@ def _evidence_of_rows(raw: core.Fit, problem: Problem, sigma1: float | None) -> 
         variance_factor=sigma1 or raw["variance_factor"],
         estimated_means=int(problem.center is None),
         marginal_design=design,
+        skewed=any(one["kind"] == "skewed_margins" for one in raw["findings"]),
         survey=problem.survey,
         fractional=problem.fractional,
         row_labels=problem.data.row_labels,

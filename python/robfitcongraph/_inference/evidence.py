@@ -48,6 +48,7 @@ class Evidence:
     estimated_means: int = 1  # For each column: 0 with a known center.
     pair_factors: PairFactors | None = None  # None takes the rows to be elliptical.
     marginal_design: MarginalDesign | None = None
+    skewed: bool = False  # Whether the margins are too skewed for a test with few rows.
     survey: bool = False  # Whether the rows had sampling weights.
     fractional: bool = False  # Whether they had frequencies that are not whole numbers.
 

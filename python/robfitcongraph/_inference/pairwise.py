@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import betainc
 
 from .._base import core
-from .._base.errors import warn
+from .._base.errors import DataWarning, warn
 from .._base.graph import Graph
 from .._base.names import plural
 from .._base.table import Table, pair_table
@@ -21,6 +21,19 @@ def about_untested(count: int) -> str:
         f"{count:,} missing {plural('edge', count)} cannot be tested: both ends have too many "
         "neighbours for the rows, or neighbours that are linearly dependent"
     )
+
+
+SKEWED = (
+    "the columns are skewed, or hold isolated far values, so with these few rows the test may "
+    "reject a true graph far too often. Take logarithms, or normal scores of the ranks"
+)
+
+
+def warn_of_doubts(evidence: Evidence, untested: int) -> None:
+    if untested:
+        warn(about_untested(untested))
+    if evidence.skewed:
+        warn(SKEWED, DataWarning)
 
 
 def _squared_partials(evidence: Evidence, graph: Graph) -> tuple[Floats, Floats]:
@@ -58,9 +71,8 @@ def pairwise_table(evidence: Evidence, graph: Graph) -> Table:
     dof = dofs[np.where(np.isnan(squares[i, j]), i, j)]
     pval = _tail(square, dof)
     order = np.argsort(pval, kind="stable")
-    tested = np.count_nonzero(pval >= 0)
-    if tested < len(pval):
-        warn(about_untested(len(pval) - tested))
+    tested = int(np.count_nonzero(pval >= 0))
+    warn_of_doubts(evidence, len(pval) - tested)
     with np.errstate(divide="ignore"):
         statistic = dof * square / (1 - square)
     return pair_table(

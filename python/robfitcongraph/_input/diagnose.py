@@ -64,11 +64,12 @@ def _too_dense(error: DataError, names: Names, known_center: bool = False) -> st
 
 def _one_row_has_all(error: DataError, problem: Problem) -> str:
     row = "one row" if math.isnan(error.amount) else f"row {error.amount:.0f}"
+    remedy = f"use df={math.ceil(2 * error.least_df)} or more"
     if problem.frequencies is not None and problem.frequencies[int(error.amount)] > 1.5:
         return (
             f"no estimate exists at df={problem.df:g}: {row} counts as "
-            f"{problem.frequencies[int(error.amount)]:.0f} of these few rows, and the fit collapses "
-            f"onto it. Trim its weight, or use df={math.ceil(2 * error.least_df)} or more"
+            f"{problem.frequencies[int(error.amount)]:.0f} of these few rows, and the fit "
+            f"collapses onto it. Trim its weight, or {remedy}"
         )
     if error.dimension > 1:
         row += f" and {error.dimension - 1} more like it"
@@ -78,8 +79,7 @@ def _one_row_has_all(error: DataError, problem: Problem) -> str:
     return (
         f"no estimate exists at df={problem.df:g}: with so few rows for {len(problem.data.names)} "
         f"columns, the weights collapse onto {row}, near the middle of every column. If that is a "
-        f"holiday, a blank or a copy, drop it. Otherwise use df={math.ceil(2 * error.least_df)} "
-        f"or more{hint}"
+        f"holiday, a blank or a copy, drop it. Otherwise {remedy}{hint}"
     )
 
 
@@ -88,8 +88,8 @@ def _too_few_rows(problem: Problem, usable: float) -> str:
     p, fitted = len(names), 'missing="em"' if problem.incomplete else "the complete graph"
     if usable == problem.data.values.shape[0] and usable >= FEWEST_ROWS:
         return (
-            f"X has {usable:g} rows and {p} columns, but {fitted} needs more rows than columns: at "
-            f"least {p + 1}. "
+            f"X has {usable:g} rows and {p} columns, but {fitted} needs more rows than columns "
+            f"(n > p): at least {p + 1}. "
             + ("Use lasso_graph" if problem.incomplete else f"Give a sparser graph, or {_FIND_ONE}")
         )
     message = f"{fitted} needs more rows than the {p} columns, but "

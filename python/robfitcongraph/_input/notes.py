@@ -134,6 +134,16 @@ def _heavy_row(found: list[core.Finding], setting: Setting) -> list[Note]:
     return [Note(text, serious=one["share"] > 1 / 3)]
 
 
+def _skewed_margins(found: list[core.Finding], setting: Setting) -> list[Note]:
+    text = (
+        "the columns are skewed, or hold isolated far values, most of all "
+        f"{columns_named(setting.names, found[0]['columns'])}. Weights on whole rows cannot mend "
+        "that, and among so few rows it gives false edges. Consider logarithms, or normal scores "
+        "of the ranks"
+    )
+    return [Note(text)]
+
+
 def _near_dependence(found: list[core.Finding], setting: Setting) -> list[Note]:
     notes = []
     for one in found[:3]:
@@ -154,6 +164,7 @@ _WORDINGS: dict[str, Callable[[list[core.Finding], Setting], list[Note]]] = {
     "ties": _ties,
     "identical_rows": _identical_rows,
     "heavy_row": _heavy_row,
+    "skewed_margins": _skewed_margins,
     "serial": _serial,
     "near_dependence": _near_dependence,
 }

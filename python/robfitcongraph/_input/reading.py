@@ -81,6 +81,8 @@ def _read_blocks(X: Any, names: Any, df: float, per_row: list[str], missing: str
         blocks.survey()
     except DataError as error:
         raise explain_cause(error, blocks.names) from None
+    if blocks.shape[0] <= blocks.shape[1]:  # No larger than its own scatter.
+        return read_table(X.compute(), blocks.names)
     return Data(blocks, blocks.names, blocks.row_labels(), blocks.categories)
 
 

@@ -74,8 +74,10 @@ def _completed(values: Floats) -> Floats:
 
 
 def read_sample_size(n: float) -> float:
-    if not 1 < arguments.positive("n", n) <= 1e100:
-        raise ValueError(f"n must exceed 1, and be at most 1e100, not {n!r}")
+    if arguments.positive("n", n) > 1e100:
+        raise ValueError(f"n must be at most 1e100, not {n!r}")
+    if n <= 2:
+        raise ValueError(f"n must exceed 2, not {n!r}")
     return float(n)
 
 

@@ -67,7 +67,10 @@ def _about_the_choice(found: core.Lasso, edges: int, request: _Request) -> list[
         return [Note(text, serious=True)]
     if found["penalty"] > found["path"][-1]["penalty"]:
         return []
-    return [Note("the EBIC is least at the smallest penalty tried: the graph may not be sparse")]
+    text = "the EBIC is least at the smallest penalty tried, so the graph may not be sparse"
+    if len(found["path"]) < core.path_length:
+        text += ". A smaller one has no solution, as the scatter is not positive semidefinite"
+    return [Note(text)]
 
 
 def _solve(

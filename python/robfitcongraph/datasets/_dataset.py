@@ -26,6 +26,8 @@ class Dataset(Frozen):
         The columns.
     description : str
         What the data are, and whom to credit.
+    groups : tuple or None
+        For each column, the group that it belongs to, such as a stock's sector.
 
     Examples
     --------
@@ -37,6 +39,7 @@ class Dataset(Frozen):
     data: Floats
     names: Names
     description: str
+    groups: Names | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -1,19 +1,13 @@
 """Published data sets."""
 
-import os
 from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 
-from .._base.errors import import_extra
 from ._dataset import Dataset
+from ._download import PathLike, download, read_rda
 
-_ANXIETIES_URL = (
-    "https://raw.githubusercontent.com/cran/robFitConGraph/"
-    "db28bca883e353527b592427e368fa1f451a2194/data/anxieties.rda"
-)
-_ANXIETIES_SHA256 = "f0d39f1de46cedc6c0f8495e4a988ac637db9b73d7d651193de70bf07a4fc721"
 _ANXIETIES_NAMES = ("MPA", "GAD", "SAD", "PD", "AG", "SP", "SEP", "ILL")
 
 
@@ -46,25 +40,7 @@ def load_marks() -> Dataset:
     )
 
 
-def _download(cache_dir: str | os.PathLike[str] | None) -> Path:
-    pooch = import_extra("pooch", "datasets")
-    folder = pooch.os_cache("robfitcongraph") if cache_dir is None else cache_dir
-    logger = pooch.get_logger()
-    level = logger.level
-    logger.setLevel("WARNING")  # Nothing prints unasked.
-    try:
-        return Path(pooch.retrieve(_ANXIETIES_URL, _ANXIETIES_SHA256, "anxieties.rda", folder))
-    except OSError as error:
-        raise OSError(
-            f"could not download {_ANXIETIES_URL}. If you have the file, pass its path"
-        ) from error
-    finally:
-        logger.setLevel(level)
-
-
-def fetch_anxieties(
-    path: str | os.PathLike[str] | None = None, *, cache_dir: str | os.PathLike[str] | None = None
-) -> Dataset:
+def fetch_anxieties(path: PathLike | None = None, *, cache_dir: PathLike | None = None) -> Dataset:
     """Return the eight anxiety scores of 82 music students, of Wiedemann and others (2021).
 
     They are the case study of Vogel, Watt and Wiedemann (2022). The data are published in the R
@@ -90,14 +66,14 @@ def fetch_anxieties(
     >>> datasets.fetch_anxieties().shape
     (82, 8)
     """
-    file = _download(cache_dir) if path is None else Path(path)
+    file = download("anxieties.rda", cache_dir) if path is None else Path(path)
     if file.suffix.lower() == ".csv":
         names, rows = _read_csv(file.read_text(encoding="utf-8-sig"))
         if set(_ANXIETIES_NAMES) <= set(names):
             columns = [names.index(name) for name in _ANXIETIES_NAMES]
             return _anxieties(np.loadtxt(rows, delimiter=",", usecols=columns))
     else:
-        matrix = import_extra("rdata", "datasets").read_rda(file).get("anxieties")
+        matrix = read_rda(file, "anxieties")
         if np.shape(matrix)[1:] == (len(_ANXIETIES_NAMES),):
             return _anxieties(matrix)
     raise ValueError(f"{file} does not hold the anxieties data, {', '.join(_ANXIETIES_NAMES)}")
@@ -108,4 +84,44 @@ def _anxieties(values: object) -> Dataset:
         np.array(values, dtype=np.float64),
         _ANXIETIES_NAMES,
         "Anxiety scores of 82 students at German music colleges. Wiedemann and others (2021).",
+    )
+
+
+def fetch_stocks(path: PathLike | None = None, *, cache_dir: PathLike | None = None) -> Dataset:
+    """Return 1,257 daily log returns of 452 stocks of the S&P 500, from 2003 to 2007.
+
+    The closing prices are published by Jiang and others in the R package huge, under the GPL, and
+    are downloaded as for `fetch_anxieties`. They are not adjusted for splits, each of which shows
+    as one large negative return.
+
+    Parameters
+    ----------
+    path : path-like, optional
+        A copy of ``stockdata.rda``, to read instead.
+    cache_dir : path-like, optional
+        As for `fetch_anxieties`.
+
+    Returns
+    -------
+    Dataset
+        Its ``names`` are the ticker symbols, and its ``groups`` their ten sectors.
+
+    Examples
+    --------
+    >>> from robfitcongraph import datasets
+    >>> stocks = datasets.fetch_stocks()
+    >>> stocks.shape, stocks.names[0], stocks.groups[0]
+    ((1257, 452), 'MMM', 'Industrials')
+    """
+    file = download("stockdata.rda", cache_dir) if path is None else Path(path)
+    found = read_rda(file, "stockdata")
+    if not (isinstance(found, dict) and {"data", "info"} <= set(found)):
+        raise ValueError(f"{file} does not hold the stock data of the R package huge")
+    prices = np.asarray(found["data"], dtype=np.float64)
+    tickers, sectors, _ = np.reshape(np.asarray(found["info"]), (prices.shape[1], 3), order="F").T
+    return Dataset(
+        np.diff(np.log(prices), axis=0),
+        tuple(map(str, tickers)),
+        "Daily log returns of S&P 500 stocks, 2003 to 2007. Jiang and others, R package huge.",
+        tuple(map(str, sectors)),
     )

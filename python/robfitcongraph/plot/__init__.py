@@ -9,7 +9,8 @@ from ._charts import distances, edges, matrix
 from ._layout import layout
 from ._network import graph
 from ._pairs import pairs
+from ._path import path
 
-__all__ = ["distances", "edges", "graph", "layout", "matrix", "pairs"]
+__all__ = ["distances", "edges", "graph", "layout", "matrix", "pairs", "path"]
 
 _publish(globals())

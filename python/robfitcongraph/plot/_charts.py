@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 
-from .. import GraphFit
+from .. import GraphFit, LassoFit
 from .._base import arguments
 from .._base.errors import import_extra
 from .._base.table import printable
@@ -139,14 +139,14 @@ def edges(fit: GraphFit, ax: Axes | None = None, *, level: float = 0.95, most: i
     return ax
 
 
-def matrix(fit: GraphFit, ax: Axes | None = None) -> Axes:
+def matrix(fit: GraphFit | LassoFit, ax: Axes | None = None) -> Axes:
     """Draw the correlations below the diagonal, and the partial correlations above it.
 
     A square's area is the size, and it is hollow if negative. Values are written for p up to 12.
 
     Parameters
     ----------
-    fit : GraphFit
+    fit : GraphFit or LassoFit
     ax : matplotlib.axes.Axes, optional
 
     Returns
@@ -158,7 +158,7 @@ def matrix(fit: GraphFit, ax: Axes | None = None) -> Axes:
     >>> from robfitcongraph import datasets, fit_graph, plot
     >>> ax = plot.matrix(fit_graph(datasets.load_marks()))
     """
-    check_fit(fit)
+    check_fit(fit, or_lasso=True)
     labels, p = list(map(printable, fit.names)), len(fit.names)
     written = p <= 12
     if ax is None:

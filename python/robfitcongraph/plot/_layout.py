@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import Graph, GraphFit
+from .. import Graph, GraphFit, LassoFit
 from .._base.errors import import_extra
 from .._base.types import Floats, GraphLike
 
@@ -38,7 +38,7 @@ def _crossings(points: Floats, edges: Any) -> int:
     return int((straddles & straddles.T).sum())
 
 
-def layout(source: GraphFit | GraphLike) -> dict[Hashable, tuple[float, float]]:
+def layout(source: GraphFit | LassoFit | GraphLike) -> dict[Hashable, tuple[float, float]]:
     """Return a place for each variable, so that several pictures can share them.
 
     It is the least tangled of several of networkx's Kamada-Kawai layouts, with crowded vertices
@@ -47,7 +47,7 @@ def layout(source: GraphFit | GraphLike) -> dict[Hashable, tuple[float, float]]:
 
     Parameters
     ----------
-    source : GraphFit or Graph
+    source : GraphFit, LassoFit or Graph
 
     Returns
     -------
@@ -61,7 +61,7 @@ def layout(source: GraphFit | GraphLike) -> dict[Hashable, tuple[float, float]]:
     ['a', 'b', 'c']
     """
     networkx = import_extra("networkx", "plot")
-    given = Graph(source.graph if isinstance(source, GraphFit) else source)
+    given = Graph(source.graph if isinstance(source, (GraphFit, LassoFit)) else source)
     names = sorted(given.names, key=lambda name: (len(str(name)), str(name)))
     graph = Graph(given, names)
     network = graph.to_networkx()

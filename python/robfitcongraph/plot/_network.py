@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import GraphFit
+from .. import GraphFit, LassoFit
 from .._base.names import listing
 from .._base.types import Axes, Floats
 from . import _layout
@@ -29,7 +29,7 @@ def _clearest(a: Floats, b: Floats, taken: list[Floats]) -> Floats:
 
 
 def graph(
-    fit: GraphFit,
+    fit: GraphFit | LassoFit,
     ax: Axes | None = None,
     *,
     layout: Mapping[Hashable, Any] | None = None,
@@ -39,7 +39,7 @@ def graph(
 
     Parameters
     ----------
-    fit : GraphFit
+    fit : GraphFit or LassoFit
     ax : matplotlib.axes.Axes, optional
     layout : mapping, optional
         From each name to its (x, y). The default is ``plot.layout(fit)``.
@@ -55,7 +55,7 @@ def graph(
     >>> from robfitcongraph import datasets, plot, select_graph
     >>> ax = plot.graph(select_graph(datasets.load_marks()).fit, values=True)
     """
-    check_fit(fit)
+    check_fit(fit, or_lasso=True)
     places = _layout.layout(fit) if layout is None else layout
     if absent := [name for name in fit.names if name not in places]:
         raise ValueError(f"layout has no place for {listing(absent)}")

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from .. import GraphFit
+from .. import GraphFit, LassoFit
 from .._base.errors import import_extra
 from .._base.table import printable
 from .._base.types import Axes
@@ -32,8 +32,8 @@ def new_axes(width: float, height: float, **grid: Any) -> Any:
     return pyplot.subplots(figsize=(width, height), layout="constrained", **grid)[1]
 
 
-def check_fit(fit: object) -> None:
-    if not isinstance(fit, GraphFit):
+def check_fit(fit: object, *, or_lasso: bool = False) -> None:
+    if not (isinstance(fit, GraphFit) or (or_lasso and isinstance(fit, LassoFit))):
         hint = ". Pass its .fit" if hasattr(fit, "steps") else ""
         raise TypeError(f"fit must be a result of fit_graph, not {type(fit).__name__}{hint}")
 

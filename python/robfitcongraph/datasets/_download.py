@@ -1,0 +1,53 @@
+"""Fetching a data set from the R package that publishes it."""
+
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .._base.errors import import_extra
+
+PathLike = str | os.PathLike[str]
+
+
+class Source(NamedTuple):
+    url: str
+    sha256: str
+
+
+def _on_cran(package: str, commit: str, file: str, sha256: str) -> Source:
+    return Source(f"https://raw.githubusercontent.com/cran/{package}/{commit}/data/{file}", sha256)
+
+
+SOURCES = {
+    "anxieties.rda": _on_cran(
+        "robFitConGraph",
+        "db28bca883e353527b592427e368fa1f451a2194",
+        "anxieties.rda",
+        "f0d39f1de46cedc6c0f8495e4a988ac637db9b73d7d651193de70bf07a4fc721",
+    ),
+    "stockdata.rda": _on_cran(
+        "huge",
+        "3bff80f158fb1ff2069dbda50f532bd7ed730130",
+        "stockdata.rda",
+        "e38106c30660cc759e2ad199be0d618cd035bbbd40d7236e93cdc7c5931107d6",
+    ),
+}
+
+
+def download(file: str, cache_dir: PathLike | None) -> Path:
+    pooch, (url, sha256) = import_extra("pooch", "datasets"), SOURCES[file]
+    folder = pooch.os_cache("robfitcongraph") if cache_dir is None else cache_dir
+    logger = pooch.get_logger()
+    level = logger.level
+    logger.setLevel("WARNING")  # Nothing prints unasked.
+    try:
+        return Path(pooch.retrieve(url, sha256, file, folder))
+    except OSError as error:
+        raise OSError(f"could not download {url}. If you have the file, pass its path") from error
+    finally:
+        logger.setLevel(level)
+
+
+def read_rda(file: Path, name: str) -> Any:
+    """Return the object of this name, or None."""
+    return import_extra("rdata", "datasets").read_rda(file, default_encoding="utf-8").get(name)
