@@ -20,6 +20,16 @@ py::dict entries_of(const SparseMatrix& matrix) {
   return py::dict("rows"_a = rows, "columns"_a = columns, "values"_a = values);
 }
 
+py::dict columns_of(const std::vector<PathPoint>& path) {
+  const auto column = [&](auto member) {
+    py::array_t<std::decay_t<decltype(path[0].*member)>> values(length(path));
+    for (Index k = 0; k < length(path); ++k) values.mutable_data()[k] = path[k].*member;
+    return values;
+  };
+  return py::dict("penalty"_a = column(&PathPoint::penalty),
+                  "n_edges"_a = column(&PathPoint::edges), "ebic"_a = column(&PathPoint::ebic));
+}
+
 }  // namespace
 
 void bind_lasso(py::module_& module) {
@@ -33,12 +43,9 @@ void bind_lasso(py::module_& module) {
                                {field<double>(given, "tol"), field<int>(given, "max_iter")},
                                &run.done};
     LassoFit fit = without_gil([&] { return fit_lasso(scatter, options, run.execution); });
-    py::list path;
-    for (const auto& [penalty, edges, ebic] : fit.path)
-      path.append(py::dict("penalty"_a = penalty, "n_edges"_a = edges, "ebic"_a = ebic));
     return py::dict("scatter"_a = std::move(fit.scatter), "precision"_a = entries_of(fit.precision),
                     "penalty"_a = fit.penalty, "sweeps"_a = fit.sweeps,
-                    "converged"_a = fit.converged, "path"_a = path);
+                    "converged"_a = fit.converged, "path"_a = columns_of(fit.path));
   });
   module.attr("path_length") = kPathLength;
 }

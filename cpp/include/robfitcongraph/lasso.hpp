@@ -44,7 +44,8 @@ struct LassoFit {
   bool converged = true;
 
   /// From the largest penalty down. It ends early at a penalty that has no solution, and for over
-  /// 100 variables once the EBIC has clearly turned.
+  /// 100 variables once the EBIC has clearly turned. Those far from the least are solved to 30
+  /// `tol`.
   std::vector<PathPoint> path;
 };
 

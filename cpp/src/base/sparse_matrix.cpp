@@ -47,18 +47,28 @@ Matrix dense_part(const SparseMatrix& m, const Indices& closed_set) {
   return part;
 }
 
+double dense_log_det(const Matrix& m) {
+  const Cholesky factor(m);
+  return factor.smallest_pivot() > 0 ? factor.log_det() : kNaN;
+}
+
 }  // namespace
 
 void SparseMatrix::add_transpose() {
-  std::vector<Column> rows(columns.size());
-  for (Index j = 0; j < length(columns); ++j) rows[j].reserve(columns[j].size());
-  for (Index j = 0; j < length(columns); ++j) {
-    for (const auto& [i, value] : columns[j]) rows[i].push_back({j, value});
-  }
-  Column sum;
-  for (Index j = 0; j < length(columns); ++j) {
-    add_columns(columns[j], 1, rows[j], j, j, sum);
-    columns[j] = sum;
+  // As j rises, the mirror images of its entries come up in the order of each column.
+  const Index p = length(columns);
+  Indices reached(p);
+  for (Index j = 0; j < p; ++j) {
+    for (auto& [i, value] : columns[j]) {
+      Column& other = columns[i];
+      while (reached[i] < length(other) && other[reached[i]].row < j) ++reached[i];
+      const auto mirror = other.begin() + reached[i];
+      if (mirror == other.end() || mirror->row != j) {
+        other.insert(mirror, {j, i > j ? 0 : value});
+      } else if (i < j) {
+        value = mirror->value += value;
+      }
+    }
   }
 }
 
@@ -73,11 +83,13 @@ Matrix SparseMatrix::dense() const { return dense_part(*this, up_to(diagonal.siz
 double SparseMatrix::log_det() const {
   // Variables with few neighbours go first, each at the cost of their number squared. What is left
   // has filled in, and gets a dense factorisation.
+  constexpr Index kSparse = 32;  // Variables left, for each neighbour.
+  if (diagonal.size() < 2 * kSparse) return dense_log_det(dense());
   SparseMatrix rest = *this;
   Indices left = up_to(diagonal.size());
   Column scratch;
   double total = 0;
-  for (Index most = 2; 32 * most <= length(left); most += 1 + most / 4) {
+  for (Index most = 2; kSparse * most <= length(left); most += 1 + most / 4) {
     Indices kept;
     for (Index j : left) {
       if (length(rest.columns[j]) > most) {
@@ -90,9 +102,7 @@ double SparseMatrix::log_det() const {
     }
     left = std::move(kept);
   }
-  if (left.empty()) return total;
-  const Cholesky factor(dense_part(rest, left));
-  return factor.smallest_pivot() > 0 ? total + factor.log_det() : kNaN;
+  return left.empty() ? total : total + dense_log_det(dense_part(rest, left));
 }
 
 }  // namespace robfitcongraph

@@ -19,8 +19,9 @@ class ColumnStore {
   using Values = Eigen::Array<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
   static constexpr Index kLine = 64 / sizeof(Scalar);
 
-  /// Zeros pad a column to an odd number of cache lines, which spreads a row over the cache's sets.
-  static Index padded(Index size) { return ((size + kLine - 1) / kLine | 1) * kLine; }
+  /// At least one zero pads a column, to an odd number of cache lines: that spreads a row over the
+  /// cache's sets.
+  static Index padded(Index size) { return ((size / kLine + 1) | 1) * kLine; }
 
   explicit ColumnStore(Values padded_columns) : values_(std::move(padded_columns)) {}
 
@@ -34,6 +35,11 @@ class ColumnStore {
   /// Says that the next column, from 0 to the last and round again, has been read and rewritten.
   void advance() {
     const Index size = values_.cols();
+    if (size <= kCached) {
+      for (Index j = 0; j < size; ++j) values_(next_, j) = values_(j, next_);
+      first_ = next_ = next_ + 1 < size ? next_ + 1 : 0;
+      return;
+    }
     if (++next_ - first_ < kLine && next_ < size) return;
     Index j = 0;
     for (; next_ - first_ == kLine && j + kLine <= size; j += kLine) {
@@ -48,6 +54,8 @@ class ColumnStore {
   Values& values() { return values_; }
 
  private:
+  static constexpr Index kCached = 64;  // Up to this size, waiting gains nothing.
+
   /// Copies the square of the waiting columns that starts in row `top`, transposing in registers.
   void mirror(Index top) {
     constexpr Index kStep = simd::kLanes<Scalar>;

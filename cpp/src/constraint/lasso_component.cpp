@@ -61,7 +61,7 @@ class Attempt {
     Pace pace;
     anderson_.forget();
     last_leap_.resize(0);
-    double roughness = bold ? std::min(0.003, 0.02 * least_radius_) : 0, least_change = kInfinity;
+    double roughness = bold ? std::min(0.003, 0.01 * least_radius_) : 0, least_change = kInfinity;
     for (int sweep = 0, progress = 0; sweep < stopping.max_iter; ++sweep) {
       const double change = sweeper.sweep(bold ? pace.stretch() : 1, roughness, execution);
       ++sweeps;

@@ -116,6 +116,11 @@ LassoSolution LassoSolver::solve(double level, const Stopping& stopping) {
   return whole;
 }
 
+void LassoSolver::resume(Matrix fitted) {
+  fitted_ = std::move(fitted);
+  regressions_.assign(regressions_.size(), {});
+}
+
 double LassoSolver::misfit(const LassoSolution& solution) const {
   double trace = solution.precision.diagonal.sum();
   for (Index j = 0; j < fitted_.cols(); ++j) {

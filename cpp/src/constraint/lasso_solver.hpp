@@ -17,6 +17,9 @@ class LassoSolver {
   /// No level may be higher than the one before it.
   LassoSolution solve(double level, const Stopping& stopping);
 
+  /// Goes back to an earlier `fitted()`, and so to its level.
+  void resume(Matrix fitted);
+
   /// tr(R K) - log det K.
   double misfit(const LassoSolution& solution) const;
 

@@ -84,20 +84,29 @@ class LassoSweeper {
     }
   }
 
+  /// Whole packets are stored, as a load of values that were stored one by one would have to wait.
+  void gather(const Scalar* from, Scalar* to) const {
+    constexpr Index kStep = simd::kLanes<Scalar>;
+    const Index* rows = rows_.data();
+    for (Index u = 0, end = length(rows_); u < end; u += kStep) {
+      Scalar lanes[kStep];
+      for (Index k = 0; k < kStep; ++k) lanes[k] = from[rows[u + k]];
+      simd::store(to + u, simd::load(lanes));
+    }
+  }
+
   /// Drops the variables whose slopes end at zero.
   void solve_on_working_set(Index j, SparseMatrix::Column& slopes, Scalar tol) {
     const Index size = length(slopes);
-    const auto radius = box_.radius(j);
     lasso_.resize(size);
+    rows_.assign(lasso_.stride(), length(regressions_));  // A row of zeros fills the last packet.
     for (Index v = 0; v < size; ++v) {
-      const auto [i, slope] = slopes[v];
-      lasso_.target(v) = box_.centre(i, j);
-      lasso_.penalty(v) = radius(i);
-      lasso_.slopes(v) = static_cast<Scalar>(slope);
-      const Scalar* from = w_.read(i).data();
-      Scalar* to = lasso_.gram(v);
-      for (Index u = 0; u <= v; ++u) lasso_.gram(u)[v] = to[u] = from[slopes[u].row];
+      rows_[v] = slopes[v].row;
+      lasso_.slopes(v) = static_cast<Scalar>(slopes[v].value);
     }
+    gather(&box_.centre(0, j), lasso_.target.data());
+    gather(box_.radius(j).data(), lasso_.penalty.data());
+    for (Index v = 0; v < size; ++v) gather(w_.read(rows_[v]).data(), lasso_.gram(v));
     lasso_.solve(tol);
     Index kept = 0;
     for (Index v = 0; v < size; ++v) {
@@ -170,6 +179,7 @@ class LassoSweeper {
   ColumnStore<Scalar>& w_;
   std::vector<Regression>& regressions_;
   SmallLasso<Scalar> lasso_;
+  Indices rows_;  // The working set.
   Column column_, excess_;
   Column gain_;  // One over each variable's residual standard deviation.
   double most_gain_ = 1, change_ = 0;

@@ -15,22 +15,20 @@ class SmallLasso {
  public:
   using Column = Eigen::Array<Scalar, Eigen::Dynamic, 1>;
 
-  /// The caller then fills G, and the first `size` entries of the three vectors.
+  /// The caller then fills the first `size` slopes, and `stride()` entries of the other two vectors
+  /// and of each column of G. Those past `size` are zero in G and the target.
   void resize(Index size) {
     size_ = size;
     stride_ = (size + kStep - 1) / kStep * kStep;
     if (stride_ > target.size()) {
+      const Index room = std::max<Index>(2 * stride_, 32);
       for (Column* vector : {&target, &penalty, &slopes, &gradient_, &inverse_})
-        vector->setZero(2 * stride_);
-      gram_.setZero(4 * stride_ * stride_);
+        vector->resize(room);
+      gram_.resize(room * room);
     }
-    if (size == 0) return;
-    const auto clear_padding = [&](Scalar* column) {
-      simd::store(column + stride_ - kStep, simd::broadcast(Scalar(0)));
-    };
-    for (Column* vector : {&target, &slopes}) clear_padding(vector->data());
-    for (Index k = 0; k < size; ++k) clear_padding(gram(k));
+    if (size > 0) simd::store(&slopes(stride_ - kStep), simd::broadcast(Scalar(0)));
   }
+  Index stride() const { return stride_; }
   Scalar* gram(Index column) { return gram_.data() + column * stride_; }
 
   /// Improves `slopes` until no condition for a minimum is off by more than `tol`.
@@ -63,8 +61,13 @@ class SmallLasso {
 
   /// r - G b, which is minus the gradient of the smooth part.
   void refresh_gradient() {
-    gradient_.head(stride_) = target.head(stride_);
-    for (Index k = 0; k < size_; ++k) add_column(k, -slopes(k));
+    using namespace simd;
+    for (Index i = 0; i < stride_; i += kStep) {
+      auto fitted = broadcast(Scalar(0));
+      for (Index k = 0; k < size_; ++k)
+        fitted = pmadd(broadcast(slopes(k)), load(gram(k) + i), fitted);
+      store(&gradient_(i), psub(load(&target(i)), fitted));
+    }
   }
 
   /// The gradient must be the penalty, with the sign of the slope; at zero, anything in between.

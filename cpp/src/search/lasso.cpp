@@ -1,5 +1,7 @@
 #include "robfitcongraph/lasso.hpp"
 
+#include <utility>
+
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/data_error.hpp"
 #include "search/lasso_path.hpp"
@@ -39,7 +41,7 @@ bool clearly_turned(const std::vector<PathPoint>& path, double least, double edg
 }  // namespace
 
 void walk_path(LassoSolver& solver, const Stopping& stopping, std::atomic<Index>* done,
-               const std::function<bool(double, LassoSolution&)>& visit) {
+               const std::function<bool(double, const LassoSolution&)>& visit) {
   const double highest = solver.highest_level();
   for (Index k = 0; k < (highest > 0 ? kPathLength : 1); ++k) {
     const double penalty = highest * std::pow(0.01, static_cast<double>(k) / (kPathLength - 1));
@@ -62,35 +64,41 @@ LassoFit fit_lasso(const Eigen::Ref<const Matrix>& scatter, const LassoOptions& 
   LassoSolver solver(scatter, options.multiples, execution);
   const double edge_cost = options.size * edge_penalty(options.size, options.gamma, scatter.rows());
   LassoFit fit;
-  double least = kInfinity;
-
-  const auto record = [&](double penalty, LassoSolution& solution) {
-    const Index edges = solution.precision.edges();
-    const double ebic =
-        options.size * solver.misfit(solution) + edge_cost * static_cast<double>(edges);
-    fit.path.push_back({penalty, edges, ebic});
+  const auto point_at = [&](double penalty, const LassoSolution& solution) -> PathPoint {
     fit.converged = fit.converged && solution.converged;
-    if (ebic >= least) return false;
-    least = ebic;
-    fit.precision = std::move(solution.precision);
-    fit.penalty = penalty;
-    fit.sweeps = solution.sweeps;
-    return true;
+    const Index edges = solution.precision.edges();
+    return {penalty, edges,
+            options.size * solver.misfit(solution) + edge_cost * static_cast<double>(edges)};
   };
 
+  Index best = 0;
   if (options.penalty) {
-    LassoSolution solution = solver.solve(*options.penalty, options.stopping);
-    record(*options.penalty, solution);
-    fit.scatter = std::move(solver.fitted());
+    fit.path.push_back({*options.penalty, 0, kNaN});
   } else {
-    walk_path(solver, options.stopping, options.done, [&](double penalty, LassoSolution& solution) {
+    Stopping next = options.stopping;
+    walk_path(solver, next, options.done, [&](double penalty, const LassoSolution& solution) {
+      fit.path.push_back(point_at(penalty, solution));
+      // A rough solution may miscount an edge, which matters only in a close race.
+      const bool close = std::abs(fit.path.back().ebic - fit.path[best].ebic) < 3 * edge_cost;
+      next.tol = options.stopping.tol * (close ? 1 : 30);
+      if (fit.path.size() == 1 || fit.path.back().ebic < fit.path[best].ebic) {
+        best = length(fit.path) - 1;
+        fit.scatter = solver.fitted();
+      }
       // About what an edge that enters here will gain, once it is no longer shrunk.
       const double worth = options.size * std::pow(penalty * solution.precision.diagonal.mean(), 2);
-      if (record(penalty, solution)) fit.scatter = solver.fitted();
       return scatter.rows() <= kCheapPath || worth > edge_cost ||
-             !clearly_turned(fit.path, least, edge_cost);
+             !clearly_turned(fit.path, fit.path[best].ebic, edge_cost);
     });
+    solver.resume(std::exchange(fit.scatter, Matrix()));
   }
+
+  fit.penalty = fit.path[best].penalty;
+  LassoSolution solution = solver.solve(fit.penalty, options.stopping);
+  fit.path[best] = point_at(fit.penalty, solution);
+  fit.precision = std::move(solution.precision);
+  fit.sweeps = solution.sweeps;
+  fit.scatter = std::move(solver.fitted());
   fit.scatter = rescaled(std::move(fit.scatter), scatter.diagonal().cwiseSqrt());
   fit.scatter.diagonal() = scatter.diagonal();
   return fit;

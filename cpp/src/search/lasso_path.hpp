@@ -7,9 +7,10 @@
 
 namespace robfitcongraph {
 
-/// Calls `visit` with each penalty's solution, until it returns false or a penalty has none.
+/// Calls `visit` with each penalty's solution, until it returns false or a penalty has none. It may
+/// change `stopping` for the next.
 void walk_path(LassoSolver& solver, const Stopping& stopping, std::atomic<Index>* done,
-               const std::function<bool(double penalty, LassoSolution&)>& visit);
+               const std::function<bool(double penalty, const LassoSolution&)>& visit);
 
 /// `select_graph` by SearchMethod::lasso.
 Selection select_on_path(const Evidence& evidence, const SearchOptions& options,

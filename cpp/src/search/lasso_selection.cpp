@@ -50,7 +50,7 @@ Selection select_on_path(const Evidence& evidence, const SearchOptions& options,
 
   // A graph needs fewer digits than its weights do, and a determinant is stationary at its fit.
   const Stopping rough{1e-4, 200}, rougher{1e-3, 200};
-  walk_path(solver, rough, options.done, [&](double, LassoSolution& solution) {
+  walk_path(solver, rough, options.done, [&](double, const LassoSolution& solution) {
     const Graph graph = support_of(solution.precision, options.required);
     if (previous.size() > 0 && previous == graph.adjacency()) return true;
     previous = graph.adjacency();

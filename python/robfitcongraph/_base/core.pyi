@@ -1,5 +1,7 @@
 from collections.abc import Callable
-from typing import Protocol, TypedDict
+from typing import Any, Protocol, TypedDict
+
+from numpy.typing import NDArray
 
 from .binding import LassoOptions, Options, Patterns, Question, Rows, Rules, Searched
 from .types import Floats, Indices, Mask
@@ -158,7 +160,7 @@ class Lasso(TypedDict):
     penalty: float
     sweeps: int
     converged: bool
-    path: list[dict[str, float]]
+    path: dict[str, NDArray[Any]]
 
 def fit_lasso(
     scatter: Floats, options: LassoOptions, progress: Callable[[int], object], threads: int, /

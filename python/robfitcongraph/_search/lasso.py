@@ -65,10 +65,10 @@ def _about_the_choice(found: core.Lasso, edges: int, request: _Request) -> list[
             'use select_graph(method="lasso"), which refits them; or give a penalty'
         )
         return [Note(text, serious=True)]
-    if found["penalty"] > found["path"][-1]["penalty"]:
+    if found["penalty"] > found["path"]["penalty"][-1]:
         return []
     text = "the EBIC is least at the smallest penalty tried, so the graph may not be sparse"
-    if len(found["path"]) < core.path_length:
+    if len(found["path"]["penalty"]) < core.path_length:
         text += ". A smaller one has no solution, as the scatter is not positive semidefinite"
     return [Note(text)]
 
@@ -103,13 +103,12 @@ def _solve(
     graph = checked_graph(adjacency, names)
     notes = notes + _about_the_choice(found, graph.n_edges, request)
     warn_if_serious(notes)
-    path = found["path"]
     return LassoFit(
         Shat=found["scatter"],
         precision=precision,
         graph=graph,
         penalty=found["penalty"] if matrix is None else matrix,
-        path=Table({name: np.array([point[name] for point in path]) for name in path[0]}),
+        path=Table(found["path"]),
         converged=converged and found["converged"],
         n_iter=found["sweeps"],
         notes=tuple(sentence(note.text) for note in notes),
