@@ -9,6 +9,7 @@ nav:
   - Overview: index.md
   - Tutorial: tutorial.md
   - Data and limits: data.md
+  - More columns than rows: wide.md
   - Plots: plots.md
   - scikit-learn: sklearn.md
   - Coming from R: from-r.md
