@@ -63,7 +63,9 @@ print(json.dumps(derived.derive(stored)))
     found, expected = json.loads(run.stdout), (FOLDER / f"format-{version}.json").read_text()
     for name, values in json.loads(expected).items():
         numeric = all(isinstance(value, float) for value in values)
-        assert found[name] == (pytest.approx(values, rel=1e-9) if numeric else values), name
+        assert found[name] == (
+            pytest.approx(values, rel=1e-9, nan_ok=True) if numeric else values
+        ), name
 
 
 def modules_named_by(thing):

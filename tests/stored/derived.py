@@ -5,7 +5,10 @@ import robfitcongraph as rf
 
 
 def of_table(table):
-    return {name: table[name].tolist() for name in table}
+    def plain(value):
+        return value if isinstance(value, (int, float, str, type(None))) else str(value)
+
+    return {name: list(map(plain, table[name].tolist())) for name in table}
 
 
 def of_fit(fit):
@@ -31,4 +34,10 @@ def derive(stored):
         "comparison": {"pval_adjusted": [stored["comparison"].pval_adjusted]},
         "call": {"dev": [stored["call"](marks).dev]},
     }
+    if "lasso" in stored:  # From format 2 on.
+        lasso = stored["lasso"]
+        parts |= {name: of_fit(stored[name]) for name in ("clustered", "wide")} | {
+            "lasso": of_table(lasso.path) | {"partial": lasso.partial_correlation.ravel().tolist()},
+            "lasso_estimator": {"score": [stored["lasso_estimator"].score(marks)]},
+        }
     return {f"{a}.{b}": values for a, part in parts.items() for b, values in part.items()}

@@ -21,6 +21,7 @@ frame = pd.DataFrame(np.array(marks), [f"student {i}" for i in range(88)], marks
 fit = rf.fit_graph(frame, butterfly)
 i, j = np.indices(marks.shape)
 incomplete = frame.mask((7 * i + 3 * j * j + i * j) % 11 < 2)
+wide = np.random.default_rng(0).standard_normal((28, 30))
 
 results = {
     "marks": marks,
@@ -33,6 +34,15 @@ results = {
     "bootstrap": rf.bootstrap_test(frame, butterfly, n_resamples=99, rng=0),
     "selection": rf.select_graph(frame, np.inf),
     "estimator": rf.sklearn.RobustGraphicalModel(butterfly).fit(frame),
+    "clustered": rf.fit_graph(
+        frame.set_axis(pd.date_range("2021-03-01", periods=88, tz="Europe/Berlin")),
+        butterfly,
+        survey_weights=np.arange(88) % 9 > 0,
+        clusters=np.arange(88) // 2,
+    ),
+    "wide": rf.fit_graph(wide, [(j, j + 1) for j in range(29)], clusters=np.arange(28) % 21),
+    "lasso": rf.lasso_graph(frame),
+    "lasso_estimator": rf.sklearn.RobustGraphicalLasso(0.1).fit(frame),
     "summary": fit.summary(),
     "call": functools.partial(rf.fit_graph, amat=butterfly, tol=1e-12),
     "error": rf.DegenerateDataError("no estimate"),

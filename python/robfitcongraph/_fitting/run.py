@@ -18,7 +18,8 @@ from .._inference.constants import constants
 from .._inference.doubts import about_gaps, doubts
 from .._inference.evidence import Evidence, MarginalDesign, PairFactors
 from .._input.blocks import Blocks
-from .._input.diagnose import explain, explain_scatter
+from .._input.causes import explain_scatter
+from .._input.diagnose import explain
 from .._input.misread import about_headings
 from .._input.notes import Note, Setting, about_categories, about_shape, warn_if_serious, word
 from .._input.problem import Problem

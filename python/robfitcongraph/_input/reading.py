@@ -13,8 +13,8 @@ from .._base.errors import DegenerateDataError, is_instance
 from .._base.names import check_names, columns_named, order_of
 from .._base.types import CenterLike, ColumnLike, Floats, Names, TableLike
 from .blocks import Blocks, count_gaps, is_dask, not_on_dask
+from .causes import explain_cause
 from .columns import column_to_floats
-from .diagnose import explain_cause
 from .misread import wrong_separator
 from .problem import FEWEST_ROWS, FIT_MATRICES, Problem, check_size
 from .sampling import read_clusters, read_weights, scaled_to_count

@@ -25,7 +25,7 @@ from .._base.types import (
     TableLike,
 )
 from .._fitting.run import scatter_for_lasso, warn_unconverged
-from .._input.diagnose import explain_lasso
+from .._input.causes import explain_lasso
 from .._input.notes import Note, Setting, warn_if_serious, word
 from .._input.penalty import Penalty, read_penalty
 from .._input.reading import read_problem

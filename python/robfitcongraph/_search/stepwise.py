@@ -18,7 +18,7 @@ from .._fitting.result import GraphFit, evidence_of, with_evidence
 from .._fitting.run import constrain, fit_problem, scatter_for_lasso, wants_direct, with_notes
 from .._inference.evidence import Evidence
 from .._inference.pvalues import warn_if_fractional
-from .._input.diagnose import explain_cause, explain_scatter
+from .._input.causes import explain_cause, explain_scatter
 from .._input.reading import is_wide, read_problem
 from .._input.scatter import read_sample_size, read_scatter
 from .chance import about_chance, chance_edges, criterion_size, criterion_variance
