@@ -11,7 +11,7 @@
 namespace robfitcongraph {
 
 double Normal::operator()(Random& random) {
-  if (spare_) return *std::exchange(spare_, std::nullopt);
+  if (!std::isnan(spare_)) return std::exchange(spare_, kNaN);
   const auto uniform = [&] { return static_cast<double>(random()) * 0x1p-63 - 1; };
   for (;;) {
     const double u = uniform(), v = uniform(), square = u * u + v * v;

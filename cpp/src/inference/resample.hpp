@@ -1,7 +1,6 @@
 // Drawing resamples, and running them on threads.
 #pragma once
 
-#include <optional>
 #include <random>
 
 #include "robfitcongraph/execution.hpp"
@@ -19,7 +18,7 @@ class Normal {
   double operator()(Random& random);
 
  private:
-  std::optional<double> spare_;  // They come in pairs.
+  double spare_ = kNaN;  // They come in pairs.
 };
 
 /// The rows that a fit used, each as often as its frequency says. That must be a whole number. With

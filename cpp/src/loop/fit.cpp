@@ -86,11 +86,11 @@ Estimate in_original_units(Estimate estimate, const Units& units) {
   return estimate;
 }
 
-constexpr double kRounding = 1e-9;  // Of a sum of weights that counts the rows.
+constexpr double kCountSlack = 1e-9;  // Of a sum of weights that counts the rows.
 
 /// The most that the scatter of n rows can have.
 Index rank_of(double n, bool known_centre) {
-  return static_cast<Index>(n + kRounding) - !known_centre;
+  return static_cast<Index>(n + kCountSlack) - !known_centre;
 }
 
 ConstrainedFit constrain(const Fit& fit, const Matrix& scatter, Index rank, const Graph& graph,
@@ -171,7 +171,7 @@ Solution solve_free(Fit& fit, const Equations& equations, const FitOptions& opti
 }
 
 /// With two rows, every correlation is 1 or -1.
-constexpr double kFewestRows = 3 - kRounding;
+constexpr double kFewestRows = 3 - kCountSlack;
 
 }  // namespace
 
@@ -181,7 +181,7 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
   const Patterns* patterns = rows.patterns();
   const auto p = static_cast<double>(rows.columns());
   Fit fit;
-  if (const double n = rows.count(p + kRounding); n <= p + kRounding) {
+  if (const double n = rows.count(p + kCountSlack); n <= p + kCountSlack) {
     if (patterns || graph.missing_edges() == 0 || n < kFewestRows)
       throw DataError(Cause::too_few_rows, {}, n);
     fit.marginal = true;
@@ -224,14 +224,14 @@ Fit fit_for_lasso(const Rows& rows, const FitOptions& options, const Execution& 
           "tol and max_iter must be positive");
   const Patterns* patterns = rows.patterns();
   const auto p = static_cast<double>(rows.columns());
-  const double n = rows.count(4 * p + kRounding);
+  const double n = rows.count(4 * p + kCountSlack);
   if (n < kFewestRows) throw DataError(Cause::too_few_rows, {}, n);
   const Equations equations = equations_of(rows, options);
   const Stopping stopping{options.stopping.tol / (patterns ? 8 : 1), options.stopping.max_iter};
 
   // Marginal weights do as well as the M-estimate up to 4 p rows. EM does better from fewer on.
   Fit fit;
-  fit.marginal = patterns ? patterns->effective_n <= 3 * p : n <= 4 * p + kRounding;
+  fit.marginal = patterns ? patterns->effective_n <= 3 * p : n <= 4 * p + kCountSlack;
   try {
     solve_free(fit, equations, options, stopping, execution);
   } catch (const DataError& error) {
