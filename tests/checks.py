@@ -20,7 +20,7 @@ def constraint_gap(W, S, graph):
     kept = np.asarray(graph, dtype=bool) | np.eye(len(S), dtype=bool)
     root = np.sqrt(np.diag(W))
     K = np.linalg.inv(W / np.outer(root, root))
-    return max(scaled_gap(np.where(kept, W, S), S), scaled_gap(np.where(kept, K, 0), K))
+    return np.maximum(scaled_gap(np.where(kept, W, S), S), scaled_gap(np.where(kept, K, 0), K))
 
 
 def equation_gap(X, fit, center=False):
@@ -44,7 +44,9 @@ def equation_gap(X, fit, center=False):
         assert length.max() < 1 + 1e-5
         w *= n / (n - on.sum() + length.sum())
     shift = 0 if center else abs(u @ Y / u.sum()).max()
-    return max(shift, constraint_gap(fit.Shat / np.outer(root, root), (Y.T * w) @ Y / n, fit.graph))
+    return np.maximum(
+        shift, constraint_gap(fit.Shat / np.outer(root, root), (Y.T * w) @ Y / n, fit.graph)
+    )
 
 
 def marginal_scatter(X, df):

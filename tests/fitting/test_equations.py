@@ -98,3 +98,13 @@ def test_quadrature_meets_the_closed_forms(find, p):
     assert find(7, 7 + 1e-9, p) == pytest.approx(find(7, 7, p), rel=1e-8)
     assert find(12, 1e14, p) == pytest.approx(find(12, inf, p), rel=1e-8)
     assert find(1e14, 3, p) == pytest.approx(find(inf, 3, p), rel=1e-8)
+
+
+@pytest.mark.parametrize("density", [0.8, 0.9, 0.95])
+@pytest.mark.parametrize("n", [82, 400])
+def test_a_dense_graph_on_strongly_correlated_columns(density, n):
+    S = np.corrcoef(np.random.default_rng(0).standard_normal((n, 80)).cumsum(axis=1).T)
+    graph = cases.random_graph(80, density)
+    fit = fit_from_scatter(S, graph, n, tol=1e-9)
+    assert np.isfinite(fit.Shat).all()
+    assert constraint_gap(fit.Shat, S, graph) < 1e-8

@@ -161,6 +161,34 @@ def test_reading_a_test_of_skewed_columns_warns():
             read()
 
 
+def test_copies_of_rows_are_named(X):
+    with pytest.warns(
+        rf.DataWarning, match="5 of these few rows repeat an earlier one, the first being row 30"
+    ):
+        rf.fit_graph(np.vstack([X, X[10:15]]), GRID)
+    with pytest.raises(
+        rf.DegenerateDataError, match="count as 90, but only 30 of them are distinct"
+    ):
+        rf.fit_graph(X, GRID, weights=np.full(30, 3))
+
+
+def test_the_bias_of_a_common_factor_is_noted():
+    rng, star = np.random.default_rng(0), [(0, j) for j in range(1, 300)]
+    X = rng.standard_normal((300, 300)) + rng.standard_normal((300, 1))
+    plug_in, direct = (rf.fit_graph(X, star, direct=flag) for flag in (False, True))
+    assert "0.5 comes out near 0.33" in plug_in.notes[0]
+    assert plug_in.correlation[0, 1:].mean() == pytest.approx(0.33, abs=0.05)
+    assert direct.notes == rf.fit_graph(X, star, np.inf).notes == ()
+
+
+def test_a_design_is_allowed_for_but_its_test_is_doubted(X):
+    twice = rf.fit_graph(X[:22].repeat(2, axis=0), GRID, clusters=np.arange(44) // 2)
+    once = rf.fit_graph(X[:22], GRID).edge_table()["se"]
+    assert np.median(twice.edge_table()["se"] / once) == pytest.approx(1, abs=0.1)
+    with pytest.warns(rf.DataWarning, match="one mean design effect"):
+        twice.absent_edge_table()
+
+
 def test_compare_and_outliers():
     X = cases.sample(cases.cycle(100), 80, np.inf, np.random.default_rng(0))
     smaller, larger = (rf.fit_from_scatter(np.cov(X.T), edges, 80) for edges in ([], [(0, 1)]))

@@ -25,7 +25,7 @@ def optimality_gap(fit, S, penalty):
     assert np.linalg.eigvalsh(K)[0] > 0
     W, penalty = np.linalg.inv(K), np.where(np.eye(len(S)), 0, penalty)
     off = np.where(K == 0, abs(W - R) - penalty, abs(W - R - np.copysign(penalty, K)))
-    return max(off.max(), scaled_gap(fit.Shat / np.outer(root, root), W))
+    return np.maximum(off.max(), scaled_gap(fit.Shat / np.outer(root, root), W))
 
 
 @pytest.mark.parametrize("case", GLASSO.values(), ids=GLASSO)
@@ -193,11 +193,25 @@ def test_missing_values():
         few = rf.lasso_graph(gaps[:18], np.inf, penalty=0.1, missing="em", tol=1e-10)
     filled = np.nan_to_num(gaps[:18] - np.nanmean(gaps[:18], axis=0))
     spread = np.nanstd(gaps[:18], axis=0)
-    assert optimality_gap(few, np.corrcoef(filled.T) * np.outer(spread, spread), 0.1) < 1e-7
+    observed = 1 - np.isnan(gaps[:18]).mean(axis=0)
+    kept = np.sqrt(np.minimum(observed / 0.8, 1))
+    R = np.where(np.eye(20), 1, np.corrcoef(filled.T) * np.outer(kept, kept))
+    assert optimality_gap(few, R * np.outer(spread, spread), 0.1) < 1e-7
 
     X[60:, 4] = np.nan
     with pytest.warns(rf.DataWarning, match="column 4 lacks 80% of its values"):
         rf.lasso_graph(X, missing="em")
+
+
+@pytest.mark.filterwarnings("ignore:the rows are too few for EM")
+def test_gaps_neither_invent_edges_nor_stall_the_fit():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((100, 120))
+    X[8:, :30] = np.nan
+    assert not rf.lasso_graph(X, penalty=0.3, missing="em").graph.adjacency[:30].any()
+    Y = cases.sectors(200, 30, rng)
+    Y[rng.random(Y.shape) < 0.3] = np.nan
+    assert rf.lasso_graph(Y, penalty=0.1, missing="em").converged
 
 
 def test_the_empty_graph_points_to_select_graph():

@@ -1,5 +1,7 @@
 """What is derived from the stored results, as built-in values that any release can be held to."""
 
+import warnings
+
 import numpy as np
 import robfitcongraph as rf
 
@@ -25,6 +27,7 @@ def of_fit(fit):
 
 
 def derive(stored):
+    warnings.filterwarnings("ignore", "with so few rows")
     marks = rf.datasets.load_marks().to_pandas()
     estimator, selection = stored["estimator"], stored["selection"]
     parts = {name: of_fit(stored[name]) for name in ("fit", "em", "from_scatter")} | {

@@ -107,7 +107,7 @@ class Sweeper {
       w_(j, c[v]) = w_(c[v], j) += delta(v);
       change_ = std::max(std::abs(delta(v)) * gain_(c[v]) * gain_(j), change_);
     }
-    column_ += (1 + explained) * variance * old_;  // Now -beta, with 1 at j.
+    column_ += (variance + explained) * old_;  // Now -beta, with 1 at j.
     const double precision = 1 / (variance + explained);
     gain_(j) = std::sqrt(precision);
     for (Index i = 0; i < k_.cols(); ++i) {

@@ -80,17 +80,12 @@ void add_serial(const Inspected& table, const Indices& rows, Findings suspects,
 /// Copies of one row draw the scatter towards them, so if they matter they are the nearest rows.
 void add_identical_rows(const Inspected& table, Index model, Findings& findings) {
   const DataView& data = table.data;
-  const auto same = [&](Index i) {
-    Index j = 0;
-    while (j < data.columns && data(i, j) == data(model, j)) ++j;
-    return j == data.columns;
-  };
   double rows = 0, copies = 0;
   Index first = model;
   for (Index i = 0; i < data.rows; ++i) {
     if (!table.used(i)) continue;
     rows += table.frequency(i);
-    if (!same(i)) continue;
+    if (!same_rows(data, i, model)) continue;
     copies += table.frequency(i);
     first = std::min(first, i);
   }
@@ -132,46 +127,6 @@ std::optional<Index> repeated_extreme(const Inspected& table, Index row) {
   const double value = table.data(row, column);
   visit_sample(table, kCloserLook / 2, [&](Index i) { repeats += table.data(i, column) == value; });
   return repeats > 1 ? std::optional(column) : std::nullopt;
-}
-
-/// Among many columns, one row that lies near the location can hold much of the weight.
-std::optional<Finding> heavy_row(const Inspected& table, Index nearest) {
-  const auto p = static_cast<double>(table.data.columns);
-  const auto weight = [&](Index i) { return table.weight(table.distances(i), p); };
-  double rows = 0, total = 0;
-  for (Index i = 0; i < table.data.rows; ++i) {
-    if (table.used(i)) rows += table.frequency(i), total += table.frequency(i) * weight(i);
-  }
-  const double share = weight(nearest) / total;
-  if (table.weight.tyler() || share < 0.2 + 1 / rows) return {};
-  return Finding{"heavy_row", {}, static_cast<double>(nearest), share};
-}
-
-/// Among p^2 pairs chance reaches far into the tail of a correlation, where skewness tells. By
-/// Edgeworth's series, two columns with the skewness g multiply the tail at z by about
-/// cosh(g^2 z^3 / (6 sqrt n)).
-std::optional<Finding> skewed_margins(const Inspected& table) {
-  constexpr double kMostSquare = 4;  // So that one column with a gross value decides nothing.
-  const Index p = table.data.columns;
-  const Indices rows = sample(table, kCloserLook);
-  const auto n = static_cast<double>(rows.size()), size = static_cast<double>(p);
-  Eigen::ArrayXd root_w(length(rows)), z(length(rows)), squares(p);
-  for (Index k = 0; k < z.size(); ++k)
-    root_w(k) = std::sqrt(table.weight(std::min(table.distances(rows[k]), 1e300), size));
-  for (Index j = 0; j < p; ++j) {
-    for (Index k = 0; k < z.size(); ++k) {
-      const double offset = table.data(rows[k], j) - table.estimate.location(j);
-      z(k) = std::isnan(offset) ? 0 : offset * root_w(k) / std::sqrt(table.estimate.scatter(j, j));
-    }
-    z -= z.mean();
-    squares(j) = std::pow(z.cube().mean(), 2) / std::pow(z.square().mean(), 3);
-  }
-  const double by_chance = 6 / n, excess = squares.min(kMostSquare).mean() - by_chance;
-  const double exponent = excess * std::pow(4 * std::log(size), 1.5) / (6 * std::sqrt(n));
-  if (!(exponent > 0.8 && excess > by_chance * (0.5 + 6 / std::sqrt(size)))) return {};
-  Index worst;
-  squares.maxCoeff(&worst);
-  return Finding{"skewed_margins", {worst}, 0, 0, excess};
 }
 
 }  // namespace
@@ -223,10 +178,8 @@ Findings inspect_rows(const Inspected& table) {
   const double df = std::clamp(table.weight.df(), 1.0, 1e9);
   if (extremes.nearest_share > 0.1 * df / (df + static_cast<double>(p)))
     add_identical_rows(table, extremes.nearest, findings);
-  if (extremes.nearest >= 0 && table.marginal) {
-    add(heavy_row(table, extremes.nearest));
-    add(skewed_margins(table));
-  }
+  if (extremes.nearest >= 0 && table.marginal)
+    add_marginal_findings(table, sample(table, kCloserLook), extremes.nearest, findings);
   return findings;
 }
 

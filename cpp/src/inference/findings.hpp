@@ -15,6 +15,8 @@ namespace robfitcongraph {
 /// | identical_rows  | the first of these rows | of all rows           |                          |
 /// | heavy_row       | that row                | of all the weight     |                          |
 /// | skewed_margins  |                         |                       | mean squared skewness    |
+/// | common_factor   |                         |                       | a typical correlation    |
+/// | repeated_rows   | the first copy          | of the rows           | the number of copies     |
 /// | near_dependence |                         |                       | the variance inflation   |
 struct Finding {
   const char* kind;
@@ -38,9 +40,19 @@ struct Inspected {
   bool used(Index row) const { return !std::isnan(distances(row)) && frequency(row) > 0; }
 };
 
+inline bool same_rows(const DataView& data, Index a, Index b) {
+  Index j = 0;
+  while (j < data.columns && data(a, j) == data(b, j)) ++j;
+  return j == data.columns;
+}
+
 /// A glance at a few rows costs little beside the fit. Only what that makes suspect is looked for
 /// in more of them.
 Findings inspect_rows(const Inspected& table);
+
+/// Its part for a marginal fit, on a sample of the `rows`. `nearest` has the least distance.
+void add_marginal_findings(const Inspected& table, const Indices& rows, Index nearest,
+                           Findings& findings);
 
 /// The groups of columns that are nearly linearly dependent, in a scatter of n rows.
 Findings inspect_scatter(const Matrix& scatter, double n);

@@ -229,16 +229,23 @@ Fit fit_for_lasso(const Rows& rows, const FitOptions& options, const Execution& 
   const Equations equations = equations_of(rows, options);
   const Stopping stopping{options.stopping.tol / (patterns ? 8 : 1), options.stopping.max_iter};
 
-  // Marginal weights do as well as the M-estimate up to 4 p rows. EM does better from fewer on.
+  // Marginal weights do as well as the M-estimate up to 4 p rows. EM does better from fewer on, as
+  // long as enough of them hold any four columns.
   Fit fit;
-  fit.marginal = patterns ? patterns->effective_n <= 3 * p : n <= 4 * p + kCountSlack;
-  try {
-    solve_free(fit, equations, options, stopping, execution);
-  } catch (const DataError& error) {
-    if (error.cause != Cause::collinear_columns) throw;
-    fit.marginal = true;
-    solve_free(fit, equations, options, stopping, execution);
+  fit.marginal =
+      patterns ? std::pow(patterns->effective_n, 2) / n <= 2.4 * p : n <= 4 * p + kCountSlack;
+  if (!fit.marginal) {
+    try {
+      solve_free(fit, equations, options, stopping, execution);
+      fit.marginal = patterns && !fit.converged;
+    } catch (const DataError& error) {
+      if (error.cause != Cause::collinear_columns &&
+          !(patterns && error.cause == Cause::collapsed_scatter))
+        throw;
+      fit.marginal = true;
+    }
   }
+  if (fit.marginal) solve_free(fit, equations, options, stopping, execution);
   fit.unconstrained = in_original_units(std::move(fit.unconstrained), equations.units);
   return fit;
 }

@@ -36,9 +36,12 @@ constexpr double kCollapsedSpread = 1e-6;
 /// A gap counts as the column's mean, which shrinks a covariance by the shares of both columns that
 /// were observed. This undoes as much of that as leaves the matrix positive semidefinite.
 void allow_for_gaps(Matrix& scatter, const Patterns& patterns) {
+  // Beyond this, columns that share their gaps would get large correlations from a few rows.
+  constexpr double kLeastShare = 0.8;
   const Vector observed = patterns.observed.cast<double>() * patterns.shares;
   const Vector variances = scatter.diagonal();
-  scatter = rescaled(std::move(scatter), (patterns.shares.sum() / observed.array()).sqrt());
+  scatter = rescaled(std::move(scatter),
+                     (observed.array() / patterns.shares.sum()).max(kLeastShare).rsqrt());
   scatter.diagonal() = variances;
 }
 

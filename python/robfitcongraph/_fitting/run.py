@@ -135,13 +135,13 @@ def with_notes(fit: GraphFit, notes: list[Note], *, quietly: bool = False) -> Gr
     return with_evidence(fit, notes=fit.notes + tuple(sentence(note.text) for note in notes))
 
 
-def _about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
+def _about_the_rows(problem: Problem, raw: core.Fit, direct: bool = False) -> list[Note]:
     names, findings = problem.data.names, raw["findings"]
     notes = about_headings(names, raw["unconstrained_location"], raw["unconstrained"])
     if findings:
         if notes:  # A saved index counts the rows too, which needs no second warning.
             findings = [one for one in findings if one["kind"] != "counter"]
-        notes += word(findings, problem.setting(raw["n"]))
+        notes += word(findings, problem.setting(raw["n"])._replace(direct=direct))
     return (
         notes + about_shape(raw["n"], len(names)) + about_categories(names, problem.data.categories)
     )
@@ -179,7 +179,7 @@ def fit_problem(
     _warn_of_losses(raw, problem, again)
     evidence = _evidence_of_rows(raw, problem, sigma1)
     sigma1 = sigma1 or constants(math.inf, problem.df, evidence.p).sigma1
-    notes = _about_the_rows(problem, raw)
+    notes = _about_the_rows(problem, raw, direct)
     notes += [Note(doubt, serious=True) for doubt in doubts(evidence, graph.names)]
     return with_notes(_result(raw, evidence, graph, sigma1, direct), notes, quietly=again)
 

@@ -63,12 +63,13 @@ def about_gaps(evidence: Evidence, names: Names, marginal: bool) -> list[Note]:
     lacking = ~evidence.patterns.observed @ shares
     worst = columns_named(names, [int(lacking.argmax())])
     if marginal and lacking.max() > 0.05:
+        loss = 1 - np.mean((1 - lacking) / np.sqrt(np.maximum(1 - lacking, 0.8))) ** 2
         text = (
             "the rows are too few for EM, so each gap counts as its column's mean. That "
-            f"understates the correlations, by about {lacking.mean():.1%} on average, and most "
+            f"understates the correlations, by about {loss:.1%} on average, and most "
             f"for {worst}, which lacks {lacking.max():.0%} of its values"
         )
-        return [Note(text, serious=lacking.mean() > 0.1)]
+        return [Note(text, serious=loss > 0.1)]
     if not marginal and 1 - lacking.max() < np.median(1 - lacking) / 2:
         text = (
             f"{worst} lacks {lacking.max():.0%} of its values, so its correlations are noisier "

@@ -52,7 +52,10 @@ def _left_over(evidence: Evidence, spent: Floats, what: str) -> Floats:
     """Return the degrees of freedom that each pair has left; NaN, with a warning, for none."""
     left = evidence.wishart_dof - spent
     if (left <= 0).any():
-        warn(too_few_rows(f"{what} for some pairs", evidence.wishart_dof, evidence.p))
+        if evidence.wide:
+            warn(f"there is no {what} for pairs whose ends have too many neighbours for the rows")
+        else:
+            warn(too_few_rows(f"{what} for some pairs", evidence.wishart_dof, evidence.p))
     return np.where(left > 0, left, np.nan)
 
 

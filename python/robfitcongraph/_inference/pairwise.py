@@ -34,6 +34,13 @@ def warn_of_doubts(evidence: Evidence, untested: int) -> None:
         warn(about_untested(untested))
     if evidence.skewed:
         warn(SKEWED, DataWarning)
+    if evidence.marginal_design:
+        warn(
+            "with so few rows, one mean design effect serves for all pairs. If some columns are "
+            "much more clustered than others, or a few rows have much of the survey weight, the "
+            "test may reject a true graph far too often",
+            DataWarning,
+        )
 
 
 def _squared_partials(evidence: Evidence, graph: Graph) -> tuple[Floats, Floats]:

@@ -114,7 +114,7 @@ def _inspect(
     distances = _answer(question, "distances", rows)
     findings = core.inspect_block(question.origin, scatter, distances, question.df, marginal, rows)
     for one in findings:
-        if one["kind"] in ("identical_rows", "heavy_row"):
+        if one["kind"] in ("identical_rows", "heavy_row", "repeated_rows"):
             one["value"] = np.nan  # A place in the sample is none in the table.
     return findings
 

@@ -141,6 +141,24 @@ def _swamped(problem: Problem, fit: Callable[[Problem], core.Fit]) -> str | None
     )
 
 
+def _few_distinct_rows(problem: Problem) -> str | None:
+    """Say so if only copies or weights make the rows outnumber the columns."""
+    rows, (n, p) = problem.data.values, problem.data.values.shape
+    if not isinstance(rows, np.ndarray) or problem.incomplete or n > 20 * p:
+        return None
+    used = count_gaps(rows, axis=1) == 0
+    if problem.frequencies is not None:
+        used &= problem.frequencies > 0
+    counted = used.sum() if problem.frequencies is None else problem.frequencies[used].sum()
+    if not (distinct := len(np.unique(rows[used], axis=0))) <= p < counted:
+        return None
+    return (
+        f"the rows count as {counted:g}, but only {distinct} of them are distinct, which leaves "
+        f"the {p} columns linearly dependent. Drop the copies, or pass sampling weights as "
+        "survey_weights"
+    )
+
+
 def _too_few_together(problem: Problem, columns: list[int]) -> str | None:
     """Say so if these columns fit a linear relation only because so few rows have them all."""
     held = int((count_gaps(problem.data.values[:, columns], axis=1) == 0).sum())
@@ -177,7 +195,7 @@ def explain(error: DataError, problem: Problem, fit: Callable[[Problem], core.Fi
 def _singular(error: DataError, problem: Problem, fit: Callable[[Problem], core.Fit]) -> ValueError:
     message = None
     if error.cause in ("collinear_columns", "collapsed_scatter"):
-        message = _swamped(problem, fit)
+        message = _swamped(problem, fit) or _few_distinct_rows(problem)
         if problem.incomplete:
             message = message or _too_few_together(problem, list(error.columns))
     return DegenerateDataError(message) if message else explain_cause(error, problem.data.names)

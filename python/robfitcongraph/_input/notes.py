@@ -30,6 +30,7 @@ class Setting(NamedTuple):
     n: float
     df: float = math.inf
     clustered: bool = False
+    direct: bool = False
 
 
 def _columns(found: list[core.Finding], setting: Setting) -> str:
@@ -144,6 +145,29 @@ def _skewed_margins(found: list[core.Finding], setting: Setting) -> list[Note]:
     return [Note(text)]
 
 
+def _common_factor(found: list[core.Finding], setting: Setting) -> list[Note]:
+    if setting.direct:
+        return []
+    text = (
+        "the columns move together, and with so few rows the weights take a large common move for "
+        "an outlier. That understates the variances and correlations: 0.5 comes out near 0.33. "
+        "Where their sizes matter, use df=inf, or fit_graph with direct=True"
+    )
+    return [Note(text)]
+
+
+def _repeated_rows(found: list[core.Finding], setting: Setting) -> list[Note]:
+    [one], count = found, round(found[0]["size"])
+    if setting.clustered or len(setting.names) < 20:  # A few items have few rows to give.
+        return []
+    where = "" if math.isnan(one["value"]) else f", the first being row {one['value']:.0f}"
+    text = (
+        f"{count} of these few rows {'repeats' if count == 1 else 'repeat'} an earlier one{where}. "
+        "Copies make chance correlations look real. Drop them, or give them a label in clusters="
+    )
+    return [Note(text, serious=one["share"] > 0.03)]
+
+
 def _near_dependence(found: list[core.Finding], setting: Setting) -> list[Note]:
     notes = []
     for one in found[:3]:
@@ -165,11 +189,18 @@ _WORDINGS: dict[str, Callable[[list[core.Finding], Setting], list[Note]]] = {
     "identical_rows": _identical_rows,
     "heavy_row": _heavy_row,
     "skewed_margins": _skewed_margins,
+    "common_factor": _common_factor,
+    "repeated_rows": _repeated_rows,
     "serial": _serial,
     "near_dependence": _near_dependence,
 }
 # What follows from a cause that has its own warning is left unsaid: its remedy would be wrong.
-_CAUSES = {"identical_rows": "ties", "heavy_row": "identical_rows", "near_dependence": "serial"}
+_CAUSES = {
+    "identical_rows": "ties",
+    "heavy_row": "identical_rows",
+    "repeated_rows": "identical_rows",
+    "near_dependence": "serial",
+}
 
 
 def word(findings: list[core.Finding], setting: Setting) -> list[Note]:

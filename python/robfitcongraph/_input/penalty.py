@@ -51,7 +51,9 @@ def read_penalty(penalty: Any, names: Names, required: Mask, forbidden: Mask) ->
     if penalty is None:
         level = None
     elif np.ndim(penalty) == 0:
-        level = arguments.real("penalty", penalty)
+        level = arguments.real(
+            "penalty", penalty.item() if isinstance(penalty, np.ndarray) else penalty
+        )
         if not 0 <= level < np.inf:
             raise ValueError(f"penalty must be finite and 0 or more, not {penalty!r}")
     else:

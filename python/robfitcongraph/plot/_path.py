@@ -29,7 +29,9 @@ def path(fit: LassoFit, ax: Axes | None = None) -> Axes:
     if not isinstance(fit, LassoFit):
         raise TypeError(f"fit must be a result of lasso_graph, not {type(fit).__name__}")
     if len(fit.path) < 2:
-        raise ValueError("this fit has one penalty, and so no path. Use penalty=None")
+        raise ValueError(
+            "this fit has one penalty, and so no path: it was given, or no pair is correlated"
+        )
     penalty, ebic, edges = (fit.path[name] for name in ("penalty", "ebic", "n_edges"))
     ax = new_axes(5.5, 3.6) if ax is None else ax
     ax.plot(penalty, ebic - ebic.min(), color=BLUE, label="EBIC")
