@@ -173,12 +173,15 @@ def test_copies_of_rows_are_named(X):
 
 
 def test_the_bias_of_a_common_factor_is_noted():
-    rng, star = np.random.default_rng(0), [(0, j) for j in range(1, 300)]
-    X = rng.standard_normal((300, 300)) + rng.standard_normal((300, 1))
-    plug_in, direct = (rf.fit_graph(X, star, direct=flag) for flag in (False, True))
-    assert "0.5 comes out near 0.33" in plug_in.notes[0]
-    assert plug_in.correlation[0, 1:].mean() == pytest.approx(0.33, abs=0.05)
-    assert direct.notes == rf.fit_graph(X, star, np.inf).notes == ()
+    rng, star = np.random.default_rng(0), [(0, j) for j in range(1, 150)]
+    samples = rng.standard_normal((20, 100, 150)) + rng.standard_normal((20, 100, 1))
+    fits = [rf.fit_graph(X, star) for X in samples]
+    assert all("0.5 comes out near 0.34" in fit.notes[0] for fit in fits)
+    assert np.mean([fit.correlation[0, 1:] for fit in fits]) == pytest.approx(0.34, abs=0.03)
+    for options in ({"direct": True}, {"df": np.inf}):
+        fits = [rf.fit_graph(X, star, **options) for X in samples]
+        assert np.mean([fit.correlation[0, 1:] for fit in fits]) == pytest.approx(0.5, abs=0.03)
+        assert not any(fit.notes for fit in fits)
 
 
 def test_a_design_is_allowed_for_but_its_test_is_doubted(X):

@@ -150,7 +150,7 @@ def _common_factor(found: list[core.Finding], setting: Setting) -> list[Note]:
         return []
     text = (
         "the columns move together, and with so few rows the weights take a large common move for "
-        "an outlier. That understates the variances and correlations: 0.5 comes out near 0.33. "
+        "an outlier. That understates the variances and correlations: 0.5 comes out near 0.34. "
         "Where their sizes matter, use df=inf, or fit_graph with direct=True"
     )
     return [Note(text)]
