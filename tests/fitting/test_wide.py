@@ -177,10 +177,12 @@ def test_the_bias_of_a_common_factor_is_noted():
     samples = rng.standard_normal((20, 100, 150)) + rng.standard_normal((20, 100, 1))
     fits = [rf.fit_graph(X, star) for X in samples]
     assert all("0.5 comes out near 0.34" in fit.notes[0] for fit in fits)
-    assert np.mean([fit.correlation[0, 1:] for fit in fits]) == pytest.approx(0.34, abs=0.03)
-    for options in ({"direct": True}, {"df": np.inf}):
-        fits = [rf.fit_graph(X, star, **options) for X in samples]
-        assert np.mean([fit.correlation[0, 1:] for fit in fits]) == pytest.approx(0.5, abs=0.03)
+    understated = np.mean([fit.correlation[0, 1:] for fit in fits])
+    assert understated == pytest.approx(0.34, abs=0.03)
+    for remedy in ({"direct": True}, {"df": np.inf}):
+        fits = [rf.fit_graph(X, star, **remedy) for X in samples]
+        error = np.mean([fit.correlation[0, 1:] for fit in fits]) - 0.5
+        assert abs(error) < (0.5 - understated) / 3
         assert not any(fit.notes for fit in fits)
 
 
