@@ -63,9 +63,10 @@ print(json.dumps(derived.derive(stored)))
     found, expected = json.loads(run.stdout), (FOLDER / f"format-{version}.json").read_text()
     for name, values in json.loads(expected).items():
         numeric = all(isinstance(value, float) for value in values)
-        assert found[name] == (
-            pytest.approx(values, rel=1e-9, nan_ok=True) if numeric else values
-        ), name
+        # Student's quantiles in SciPy 1.10, which wrote format 2, are good to about 1e-8.
+        slack = 1e-8 if version > 1 and name.endswith(("lower", "upper")) else None
+        close = pytest.approx(values, rel=1e-9, abs=slack, nan_ok=True) if numeric else values
+        assert found[name] == close, name
 
 
 def modules_named_by(thing):

@@ -206,7 +206,7 @@ def test_compare_and_outliers():
 
 
 def test_a_year_of_stocks_by_sector(stocks):
-    sectors = np.equal.outer(stocks.groups, stocks.groups)
+    sectors = np.array(stocks.groups)[:, None] == np.array(stocks.groups)
     fit = rf.fit_graph(stocks[-250:], sectors)
     assert constraint_gap(fit.Shat, marginal_scatter(stocks[-250:], 3), sectors) < 1e-4
     assert np.isfinite(fit.edge_table()["se"]).sum() == 12_056
