@@ -112,6 +112,10 @@ INDEXES = {
 
 @pytest.mark.parametrize("index", INDEXES.values(), ids=INDEXES)
 def test_labels_come_back_although_no_pandas_object_is_stored(marks, index):
+    try:
+        list(index)
+    except AttributeError:
+        pytest.skip("this pandas cannot read the zones of this dateutil")
     frame = pd.DataFrame(np.array(marks), index, index[:5])
     found = rf.select_graph(frame)
     (again, table), modules = modules_named_by((found, found.fit.outliers(0.2)))

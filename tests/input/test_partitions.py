@@ -1,6 +1,5 @@
 """What Dask does not promise about a frame's partitions."""
 
-import itertools
 import pickle
 import subprocess
 import sys
@@ -39,7 +38,7 @@ def test_ranks_must_mean_the_same_in_every_partition():
 
 
 def test_rows_that_come_in_another_order_each_time():
-    seeds = itertools.count()
+    seeds = iter(range(1000))
     frame = FRAME.copy()
     frame.loc[[17, 250]] = [[30, 0, 0], [0, 40, 0]]
     lazy = dd.from_pandas(frame, npartitions=2).map_partitions(
