@@ -1,6 +1,5 @@
 """Time the lasso beside R's glasso and qgraph, scikit-learn and skglm, on one thread."""
 
-import argparse
 import os
 import resource
 import time
@@ -13,7 +12,7 @@ import cases
 import numpy as np
 import populations
 import robfitcongraph as rf
-from timing import figure, least_times, print_header, print_row, run_r
+from timing import figure, least_times, print_header, print_row, run_parts, run_r
 
 Solved = tuple[float, np.ndarray]  # The seconds, and the precision.
 
@@ -118,9 +117,4 @@ def large(n: int = 100, p: int = 5000) -> None:
 
 
 if __name__ == "__main__":
-    parts = {f.__name__: f for f in (large, one_penalty, path)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts)
-    only = parser.parse_args().only
-    for part in [only] if only else parts:
-        parts[part]()
+    run_parts(__doc__, large, one_penalty, path)

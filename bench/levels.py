@@ -1,6 +1,5 @@
 """Simulate the tests' level and power, and the intervals' coverage."""
 
-import argparse
 import os
 import warnings
 from collections.abc import Callable
@@ -14,7 +13,7 @@ import numpy as np
 import populations
 import robfitcongraph as rf
 from populations import Population, simulated
-from timing import print_header, print_row
+from timing import print_header, print_row, run_parts
 
 Shares = dict[str, float]
 
@@ -217,10 +216,4 @@ def bootstrap(samples: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = {f.__name__: f for f in (real, designs, small, kinds, missing, trust, bootstrap)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=2000)
-    parser.add_argument("--only", choices=parts)
-    arguments = parser.parse_args()
-    for part in [arguments.only] if arguments.only else parts:
-        parts[part](arguments.samples)
+    run_parts(__doc__, real, designs, small, kinds, missing, trust, bootstrap, samples=2000)

@@ -1,6 +1,5 @@
 """Compare select_graph with qgraph's ggmModSelect and scikit-learn's GraphicalLassoCV."""
 
-import argparse
 import os
 import warnings
 
@@ -10,7 +9,7 @@ import cases
 import numpy as np
 import robfitcongraph as rf
 from sklearn.covariance import GraphicalLassoCV
-from timing import figure, least_times, print_header, print_row, run_r
+from timing import figure, least_times, print_header, print_row, run_parts, run_r
 
 # Real data, as R expressions. They are read from R's packages, and only their complete rows.
 REAL = {
@@ -46,7 +45,7 @@ def ask_qgraph(expression: str) -> tuple[float, np.ndarray, np.ndarray] | None:
     return numbers[0], table[:p], table[p:]
 
 
-def against_qgraph() -> None:
+def qgraph() -> None:
     print_header("data", "n", "p", "BIC", "qgraph's", "seconds", "qgraph's", "times as fast")
     for name, expression in REAL.items():
         if (answer := ask_qgraph(expression)) is None:
@@ -120,9 +119,4 @@ def large() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"qgraph": against_qgraph, "recovery": recovery, "gaps": gaps, "large": large}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts)
-    only = parser.parse_args().only
-    for part in [only] if only else parts:
-        parts[part]()
+    run_parts(__doc__, qgraph, recovery, gaps, large)

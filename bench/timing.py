@@ -1,5 +1,6 @@
-"""What the benchmarks share: a fair clock, Markdown tables, and a way to ask R."""
+"""What the benchmarks share: a fair clock, Markdown tables, a command line, and a way to ask R."""
 
+import argparse
 import shutil
 import subprocess
 import tempfile
@@ -35,6 +36,19 @@ def print_row(*cells: object) -> None:
 def figure(value: float) -> str:
     """Three significant digits, without an exponent."""
     return "-" if np.isnan(value) else f"{float(f'{value:.3g}'):,g}"
+
+
+def run_parts(description: str, *parts: Callable[..., None], samples: int | None = None) -> None:
+    """Run the part that --only names, or all. With `samples`, each gets the value of --samples."""
+    by_name = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--only", choices=by_name)
+    if samples:
+        parser.add_argument("--samples", type=int, default=samples)
+    options = vars(parser.parse_args())
+    only = options.pop("only")
+    for part in [by_name[only]] if only else parts:
+        part(**options)
 
 
 def run_r(script: str, packages: Iterable[str], **matrices: np.ndarray) -> list[float] | None:

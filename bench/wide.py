@@ -1,6 +1,5 @@
 """Simulate what holds with more columns than rows, and the false discovery rate."""
 
-import argparse
 import os
 import warnings
 from itertools import product
@@ -13,6 +12,7 @@ import populations
 import robfitcongraph as rf
 from levels import Shares, report
 from populations import Population, simulated
+from timing import run_parts
 
 KINDS = ("normal", "t3", "contaminated")
 
@@ -100,10 +100,4 @@ def fdr(samples: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = {f.__name__: f for f in (levels, recovery, fdr)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=1000)
-    parser.add_argument("--only", choices=parts)
-    arguments = parser.parse_args()
-    for part in [arguments.only] if arguments.only else parts:
-        parts[part](arguments.samples)
+    run_parts(__doc__, levels, recovery, fdr, samples=1000)

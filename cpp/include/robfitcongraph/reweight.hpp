@@ -39,9 +39,8 @@ struct Solution {
 /// has bounded influence on it, so a gross value cannot make it look singular.
 Estimate starting_estimate(const Equations& equations, const Execution& execution);
 
-/// Iterates from `start`, which is positive definite, until another pass
-/// would move no entry by more than `tol` on the correlation scale. Throws DataError if the scatter
-/// collapses.
+/// Iterates from `start`, which is positive definite, until another pass would move no entry by
+/// more than `tol` on the correlation scale. Throws DataError if the scatter collapses.
 Solution reweight(const Equations& equations, Estimate start, const Stopping& stopping,
                   const Execution& execution);
 

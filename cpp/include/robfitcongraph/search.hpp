@@ -26,8 +26,10 @@ enum class SearchMethod {
   backward,   ///< Removes the weakest edge that the test lets go, until it lets none go.
   forward,    ///< Adds the edge that lowers T most, until the test accepts the graph.
   threshold,  ///< Keeps the pairs whose partial correlation exceeds `threshold` in size.
-  lasso,      ///< The least of that criterion among the graphs of the lasso's path, each refitted.
-          ///< The scatter may be singular, so here T is the log determinant of the correlations.
+
+  /// The least of `bic`'s criterion among the graphs of the lasso's path, each refitted. The
+  /// scatter may be singular, so here T is the log determinant of the correlations.
+  lasso,
   screen,  ///< Keeps the pairs that `SearchOptions::screen` returns.
 };
 

@@ -1,7 +1,7 @@
 #include "inference/few_rows.hpp"
 
 #include <algorithm>
-#include <tuple>
+#include <utility>
 
 #include "inference/clusters.hpp"
 #include "robfitcongraph/cholesky.hpp"

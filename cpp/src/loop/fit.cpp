@@ -12,10 +12,14 @@
 namespace robfitcongraph {
 namespace {
 
-void check_problem(Index p, const Graph& graph, const Stopping& stopping) {
+void check_problem(Index p, const Stopping& stopping) {
   require(p >= 2, "there must be at least two columns");
-  require(graph.size() == p, "the graph must have one vertex for each column");
   require(stopping.tol > 0 && stopping.max_iter > 0, "tol and max_iter must be positive");
+}
+
+void check_problem(Index p, const Graph& graph, const Stopping& stopping) {
+  check_problem(p, stopping);
+  require(graph.size() == p, "the graph must have one vertex for each column");
 }
 
 void multiply_scatter(Solution& solution, double factor) {
@@ -219,9 +223,7 @@ Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options,
 }
 
 Fit fit_for_lasso(const Rows& rows, const FitOptions& options, const Execution& execution) {
-  require(rows.columns() >= 2, "there must be at least two columns");
-  require(options.stopping.tol > 0 && options.stopping.max_iter > 0,
-          "tol and max_iter must be positive");
+  check_problem(rows.columns(), options.stopping);
   const Patterns* patterns = rows.patterns();
   const auto p = static_cast<double>(rows.columns());
   const double n = rows.count(4 * p + kCountSlack);

@@ -40,6 +40,11 @@ class Patterns(NamedTuple):
     observed: Mask  # One column for each pattern.
     shares: Floats  # The number of rows that have each, over the effective n.
 
+    @property
+    def lacking(self) -> Floats:
+        """For each column, the share of the rows that lack it."""
+        return np.asarray(~self.observed @ (self.shares / self.shares.sum()))
+
 
 class Searched(NamedTuple):
     """What a search reads: the core's Evidence, with the patterns behind its shares."""

@@ -15,6 +15,8 @@ from .._inference.evidence import Evidence
 from .._inference.pairwise import about_untested
 from .._inference.pvalues import FRACTIONAL, why_undefined
 
+UNCONVERGED = "The fit did not converge. Raise max_iter before you rely on it."
+
 
 class Facts(NamedTuple):
     """What there is to say about a fit."""
@@ -100,7 +102,7 @@ def _about_the_fit(fit: Facts) -> list[str]:
         lines.append(f"Rows dropped for missing values: {evidence.dropped:,}")
     if patterns := evidence.patterns:
         shares = patterns.shares / patterns.shares.sum()
-        lacking, partial = ~patterns.observed @ shares, ~patterns.observed.all(axis=0) @ shares
+        lacking, partial = patterns.lacking, ~patterns.observed.all(axis=0) @ shares
         worst = printable(fit.graph.names[lacking.argmax()])
         lines += [
             f"Missing, and handled by EM: {lacking.mean():.1%} of values, in {partial:.1%} of rows",
@@ -115,7 +117,7 @@ def _about_the_fit(fit: Facts) -> list[str]:
             f"By chance alone, the search would find about {evidence.chance_edges:.1f} edges"
         )
     if not fit.converged:
-        lines.append("The fit did not converge. Raise max_iter before you rely on it.")
+        lines.append(UNCONVERGED)
     return lines
 
 

@@ -59,8 +59,7 @@ def about_gaps(evidence: Evidence, names: Names, marginal: bool) -> list[Note]:
     """Say what missing values do to a lasso's scatter, which is EM's unless it is ``marginal``."""
     if evidence.patterns is None:
         return []
-    shares = evidence.patterns.shares / evidence.patterns.shares.sum()
-    lacking = ~evidence.patterns.observed @ shares
+    lacking = evidence.patterns.lacking
     worst = columns_named(names, [int(lacking.argmax())])
     if marginal and lacking.max() > 0.05:
         loss = 1 - np.mean((1 - lacking) / np.sqrt(np.maximum(1 - lacking, 0.8))) ** 2

@@ -26,17 +26,12 @@ def _variances(
     """Return the joined or the missing pairs, and their Gaussian variances per row."""
     warn_if_fractional(evidence)
     cost = core.information_cost(of_edges, graph.adjacency, evidence.patterns)
-    side, what = (
-        cost["side"],
-        f"the information matrix of this graph, {cost['side']:,} x {cost['side']:,},",
-    )
-    advice = "A graph with few edges, or with few missing, needs less."
-    require_memory(3 * side * side + side * evidence.p, what, advice)
+    side, advice = cost["side"], "A graph with few edges, or with few missing, needs less"
+    matrix = f"the information matrix of this graph, {side:,} x {side:,}"
+    require_memory(3 * side * side + side * evidence.p, f"{matrix},", f"{advice}.")
     if (minutes := cost["flops"] / _FLOPS_PER_MINUTE) > 1:
-        warn(
-            f"this will take about {minutes:.0f} to {3 * minutes:.0f} minutes, for {what[:-1]}. "
-            + advice[:-1]
-        )
+        wait = f"{minutes:.0f} to {3 * minutes:.0f} minutes"
+        warn(f"this will take about {wait}, for {matrix}. {advice}")
     try:
         variances = core.pair_variances(of_edges, fitted, graph.adjacency, evidence.patterns)
     except DataError as error:

@@ -10,6 +10,7 @@ from .._base import core
 from .._base.binding import Patterns
 from .._base.frozen import fields_of
 from .._base.types import Floats, Indices
+from .matrices import standardise
 
 
 class PairFactors(NamedTuple):
@@ -118,8 +119,7 @@ class Evidence:
     def priority(self) -> Floats:
         """K_jj S_jj, which orders the variables without regard to their places or units."""
         if self.wide:  # There is no K, so the sum of the squared correlations serves.
-            gain = 1 / np.sqrt(np.diag(self.scatter))
-            return np.asarray(((self.scatter * gain * gain[:, None]) ** 2).sum(axis=0))
+            return np.asarray((standardise(self.scatter) ** 2).sum(axis=0))
         complete = np.ones(self.scatter.shape, dtype=bool)
         return np.diag(core.standardised_precision(self.scatter, complete)).copy()
 

@@ -8,7 +8,7 @@ from .._base.graph import Graph, headline
 from .._base.table import Table
 from .._base.types import DataFrame, Floats, Names
 from .._fitting.result import labelled_matrix
-from .._fitting.summary import html_report, note_paragraphs, text_report
+from .._fitting.summary import UNCONVERGED, html_report, note_paragraphs, text_report
 from .._inference.matrices import partials_from_precision, standardise
 
 
@@ -124,5 +124,5 @@ class LassoFit(Frozen):
             f"Penalty: {self._penalty_shown}{choice}. It shrinks the partial correlations.",
         ]
         if not self.converged:
-            lines.append("The fit did not converge. Raise max_iter before you rely on it.")
+            lines.append(UNCONVERGED)
         return [lines, *note_paragraphs(self.notes)]

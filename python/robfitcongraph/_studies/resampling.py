@@ -1,4 +1,4 @@
-"""What every function that resamples shares: its seeds, its progress bar, and its failures."""
+"""What every function that resamples shares: its seeds and its failures."""
 
 from typing import Any
 
