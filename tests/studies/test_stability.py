@@ -55,3 +55,15 @@ def test_the_lasso_answers_where_resamples_are_singular(n):
         else contextlib.nullcontext()
     ):
         assert rf.edge_stability(X, n_resamples=30, rng=0).to_pandas().equals(one.to_pandas())
+
+
+def test_the_lasso_counts_every_row_where_gaps_are_filled():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((30, 16))
+    X[:, 1::2] += 1.2 * X[:, ::2]
+    gaps = rng.permuted(np.tile(np.arange(30) < 5, (16, 1)), axis=1).T
+    options = {"method": "lasso", "center": 0, "n_resamples": 200, "rng": 0}
+    filled = rf.edge_stability(np.where(gaps, 0, X), np.inf, **options)
+    with pytest.warns(rf.DataWarning, match="each gap counts as its column's mean"):
+        found = rf.edge_stability(np.where(gaps, np.nan, X), np.inf, missing="em", **options)
+    assert found["frequency"].sum() == pytest.approx(filled["frequency"].sum(), rel=0.1)

@@ -28,7 +28,8 @@ Stability edge_stability(const DataView& data, const double* frequencies, bool i
   run_resamples(resampling, execution, [&](Index, Random& random, const Execution& alone) {
     const Fit fit = fit_with(population.draw_frequencies(random).data(), alone);
     if (!fit.converged) return;
-    const double n = fit.effective_n(), s = fit.variance_factor;
+    // A marginal scatter fills the gaps, so every pair's correlation has the noise of n rows.
+    const double n = fit.marginal ? fit.n : fit.effective_n(), s = fit.variance_factor;
     const Evidence evidence{
         fit.unconstrained.scatter, (std::isinf(fit_options.df) ? n : n / s) / design_effect,
         (fit_options.center ? n : n - 1) / s, fit.marginal ? Matrix() : pair_shares(fit.patterns)};
