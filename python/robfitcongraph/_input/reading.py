@@ -67,7 +67,9 @@ def _read_center(center: Any, names: Names) -> Floats:
     return location
 
 
-def _read_blocks(X: Any, names: Any, df: float, per_row: list[str], missing: str) -> Data:
+def _read_blocks(
+    X: Any, names: Any, df: float, per_row: list[str], missing: str, matrices: int
+) -> Data:
     for option, given in (
         ("Tyler's estimator, df=0,", df == 0),
         (" with ".join(per_row), bool(per_row)),
@@ -76,7 +78,7 @@ def _read_blocks(X: Any, names: Any, df: float, per_row: list[str], missing: str
         if given:
             raise not_on_dask(option)
     blocks = Blocks(X, names)
-    check_size(0, len(blocks.names), matrices=0)
+    check_size(0, len(blocks.names), matrices=matrices)
     try:
         blocks.survey()
     except DataError as error:
@@ -152,7 +154,10 @@ def read_problem(
     columns = {"weights=": weights, "survey_weights=": survey_weights, "clusters=": clusters}
     per_row = [name for name, column in columns.items() if column is not None]
 
-    data = _read_blocks(X, names, df, per_row, missing) if is_dask(X) else read_table(X, names)
+    if is_dask(X):
+        data = _read_blocks(X, names, df, per_row, missing, matrices)
+    else:
+        data = read_table(X, names)
     n, p = data.values.shape
     if p == 1 and (message := wrong_separator(data.names[0])):
         raise ValueError(message)
