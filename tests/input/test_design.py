@@ -108,6 +108,15 @@ def test_a_design_that_is_too_thin_warns(X):
         rf.fit_graph(rows, **options)
 
 
+@pytest.mark.parametrize("n", [120, 18])
+def test_the_lasso_warns_of_few_clusters(X, n):
+    options = {"clusters": np.arange(n) % 6}
+    with pytest.warns(rf.FitWarning, match="too few clusters: 6"):
+        rf.lasso_graph(X[:n], penalty=0.2, **options)
+    with pytest.warns(rf.FitWarning, match="too few clusters: 6"):
+        rf.edge_stability(X[:n], method="lasso", n_resamples=5, rng=0, **options)
+
+
 def test_reading_a_test_from_fractional_frequencies_warns(X, cycle):
     fit, free = (rf.fit_graph(X, graph, weights=WEIGHTS) for graph in (cycle, None))
     assert "survey_weights" in fit.summary()
@@ -118,6 +127,7 @@ def test_reading_a_test_from_fractional_frequencies_warns(X, cycle):
         fit.absent_edge_table,
         lambda: rf.compare(fit, free),
         lambda: rf.select_graph(X, weights=WEIGHTS),
+        lambda: rf.lasso_graph(X, weights=WEIGHTS),
     ):
         with pytest.warns(rf.FitWarning, match="survey_weights"):
             read()

@@ -15,7 +15,7 @@ from .._base.graph import Graph
 from .._base.names import sentence
 from .._base.types import Floats, Mask
 from .._inference.constants import constants
-from .._inference.doubts import about_gaps, doubts
+from .._inference.doubts import about_few_clusters, about_gaps, doubts
 from .._inference.evidence import Evidence, MarginalDesign, PairFactors
 from .._input.blocks import Blocks
 from .._input.causes import explain_scatter
@@ -195,6 +195,7 @@ def scatter_for_lasso(
     notes = _about_the_rows(problem, raw) + about_gaps(
         evidence, problem.data.names, raw["marginal"]
     )
+    notes += [Note(doubt, serious=True) for doubt in about_few_clusters(evidence)]
     if raw["marginal"] and evidence.patterns:  # Every pair's correlation is then equally noisy.
         evidence = dataclasses.replace(evidence, patterns=None, effective_n=evidence.n)
     return evidence, raw["converged"], notes

@@ -33,20 +33,32 @@ def _about_em(evidence: Evidence, names: Names) -> list[str]:
     ]
 
 
-def _about_the_design(evidence: Evidence) -> list[str]:
+def _clusters(evidence: Evidence) -> tuple[float, str]:
+    """Return how many clusters of equal size those of the rows are worth, and that in words."""
     factors, count = evidence.pair_factors, evidence.clusters
     worth = factors.dof + 1 if factors else count
     uneven = f", worth {worth:.0f} of equal size" if worth < count - 0.5 else ""
-    if count and worth < _FEW_CLUSTERS - 0.5:
-        return [
-            f"there are too few clusters: {count}{uneven}. Tests and intervals need "
-            f"{_FEW_CLUSTERS} or more to hold their level"
-        ]
+    return worth, f"{count}{uneven}"
+
+
+def about_few_clusters(evidence: Evidence) -> list[str]:
+    worth, count = _clusters(evidence)
+    if not evidence.clusters or worth >= _FEW_CLUSTERS - 0.5:
+        return []
+    return [
+        f"there are too few clusters: {count}. Tests, intervals and the choice of a graph need "
+        f"{_FEW_CLUSTERS} or more"
+    ]
+
+
+def _about_leverage(evidence: Evidence) -> list[str]:
+    factors = evidence.pair_factors
     # The factors fall short by about the leverage squared, and a test of p^2 pairs sees 1 / p.
     if factors is None or factors.leverage**2 * evidence.p < 0.25:
         return []
-    if count:
-        cause, remedy = f"there are too few clusters, {count}{uneven},", "Use fewer variables"
+    if evidence.clusters:
+        cause = f"there are too few clusters, {_clusters(evidence)[1]},"
+        remedy = "Use fewer variables"
     else:
         cause, remedy = "a few rows have too much of the survey weight", "Trim the largest weights"
     return [
@@ -80,4 +92,4 @@ def about_gaps(evidence: Evidence, names: Names, marginal: bool) -> list[Note]:
 
 def doubts(evidence: Evidence, names: Names) -> list[str]:
     """Return the reasons not to rely on this fit's tests."""
-    return _about_em(evidence, names) + _about_the_design(evidence)
+    return _about_em(evidence, names) + (about_few_clusters(evidence) or _about_leverage(evidence))

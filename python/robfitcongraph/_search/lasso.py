@@ -25,6 +25,7 @@ from .._base.types import (
     TableLike,
 )
 from .._fitting.run import scatter_for_lasso, warn_unconverged
+from .._inference.pvalues import warn_if_fractional
 from .._input.causes import explain_lasso
 from .._input.notes import Note, Setting, warn_if_serious, word
 from .._input.penalty import Penalty, read_penalty
@@ -186,6 +187,8 @@ def lasso_graph(
     )
     request = _read_request(problem.data.names, penalty, gamma, required, forbidden, progress)
     evidence, converged, notes = scatter_for_lasso(problem)
+    if penalty is None:
+        warn_if_fractional(evidence)
     return _solve(
         evidence.scatter,
         criterion_size(evidence, criterion_variance(evidence)),
