@@ -211,7 +211,7 @@ def test_the_bindings_check_what_they_are_given(data, problem):
         "missing_partials": [S, graph],
         "information_cost": [True, graph, Patterns(graph, ones)],
         "inspect_scatter": [S, 50.0],
-        "symmetrised": [S, 1e-6],
+        "symmetrised": [S, 1e-6, 2.0],
         "edge_stability": [rows, options, rules, 1.0, [1, 2], int, 2],
         "weigh_block": [Question(ones, ones, ones, S, 3.0), X],
         "inspect_block": [ones, S, np.ones(len(X)), 3.0, True, X],

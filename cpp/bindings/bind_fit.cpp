@@ -96,12 +96,12 @@ void bind_fit(py::module_& module) {
     return to_list(without_gil([&] { return inspect_scatter(scatter, n); }));
   });
 
-  module.def("symmetrised", [](const Table& table, double tol) -> py::object {
+  module.def("symmetrised", [](const Table& table, double tol, double largest) -> py::object {
     const DataView given = view_of(table);
     require(given.rows == given.columns, "the scatter matrix must be square");
     py::array_t<double, py::array::f_style> result({given.rows, given.rows});
     const Eigen::Map<Matrix> mean(result.mutable_data(), given.rows, given.rows);
-    if (!without_gil([&] { return symmetrise(given, tol, mean); })) return py::none();
+    if (!without_gil([&] { return symmetrise(given, tol, largest, mean); })) return py::none();
     return std::move(result);
   });
 

@@ -183,6 +183,13 @@ void the_lasso_meets_its_conditions_at_every_size() {
   }
 }
 
+void the_lasso_refuses_a_correlation_that_overflows() {
+  LassoOptions options;
+  options.penalty = 0.1;
+  const Matrix scatter{{1e-200, 1e200}, {1e200, 1e-200}};
+  CHECK(fails_with(Cause::small_penalty, {0, 1}, [&] { fit_lasso(scatter, options); }));
+}
+
 void a_sparse_graph_needs_few_rows() {
   const Graph graph = random_graph(40, 0.1, rng);
   const Matrix x = t_sample(graph, 15, rng);
@@ -203,6 +210,7 @@ void a_sparse_graph_needs_few_rows() {
 
 int main() {
   the_lasso_meets_its_conditions_at_every_size();
+  the_lasso_refuses_a_correlation_that_overflows();
   a_sparse_graph_needs_few_rows();
   every_shape_and_layout_solves_the_equations();
   sparse_and_dense_graphs_are_constrained();

@@ -125,6 +125,25 @@ def test_an_indefinite_matrix_is_solved_if_the_penalty_allows():
     assert "A smaller one has no solution" in fit.notes[0]
 
 
+@pytest.mark.parametrize(("variance", "entry"), [(1, 50), (1, -2.5), (1e-200, 1e200), (1, 1e308)])
+def test_a_correlation_far_beyond_one_is_named(variance, entry):
+    S = variance * np.eye(4)
+    S[0, 2] = S[2, 0] = entry
+    for call in (
+        lambda: rf.lasso_from_scatter(S, penalty=0.1),
+        lambda: rf.lasso_from_scatter(S, 100),
+        lambda: rf.select_from_scatter(S, 4),
+        lambda: rf.fit_from_scatter(S, cases.cycle(4), 4),
+    ):
+        with pytest.raises(rf.DegenerateDataError, match=r"entry \(0, 2\).*far beyond 1"):
+            call()
+
+
+def test_a_correlation_just_beyond_one_is_mended():
+    fit = rf.lasso_from_scatter([[1, 1.1], [1.1, 1]], penalty=0.3)
+    assert fit.Shat[0, 1] == pytest.approx(0.8)
+
+
 def test_pairwise_correlations_for_which_the_usual_start_is_indefinite():
     rng = np.random.default_rng(0)
     X = cases.sectors(30, 25, rng)

@@ -4,7 +4,7 @@
 
 namespace robfitcongraph {
 
-bool symmetrise(const DataView& given, double tol, Eigen::Map<Matrix> mean) {
+bool symmetrise(const DataView& given, double tol, double largest, Eigen::Map<Matrix> mean) {
   constexpr Index kSide = 32;  // A square and its mirror image stay in the cache.
   const Index p = given.rows;
   Vector root(p);
@@ -16,10 +16,11 @@ bool symmetrise(const DataView& given, double tol, Eigen::Map<Matrix> mean) {
   for (Index left = 0; left < p && close; left += kSide) {
     for (Index top = left; top < p; top += kSide) {
       for (Index j = left; j < std::min(left + kSide, p); ++j) {
-        const double allowed = tol * root(j);
+        const double allowed = tol * root(j), most = largest * root(j);
         for (Index i = top; i < std::min(top + kSide, p); ++i) {
           const double a = given(i, j), b = given(j, i);
           close &= std::abs(a - b) <= allowed * root(i);
+          close &= std::abs(a) <= most * root(i);
           mean(i, j) = mean(j, i) = a / 2 + b / 2;
         }
       }

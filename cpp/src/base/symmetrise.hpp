@@ -6,8 +6,8 @@
 namespace robfitcongraph {
 
 /// Writes the mean of the square matrix and its transpose. Returns false, perhaps half way, unless
-/// all is finite, the diagonal is positive, and the two differ by at most `tol` in each
-/// correlation.
-bool symmetrise(const DataView& given, double tol, Eigen::Map<Matrix> mean);
+/// all is finite, the diagonal is positive, no correlation exceeds `largest`, and the two differ by
+/// at most `tol` in each.
+bool symmetrise(const DataView& given, double tol, double largest, Eigen::Map<Matrix> mean);
 
 }  // namespace robfitcongraph

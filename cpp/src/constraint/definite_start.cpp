@@ -49,7 +49,9 @@ bool lower_onto_unit_diagonal(Matrix& w, const std::function<bool(Matrix&)>& cen
   constexpr double kHair = 1e-8;
   constexpr int kMostSteps = 500;
   double excess = 1.0 / 32;
-  while (!definite_less(w, -excess / 2)) excess *= 2;
+  for (; !definite_less(w, -excess / 2); excess *= 2) {
+    if (excess > 1 / (kHair * kHair)) return false;  // The unit diagonal is lost in rounding.
+  }
   double step = excess;
   for (int steps = 0; steps < kMostSteps && excess > kHair; ++steps) {
     w.diagonal().setConstant(1 + excess);

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._base import arguments, core
+from .._base.errors import DegenerateDataError
 from .._base.frames import as_list, frame_columns, is_frame, is_missing
 from .._base.graph_forms import numbered, square_frame
 from .._base.names import check_names, columns_named, order_of
@@ -15,6 +16,7 @@ from .problem import FIT_MATRICES, check_size
 from .tables import read_table, resolve_names
 
 _ASYMMETRY = 1e-6  # On the correlation scale. Single precision leaves less.
+_LARGEST_CORRELATION = 2  # Pairwise covariances may pass 1 a little, and the lasso can mend that.
 
 
 def _as_printed(cell: object) -> object:
@@ -96,7 +98,7 @@ def read_scatter(S: Any, names: Any = None, matrices: int = FIT_MATRICES) -> tup
             "For a table of observations, use fit_graph"
         )
     check_size(0, len(values), matrices=matrices)
-    if (symmetric := core.symmetrised(values, _ASYMMETRY)) is not None:
+    if (symmetric := core.symmetrised(values, _ASYMMETRY, _LARGEST_CORRELATION)) is not None:
         return symmetric, names
     values = _completed(values)
     if (bad := ~np.isfinite(values).all(axis=0)).any():
@@ -114,5 +116,11 @@ def read_scatter(S: Any, names: Any = None, matrices: int = FIT_MATRICES) -> tup
             f"S must be symmetric, but its entry ({names[i]!r}, {names[j]!r}) is {values[i, j]:g} "
             f"and ({names[j]!r}, {names[i]!r}) is {values[j, i]:g}"
             + (". If it holds one triangle of covariances, make the other NaN" if triangle else "")
+        )
+    if (bad := abs(values) / _LARGEST_CORRELATION > np.outer(root, root)).any():
+        i, j = np.argwhere(bad)[0]
+        raise DegenerateDataError(
+            f"S is not positive definite: its entry ({names[i]!r}, {names[j]!r}), "
+            f"{values[i, j]:g}, makes a correlation far beyond 1. Is it a typing error?"
         )
     return half + half.T, names

@@ -239,7 +239,8 @@ def lasso_from_scatter(
     Raises
     ------
     DegenerateDataError
-        If the penalty is too small for ``S``. The message gives one that is not.
+        If the penalty is too small for ``S``. The message gives one that is not. Also if a
+        correlation exceeds 2, which only a mistake explains.
 
     Examples
     --------
