@@ -1,6 +1,8 @@
 // Tests and standard errors.
 #include "gil.hpp"
+#include "inference/centrality.hpp"
 #include "inference/few_rows.hpp"
+#include "inference/groups.hpp"
 #include "robfitcongraph/bootstrap.hpp"
 #include "robfitcongraph/information.hpp"
 
@@ -42,6 +44,36 @@ void bind_inference(py::module_& module) {
                                  of_rows ? Bootstrap::rows : Bootstrap::elliptical, run.resampling,
                                  options, run.execution);
     });
+  });
+
+  module.def("compare_groups", [](const py::handle& given_rows, const py::handle& given_grouping,
+                                  Mask adjacency, const py::handle& given_options, Seeds seeds,
+                                  const py::function& progress, int threads) {
+    const GivenRows rows(given_rows);
+    const PooledRows pool{rows.data, rows.frequencies, rows.incomplete,
+                          rows.design.clusters != nullptr, field<bool>(given_options, "by_pair")};
+    const Grouping grouping{field<Indices>(given_grouping, "unit_of_row"),
+                            field<Indices>(given_grouping, "label_of_unit"),
+                            field<Indices>(given_grouping, "block_of_unit")};
+    const Graph graph = graph_of(std::move(adjacency), rows.data.columns);
+    const FitOptions options = fit_options_of(given_options);
+    WatchedRun run(std::move(seeds), {}, progress, threads);
+    GroupTest test = without_gil([&] {
+      return compare_groups(pool, grouping, graph, options, run.resampling, run.execution);
+    });
+    return py::dict("statistics"_a = std::move(test.statistics),
+                    "mean_statistics"_a = std::move(test.mean_statistics),
+                    "reached"_a = std::move(test.reached),
+                    "reached_by_any"_a = std::move(test.reached_by_any),
+                    "strength_reached"_a = test.strength_reached, "succeeded"_a = test.succeeded);
+  });
+
+  module.def("path_centrality", [](const Matrix& weights) {
+    side_of(weights);
+    require(weights.allFinite(), "the weights must be finite");
+    PathCentrality found = without_gil([&] { return path_centrality(weights, interruptible(1)); });
+    return py::dict("closeness"_a = std::move(found.closeness),
+                    "betweenness"_a = std::move(found.betweenness));
   });
 }
 

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "gil.hpp"
-#include "robfitcongraph/stability.hpp"
+#include "search/networks.hpp"
 
 namespace robfitcongraph::bindings {
 namespace {
@@ -47,6 +47,17 @@ py::dict selection_to_dict(Selection found) {
                   "penalties"_a = std::move(found.penalties));
 }
 
+py::dict network_to_dict(const Network& network) {
+  const Index count = length(network.edges);
+  py::array_t<Index> rows(count), columns(count);
+  for (Index e = 0; e < count; ++e) {
+    rows.mutable_data()[e] = network.edges[e].i;
+    columns.mutable_data()[e] = network.edges[e].j;
+  }
+  return py::dict("rows"_a = rows, "columns"_a = columns,
+                  "values"_a = py::array_t<double>(count, network.partials.data()));
+}
+
 }  // namespace
 
 void bind_search(py::module_& module) {
@@ -64,18 +75,25 @@ void bind_search(py::module_& module) {
         without_gil([&] { return select_graph(evidence, options, run.execution); }));
   });
 
-  module.def("edge_stability", [](const py::handle& given_rows, const py::handle& given_options,
-                                  const py::handle& rules, double design_effect, Seeds seeds,
-                                  const py::function& progress, int threads) {
+  module.def("resample_networks", [](const py::handle& given_rows, const py::handle& given,
+                                     Seeds seeds, const py::function& progress, int threads) {
     const GivenRows rows(given_rows);
-    const FitOptions options = fit_options_of(given_options);
-    const SearchOptions search = search_options_of(rules);
+    const auto rules = field<py::object>(given, "rules");
+    const Recipe recipe{rows.incomplete,
+                        fit_options_of(field<py::object>(given, "options")),
+                        search_options_of(rules),
+                        field<double>(given, "design_effect"),
+                        field<std::optional<double>>(given, "kept"),
+                        field<bool>(given, "shrunken")};
     WatchedRun run(std::move(seeds), rows.design, progress, threads);
-    Stability found = without_gil([&] {
-      return edge_stability(rows.data, rows.frequencies, rows.incomplete, options, search,
-                            run.resampling, run.execution, design_effect);
+    std::vector<Network> networks;
+    without_gil([&] {
+      resample_networks(rows.data, rows.frequencies, recipe, run.resampling, run.execution,
+                        [&](Network network) { networks.push_back(std::move(network)); });
     });
-    return py::dict("chosen"_a = std::move(found.chosen), "succeeded"_a = found.succeeded);
+    py::list all;
+    for (const Network& network : networks) all.append(network_to_dict(network));
+    return all;
   });
 }
 

@@ -27,11 +27,15 @@ from ._search.lasso_fit import LassoFit
 from ._search.selection import Selection
 from ._search.stepwise import select_from_scatter, select_graph
 from ._studies.bootstrap import BootstrapTest, bootstrap_test
+from ._studies.centrality import CentralityStability, centrality_stability
 from ._studies.compare import Comparison, compare
+from ._studies.group_comparison import GroupComparison
+from ._studies.groups import compare_groups
 from ._studies.stability import edge_stability
 
 __all__ = [
     "BootstrapTest",
+    "CentralityStability",
     "Comparison",
     "ConvergenceWarning",
     "DataWarning",
@@ -39,13 +43,16 @@ __all__ = [
     "FitWarning",
     "Graph",
     "GraphFit",
+    "GroupComparison",
     "LassoFit",
     "MissingDataWarning",
     "Selection",
     "Table",
     "bootstrap_test",
     "build_info",
+    "centrality_stability",
     "compare",
+    "compare_groups",
     "correlation",
     "datasets",
     "edge_stability",

@@ -63,18 +63,17 @@ Vector bootstrap_deviances(const DataView& data, const double* frequencies, cons
   if (options.center) options.center->setZero();
 
   Vector deviances = Vector::Constant(length(resampling.seeds), kNaN);
-  run_resamples(resampling, execution, [&](Index resample, Random& random, const Execution& alone) {
+  const auto simulate = [&](Random& random, const Execution& alone) {
     const auto refit = [&](const Matrix& columns, const double* counts) {
       const DenseRows rows(DataView::of(columns.transpose()), counts);
       const Fit again = fit_graph(rows, graph, options, alone);
-      if (again.converged) deviances(resample) = again.deviance;
+      return again.converged ? std::optional(again.deviance) : std::nullopt;
     };
-    if (method == Bootstrap::rows) {
-      refit(pool, population.draw_frequencies(random).data());
-    } else {
-      refit(colour * draw_spherical(population, fit.distances, data.columns, random), nullptr);
-    }
-  });
+    if (method == Bootstrap::rows) return refit(pool, population.draw_frequencies(random).data());
+    return refit(colour * draw_spherical(population, fit.distances, data.columns, random), nullptr);
+  };
+  run_resamples(resampling, execution, simulate,
+                [&](Index resample, double deviance) { deviances(resample) = deviance; });
   return deviances;
 }
 

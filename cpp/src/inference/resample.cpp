@@ -4,7 +4,6 @@
 #include <numeric>
 #include <utility>
 
-#include "base/parallel.hpp"
 #include "inference/clusters.hpp"
 #include "robfitcongraph/data_error.hpp"
 
@@ -38,33 +37,31 @@ Population::Population(const DataView& data, const double* frequencies, const De
   }
 }
 
-Index Population::draw(Random& random) const {
-  return members_[random() % members_.size()];  // Its bias is below size / 2^64.
+Index Population::draw(Random& random) const { return members_[draw_below(size(), random)]; }
+
+void Population::count(Index member, Vector& frequencies) const {
+  if (groups_.empty()) {
+    ++frequencies(member);
+  } else {
+    for (Index i : groups_[member]) frequencies(i) += frequencies_ ? frequencies_[i] : 1;
+  }
 }
 
 Vector Population::draw_frequencies(Random& random) const {
   Vector frequencies = Vector::Zero(rows_);
-  for (Index k = 0; k < size(); ++k) {
-    if (groups_.empty()) {
-      ++frequencies(draw(random));
-    } else {
-      for (Index i : groups_[draw(random)]) frequencies(i) += frequencies_ ? frequencies_[i] : 1;
-    }
-  }
+  for (Index k = 0; k < size(); ++k) count(draw(random), frequencies);
   return frequencies;
 }
 
-void run_resamples(const Resampling& resampling, const Execution& execution,
-                   const std::function<void(Index, Random&, const Execution&)>& work) {
-  run_tasks(length(resampling.seeds), execution, [&](Index resample, int, const Execution& alone) {
-    Random random(resampling.seeds[resample]);
-    try {
-      work(resample, random, alone);
-    } catch (const DataError&) {
-      // The caller finds no result in this resample's place, and counts it.
-    }
-    if (resampling.done) ++*resampling.done;
-  });
+Vector Population::draw_subsample(double share, Random& random) const {
+  Vector frequencies = Vector::Zero(rows_);
+  Index wanted = std::lround(share * static_cast<double>(size()));
+  for (Index k = 0; k < size(); ++k) {
+    if (draw_below(size() - k, random) >= wanted) continue;
+    count(members_[k], frequencies);
+    --wanted;
+  }
+  return frequencies;
 }
 
 }  // namespace robfitcongraph

@@ -1,8 +1,12 @@
 // Drawing resamples, and running them on threads.
 #pragma once
 
+#include <algorithm>
 #include <random>
+#include <utility>
 
+#include "base/parallel.hpp"
+#include "robfitcongraph/data_error.hpp"
 #include "robfitcongraph/execution.hpp"
 #include "robfitcongraph/resampling.hpp"
 
@@ -11,6 +15,11 @@ namespace robfitcongraph {
 /// The standard fixes this generator's numbers, but not those of its distributions. So that a seed
 /// gives the same resamples with every library, none of them is used.
 using Random = std::mt19937_64;
+
+/// One of 0, ..., size - 1. Its bias is below size / 2^64.
+inline Index draw_below(Index size, Random& random) {
+  return static_cast<Index>(random() % static_cast<std::uint64_t>(size));
+}
 
 /// Standard normal values, by Marsaglia and Bray's polar method.
 class Normal {
@@ -34,15 +43,42 @@ class Population {
   /// The frequency of each row of the table after `size()` draws: a resample that copies no row.
   Vector draw_frequencies(Random& random) const;
 
+  /// The same after drawing this share of the members without replacement.
+  Vector draw_subsample(double share, Random& random) const;
+
  private:
+  void count(Index member, Vector& frequencies) const;
+
   Index rows_;
   const double* frequencies_;
   Indices members_;
   std::vector<Indices> groups_;  // What the members stand for, if not for rows.
 };
 
-/// Calls `work` once for each seed. A DataError ends that resample alone.
-void run_resamples(const Resampling& resampling, const Execution& execution,
-                   const std::function<void(Index resample, Random&, const Execution&)>& work);
+/// Calls `work(random, execution)` once for each seed, on threads, and hands what it returns to
+/// `take(resample, result)`, in the order of the seeds. It returns an optional; nothing, or a
+/// DataError, ends that resample alone.
+template <class Draw, class Take>
+void run_resamples(const Resampling& resampling, const Execution& execution, Draw work, Take take) {
+  using Result = decltype(work(std::declval<Random&>(), execution));
+  const Index count = length(resampling.seeds);
+  constexpr Index kBatch =
+      256;  // Their results wait together, so that no thread waits for its turn.
+  for (Index first = 0; first < count; first += kBatch) {
+    std::vector<Result> results(std::min(kBatch, count - first));
+    run_tasks(length(results), execution, [&](Index k, int, const Execution& alone) {
+      Random random(resampling.seeds[first + k]);
+      try {
+        results[k] = work(random, alone);
+      } catch (const DataError&) {
+        // The caller gets fewer results than it has seeds, and reports that.
+      }
+      if (resampling.done) ++*resampling.done;
+    });
+    for (Index k = 0; k < length(results); ++k) {
+      if (results[k]) take(first + k, std::move(*results[k]));
+    }
+  }
+}
 
 }  // namespace robfitcongraph

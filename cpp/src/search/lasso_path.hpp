@@ -12,6 +12,13 @@ namespace robfitcongraph {
 void walk_path(LassoSolver& solver, const Stopping& stopping, std::atomic<Index>* done,
                const std::function<bool(double penalty, const LassoSolution&)>& visit);
 
+/// As `LassoOptions::multiples`. A pair that fewer rows inform has a noisier correlation, and gets
+/// a wider box.
+Matrix multiples_for(const Evidence& evidence, const SearchOptions& options);
+
+/// The pairs that `precision` joins, and those that are `required`.
+Graph support_of(const SparseMatrix& precision, const Mask& required);
+
 /// `select_graph` by SearchMethod::lasso.
 Selection select_on_path(const Evidence& evidence, const SearchOptions& options,
                          const Execution& execution);

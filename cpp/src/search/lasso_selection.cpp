@@ -8,9 +8,7 @@
 #include "search/penalty.hpp"
 
 namespace robfitcongraph {
-namespace {
 
-/// A pair that fewer rows inform has a noisier correlation, and gets a wider box.
 Matrix multiples_for(const Evidence& evidence, const SearchOptions& options) {
   const Index p = evidence.scatter.rows();
   Matrix multiples = evidence.pair_shares.cwiseSqrt().cwiseInverse();
@@ -35,8 +33,6 @@ Graph support_of(const SparseMatrix& precision, const Mask& required) {
   }
   return Graph(std::move(adjacency));
 }
-
-}  // namespace
 
 Selection select_on_path(const Evidence& evidence, const SearchOptions& options,
                          const Execution& execution) {

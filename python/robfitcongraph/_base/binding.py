@@ -69,6 +69,24 @@ class Rules(NamedTuple):
     screen: Callable[[Floats], Mask] = np.isfinite  # It keeps every pair.
 
 
+class Recipe(NamedTuple):
+    """How a resample is drawn, and a network made of it; as the core's."""
+
+    options: Options
+    rules: Rules
+    design_effect: float
+    kept: float | None = None  # The share drawn without replacement; None draws with replacement.
+    shrunken: bool = False
+
+
+class Grouping(NamedTuple):
+    """Which rows keep together under permutations, and which may swap labels; as the core's."""
+
+    unit_of_row: Indices
+    label_of_unit: Indices
+    block_of_unit: Indices
+
+
 class LassoOptions(NamedTuple):
     """As the core's."""
 

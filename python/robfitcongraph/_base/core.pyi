@@ -3,7 +3,17 @@ from typing import Any, Protocol, TypedDict
 
 from numpy.typing import NDArray
 
-from .binding import LassoOptions, Options, Patterns, Question, Rows, Rules, Searched
+from .binding import (
+    Grouping,
+    LassoOptions,
+    Options,
+    Patterns,
+    Question,
+    Recipe,
+    Rows,
+    Rules,
+    Searched,
+)
 from .types import Floats, Indices, Mask
 
 available: list[str]
@@ -86,6 +96,31 @@ def bootstrap_deviances(
     /,
 ) -> Floats: ...
 
+class GroupTest(TypedDict):
+    statistics: Floats
+    mean_statistics: Floats
+    reached: Floats
+    reached_by_any: Floats
+    strength_reached: int
+    succeeded: int
+
+def compare_groups(
+    rows: Rows,
+    grouping: Grouping,
+    adjacency: Mask,
+    options: Options,
+    seeds: list[int],
+    progress: Callable[[int], object],
+    threads: int,
+    /,
+) -> GroupTest: ...
+
+class PathCentrality(TypedDict):
+    closeness: Floats
+    betweenness: Floats
+
+def path_centrality(weights: Floats, /) -> PathCentrality: ...
+
 class Answer(TypedDict):
     sums: Floats
     distances: Floats
@@ -131,28 +166,19 @@ class Selection(TypedDict):
     adjacency: Mask
     penalties: Floats
 
-class Stability(TypedDict):
-    chosen: Floats
-    succeeded: int
-
 def select_graph(
     searched: Searched, rules: Rules, progress: Callable[[int], object], threads: int, /
 ) -> Selection: ...
-def edge_stability(
-    rows: Rows,
-    options: Options,
-    rules: Rules,
-    design_effect: float,
-    seeds: list[int],
-    progress: Callable[[int], object],
-    threads: int,
-    /,
-) -> Stability: ...
 
 class Entries(TypedDict):
     rows: Indices
     columns: Indices
     values: Floats
+
+# The edges i < j of each resample that succeeded, with their partial correlations.
+def resample_networks(
+    rows: Rows, recipe: Recipe, seeds: list[int], progress: Callable[[int], object], threads: int, /
+) -> list[Entries]: ...
 
 class Lasso(TypedDict):
     scatter: Floats

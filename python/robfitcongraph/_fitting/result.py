@@ -14,8 +14,8 @@ from .._base.frames import computed
 from .._base.frozen import Frozen, read_only
 from .._base.graph import Graph
 from .._base.table import Table
-from .._base.types import DataFrame, Floats, Names
-from .._inference import edges, outliers
+from .._base.types import DataFrame, Floats, Names, NetworkxGraph
+from .._inference import edges, indices, nodes, outliers
 from .._inference.evidence import Evidence, from_stored, to_stored
 from .._inference.matrices import partials_from_precision, standardise
 from .._inference.pairwise import PairwiseTest, pairwise_test, warn_of_doubts
@@ -243,6 +243,70 @@ class GraphFit(Frozen):
         level = arguments.fraction("level", level)
         distances, share = self._distances_for("outliers"), min(level, 1 - level)
         return outliers.outliers(self._evidence, self._direct_edges, distances, share)
+
+    def fit_indices(self) -> dict[str, float]:
+        """Return the indices by which structural equation modellers judge a fit.
+
+        They rest on the plug-in deviance over its variance factor. On a sample covariance they are
+        lavaan's. Like ``pval``, they are too harsh unless n is far above p, and too kind to a graph
+        that was chosen from the same data.
+
+        Returns
+        -------
+        dict
+            With the keys ``rmsea, rmsea_lower, rmsea_upper, cfi, tli, srmr, aic, bic``. The RMSEA's
+            interval is the usual 90% one. The last two compare fits of one table with one ``df``.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> chain = [(0, 1), (1, 2), (2, 3), (3, 4)]
+        >>> round(fit_graph(datasets.load_marks(), chain).fit_indices()["cfi"], 2)
+        0.89
+        """
+        evidence = self._evidence
+        warn_if_fractional(evidence)
+        s = self.sigma1 if self.df == math.inf else evidence.variance_factor
+        return indices.fit_indices(evidence, self.graph, self.Shat, self.mu, s)
+
+    def node_table(self) -> Table:
+        """Return each variable's centrality in the network of partial correlations.
+
+        Returns
+        -------
+        Table
+            With a row for each variable, and these columns:
+
+            - ``name``, and ``degree``, the number of its edges.
+            - ``strength`` and ``expected_influence``: the sum of their sizes, and of their values.
+            - ``closeness``: one over the sum of its distances to the others, where an edge is one
+              over its size long. It is 0 throughout unless the graph is connected.
+            - ``betweenness``: the number of shortest paths through it. Each counts in both
+              directions, as in qgraph's ``centrality``.
+            - ``predictability``: the share of its scatter that its neighbours explain.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, select_graph
+        >>> select_graph(datasets.load_marks()).fit.node_table()["strength"].round(2)
+        array([0.54, 0.62, 1.42, 0.68, 0.6 ])
+        """
+        return nodes.node_table(self.graph, self.partial_correlation, self.Shat, self.precision)
+
+    def to_networkx(self) -> NetworkxGraph:
+        """Return the network as a ``networkx.Graph``.
+
+        An edge's ``weight`` is its partial correlation, which may be negative. For shortest paths
+        use its ``distance``, which is one over the size of that.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, fit_graph
+        >>> network = fit_graph(datasets.load_marks()).to_networkx()
+        >>> round(network.edges["mechanics", "vectors"]["weight"], 2)
+        0.26
+        """
+        return nodes.weighted_network(self.graph, self.partial_correlation)
 
     def summary(self) -> str:
         """Return a report of the fit and its test.

@@ -159,20 +159,23 @@ def _read_sigma1(sigma1: float | None, problem: Problem) -> float | None:
     return checked
 
 
+def warn_of_dropped(dropped: int, problem: Problem) -> None:
+    if dropped:
+        total = problem.data.values.shape[0]
+        warn(f"dropped {dropped} of {total} rows for missing values", MissingDataWarning)
+
+
 def _warn_of_losses(raw: core.Fit, problem: Problem, again: bool) -> None:
-    if raw["dropped"] and not again:
-        warn(
-            f"dropped {raw['dropped']} of {problem.data.values.shape[0]} rows for missing values",
-            MissingDataWarning,
-        )
+    if not again:
+        warn_of_dropped(raw["dropped"], problem)
     if not raw["converged"]:
         warn_unconverged(problem.max_iter, problem.incomplete)
 
 
-def fit_problem(
+def fit_with_notes(
     problem: Problem, graph: Graph, sigma1: float | None, direct: bool, *, again: bool = False
-) -> GraphFit:
-    """Fit and warn. If the problem is being fitted ``again``, what its rows lack is no news."""
+) -> tuple[GraphFit, list[Note]]:
+    """Return a fit, and the notes that it still lacks."""
     sigma1 = _read_sigma1(sigma1, problem)
     by_pair = sigma1 is None and not (problem.elliptical or problem.incomplete)
     raw = _run_core(problem, graph.adjacency, direct, by_pair)
@@ -181,7 +184,14 @@ def fit_problem(
     sigma1 = sigma1 or constants(math.inf, problem.df, evidence.p).sigma1
     notes = _about_the_rows(problem, raw, direct)
     notes += [Note(doubt, serious=True) for doubt in doubts(evidence, graph.names)]
-    return with_notes(_result(raw, evidence, graph, sigma1, direct), notes, quietly=again)
+    return _result(raw, evidence, graph, sigma1, direct), notes
+
+
+def fit_problem(
+    problem: Problem, graph: Graph, sigma1: float | None, direct: bool, *, again: bool = False
+) -> GraphFit:
+    """Fit and warn. If the problem is being fitted ``again``, what its rows lack is no news."""
+    return with_notes(*fit_with_notes(problem, graph, sigma1, direct, again=again), quietly=again)
 
 
 def scatter_for_lasso(

@@ -17,7 +17,7 @@ from .causes import explain_cause
 from .columns import column_to_floats
 from .misread import wrong_separator
 from .problem import FEWEST_ROWS, FIT_MATRICES, Problem, check_size
-from .sampling import read_clusters, read_weights, scaled_to_count
+from .sampling import read_labels, read_weights, scaled_to_count
 from .tables import Data, read_table
 
 
@@ -121,7 +121,7 @@ def _with_design(
         scaled = scaled_to_count(given, complete & (given > 0))
         problem = problem._replace(frequencies=scaled, survey=True)
     if clusters is not None:
-        codes, frequencies = read_clusters(clusters, X, n), problem.frequencies
+        codes, frequencies = read_labels("clusters", clusters, X, n)[0], problem.frequencies
         sizes = np.bincount(codes, complete * (1.0 if frequencies is None else frequencies))
         if sizes.max() > (1 - 1e-6) * sizes.sum():
             raise ValueError("clusters puts all the rows, or all their weight, in one cluster")

@@ -7,7 +7,8 @@ import numpy as np
 
 from .._base.errors import DegenerateDataError, is_instance
 from .._base.frames import as_list, is_missing
-from .._base.types import ColumnLike, Floats, Indices, Mask, TableLike
+from .._base.names import plain
+from .._base.types import ColumnLike, Floats, Indices, Mask, Names, TableLike
 from .columns import column_to_floats
 from .tables import row_index
 
@@ -49,16 +50,16 @@ def _no_label(label: object) -> bool:
     return is_missing(label) or bool(label != label)
 
 
-def read_clusters(clusters: Any, X: TableLike, n: int) -> Indices:
-    """Return the labels as numbers from 0, in the order in which they first appear."""
-    _check_one_per_row("clusters", clusters, X, n)
-    labels = as_list(clusters)
+def read_labels(what: str, column: Any, X: TableLike, n: int) -> tuple[Indices, Names]:
+    """Return each row's label as a number from 0, and the labels, as they first appear."""
+    _check_one_per_row(what, column, X, n)
+    labels = as_list(column)
     numbers: dict[Hashable, int] = {}
     try:
         codes = np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.intp)
     except TypeError as error:
-        raise TypeError(f"clusters must hold labels, such as numbers or text: {error}") from None
+        raise TypeError(f"{what} must hold labels, such as numbers or text: {error}") from None
     for label, number in numbers.items():
         if _no_label(label):
-            raise ValueError(f"clusters has no label for row {(codes == number).argmax()}")
-    return codes
+            raise ValueError(f"{what} has no label for row {(codes == number).argmax()}")
+    return codes, tuple(map(plain, numbers))

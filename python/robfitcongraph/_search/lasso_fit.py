@@ -6,9 +6,10 @@ from functools import cached_property
 from .._base.frozen import Frozen, read_only
 from .._base.graph import Graph, headline
 from .._base.table import Table
-from .._base.types import DataFrame, Floats, Names
+from .._base.types import DataFrame, Floats, Names, NetworkxGraph
 from .._fitting.result import labelled_matrix
 from .._fitting.summary import UNCONVERGED, html_report, note_paragraphs, text_report
+from .._inference import nodes
 from .._inference.matrices import partials_from_precision, standardise
 
 
@@ -77,6 +78,30 @@ class LassoFit(Frozen):
     def partial_correlation(self) -> Floats:
         """The correlation of each two variables given the rest, with exact zeros off the graph."""
         return read_only(partials_from_precision(self.precision))
+
+    def node_table(self) -> Table:
+        """Return each variable's centrality, as `GraphFit.node_table` does.
+
+        The penalty shrinks the predictability along with the edges.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, lasso_graph
+        >>> lasso_graph(datasets.load_marks(), penalty=0.5).node_table()["degree"].tolist()
+        [2, 2, 4, 2, 2]
+        """
+        return nodes.node_table(self.graph, self.partial_correlation, self.Shat, self.precision)
+
+    def to_networkx(self) -> NetworkxGraph:
+        """Return the network with its weights, as `GraphFit.to_networkx` does.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, lasso_graph
+        >>> lasso_graph(datasets.load_marks(), penalty=0.5).to_networkx().number_of_edges()
+        6
+        """
+        return nodes.weighted_network(self.graph, self.partial_correlation)
 
     def summary(self) -> str:
         """Return a report of the fit, with its strongest edges.

@@ -9,12 +9,22 @@ import numpy as np
 from .._base import core
 from .._base.frozen import Frozen
 from .._base.graph import Graph
-from .._base.table import Table, labels
+from .._base.table import Table, html_block, html_lines, labels
 from .._base.types import Floats, Names
 from .._fitting.result import GraphFit, evidence_of
+from .._fitting.summary import Report
 from .._inference.evidence import Evidence
 from .._inference.pairwise import pairwise_test
 from .._inference.pvalues import adjusted_pvalue, adjusted_tail
+
+_METHODS = {
+    "bic": "the least BIC",
+    "lasso": "the least BIC along the lasso's path",
+    "fdr": "the false discovery rate",
+    "backward": "backward elimination",
+    "forward": "forward selection",
+    "threshold": "a threshold on the partial correlations",
+}
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -45,11 +55,32 @@ class Selection(Frozen):
         """The chosen graph."""
         return self.fit.graph
 
+    def summary(self) -> str:
+        """Return a report of the search, and of the graph that it chose.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, select_graph
+        >>> select_graph(datasets.load_marks()).summary().splitlines()[0]
+        'Graph chosen by the least BIC (method="bic")'
+        """
+        return Report("\n".join([*self._about_the_search(), "", self.fit.summary()]))
+
+    def _about_the_search(self) -> list[str]:
+        lines = [f'Graph chosen by {_METHODS[self.method]} (method="{self.method}")']
+        actions, bic = list(self.steps["action"]), self.steps["bic"]
+        if len(actions) > 1:
+            lines.append(
+                f"From a start with {self.start.n_edges} edges: {actions.count('add')} added, "
+                f"{actions.count('remove')} removed"
+            )
+        return [*lines, f"BIC {bic[-1]:.2f}. edge_stability shows which edges would recur."]
+
     def __repr__(self) -> str:
         return f"<Selection by {self.method}, in {len(self.steps) - 1} steps: {self.graph!r}>"
 
     def _repr_html_(self) -> str:
-        return self.fit._repr_html_()
+        return html_block(html_lines(self._about_the_search())) + self.fit._repr_html_()
 
 
 def step_table(evidence: Evidence, names: Names, found: "core.Selection", size: float) -> Table:

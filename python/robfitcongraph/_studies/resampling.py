@@ -36,7 +36,7 @@ def draw_seeds(problem: Problem, n_resamples: int, rng: Any) -> list[int]:
 def report_failures(failed: int, total: int) -> None:
     if failed:
         warn(
-            f"the fit failed on {failed} of {total} resamples, which are left out. Repeated rows "
-            "can leave no estimate when n is small; a larger df helps",
+            f"the fit failed on {failed} of {total} resamples, which are left out. Repeated or "
+            "tied rows can leave no estimate when n is small; a larger df helps",
             ConvergenceWarning,
         )

@@ -6,32 +6,46 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from .._base import core
-from .._base.binding import Rules
+from .._base import arguments, core
 from .._base.errors import DegenerateDataError, warn
-from .._base.graph import Graph
 from .._base.progress import progress_bar
 from .._base.table import Table, pair_table
-from .._base.types import CenterLike, ColumnLike, GraphLike, SeedLike, TableLike
-from .._fitting.result import evidence_of
-from .._fitting.run import fit_problem, scatter_for_lasso
-from .._inference.evidence import Evidence
+from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
 from .._input.notes import warn_if_serious
-from .._input.problem import Problem
-from .._input.reading import is_wide, read_problem
+from .._input.reading import read_problem
 from .._search.chance import about_chance, chance_edges, criterion_size
-from .._search.rules import LASSO_GAMMA, read_rules, reads_the_factors, with_factors
+from .._search.rules import LASSO_GAMMA
+from .networks import Study, plan_study
 from .resampling import draw_seeds, report_failures
 
 
-def _count(
-    problem: Problem, evidence: Evidence, rules: Rules, seeds: list[int], progress: bool
-) -> core.Stability:
-    rows, options = problem.rows(), problem.options(direct=False)
+def _resample(study: Study, seeds: list[int], progress: bool) -> list[core.Entries]:
     with progress_bar(progress, len(seeds), "resample") as report:
-        return core.edge_stability(
-            rows, options, rules, evidence.design_effect, seeds, report, problem.threads
-        )
+        return study.networks(seeds, report)
+
+
+def _all_failed(study: Study, count: int) -> DegenerateDataError:
+    need = f'be well above the {study.evidence.p} columns. Use method="lasso"'
+    if study.rules.method == "lasso":
+        need = "vary in every column"
+    return DegenerateDataError(
+        f"the fit failed on all {count} resamples. A resample holds about 63% of the rows, which "
+        f"must {need}"
+    )
+
+
+def _summarise(networks: list[core.Entries], p: int, level: float) -> Floats:
+    """Return four p x p matrices: each pair's count, its mean, and its two quantiles."""
+    places = [network["rows"] * p + network["columns"] for network in networks]
+    ever, times = np.unique(np.concatenate(places), return_counts=True)
+    values = np.zeros((len(networks), len(ever)))
+    for row, place, network in zip(values, places, networks, strict=True):
+        row[np.searchsorted(ever, place)] = network["values"]
+    summary = np.zeros((4, p * p))
+    if len(ever):
+        ends = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=0)
+        summary[:, ever] = times, values.mean(axis=0), *ends
+    return summary.reshape(4, p, p)
 
 
 def edge_stability(
@@ -40,8 +54,10 @@ def edge_stability(
     *,
     n_resamples: int = 200,
     rng: SeedLike | None = None,
+    level: float = 0.95,
     progress: bool = False,
     method: str = "auto",
+    refit: bool = True,
     gamma: float | None = None,
     alpha: float = 0.05,
     threshold: float = 0.15,
@@ -58,7 +74,12 @@ def edge_stability(
     max_iter: int = 1000,
     n_threads: int | None = None,
 ) -> Table:
-    """Return how often `select_graph` chooses each edge, over resamples of the rows.
+    """Repeat `select_graph` on resamples: how often it chooses each edge, and how strong.
+
+    The intervals show how far an edge's value moves when the search is repeated with the fit. They
+    are not tests: the search sets weak edges to 0 and inflates those that it just keeps, so an
+    interval that leaves out 0 is evidence of an edge, but one that holds 0 is none against it. Nor
+    do two intervals show whether two edges differ.
 
     Rows are drawn with replacement. That adds its own noise to the data's, so weak edges are
     chosen more often than they would be in new samples.
@@ -69,6 +90,11 @@ def edge_stability(
         As for `fit_graph`.
     n_resamples, rng, progress
         As for `bootstrap_test`.
+    level : float, default 0.95
+        The share of the resamples that an interval holds.
+    refit : bool, default True
+        False studies the shrunken network of `lasso_graph` instead, as bootnet does for
+        ``EBICglasso``. Then ``gamma`` is 0.5 by default.
     method, gamma, alpha, threshold, required, forbidden
         As for `select_graph`. A resample holds about 63% of the rows, so all methods but
         ``"lasso"`` need n well above p. If ``"bic"`` fails on every one, ``"auto"`` turns to that.
@@ -82,8 +108,12 @@ def edge_stability(
     -------
     Table
         One row for each pair, the most often chosen first, with the columns ``source, target,
-        frequency, chosen, resamples``. ``frequency`` is ``chosen / resamples``, and ``resamples``
-        counts those on which the fit succeeded.
+        frequency, chosen, resamples, estimate, mean, lower, upper``. ``frequency`` is ``chosen /
+        resamples``, and ``resamples`` counts those on which the fit succeeded. ``estimate`` is the
+        partial correlation in the network of all the rows, and the last three are its mean and
+        quantiles over the resamples, with 0 where it was not chosen. With at most four rows a
+        column, ``"lasso"`` refits on the lasso's own scatter, so its values differ a little from
+        those of `select_graph`.
 
     Examples
     --------
@@ -92,6 +122,7 @@ def edge_stability(
     >>> strongest["source"], strongest["target"], strongest["frequency"] > 0.9
     ('algebra', 'analysis', True)
     """
+    level = arguments.fraction("level", level)
     problem = read_problem(
         X,
         df,
@@ -106,44 +137,33 @@ def edge_stability(
         max_iter=max_iter,
         n_threads=n_threads,
     )
-    columns = problem.data.names
-    wide = is_wide(problem)
-    rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, wide=wide)
     seeds = draw_seeds(problem, n_resamples, rng)
-    if not (problem.has_design or reads_the_factors(rules)):
-        problem = problem._replace(elliptical=True)
-    if rules.method == "lasso":
-        evidence, _, notes = scatter_for_lasso(problem)
-        warn_if_serious(notes)
-    else:
-        free = fit_problem(problem, Graph.complete(columns), None, direct=False)
-        evidence, rules = evidence_of(free), with_factors(rules, free)
-    counts = _count(problem, evidence, rules, seeds, progress)
-    if method == "auto" and rules.method == "bic" and not counts["succeeded"]:
+    study = plan_study(problem, method, refit, gamma, alpha, threshold, required, forbidden)
+    networks = _resample(study, seeds, progress)
+    if method == "auto" and study.rules.method == "bic" and not networks:
         warn('the resamples have too few distinct rows for "bic", so method="lasso" was used')
-        rules = rules._replace(method="lasso", gamma=LASSO_GAMMA if gamma is None else gamma)
-        counts = _count(problem, evidence, rules, seeds, progress)
-    chosen, succeeded = counts["chosen"], counts["succeeded"]
-    if not succeeded:
-        need = (
-            "vary in every column"
-            if rules.method == "lasso"
-            else f'be well above the {len(columns)} columns. Use method="lasso"'
-        )
-        raise DegenerateDataError(
-            f"the fit failed on all {len(seeds)} resamples. A resample holds about 63% of the "
-            f"rows, which must {need}"
-        )
-    report_failures(len(seeds) - succeeded, len(seeds))
-    i, j = np.triu_indices(len(columns), 1)
-    chance = chance_edges(evidence, rules, criterion_size(evidence, evidence.variance_factor))
-    warn_if_serious(about_chance(chance, (chosen[i, j] > succeeded / 2).sum(), rules))
-    order = np.argsort(-chosen[i, j], kind="stable")
-    times = chosen[i, j][order].astype(int)
-    return pair_table(
-        columns,
-        (i[order], j[order]),
-        frequency=times / succeeded,
-        chosen=times,
-        resamples=np.full(len(times), succeeded),
-    )
+        rules = study.rules._replace(method="lasso", gamma=LASSO_GAMMA if gamma is None else gamma)
+        study = study._replace(rules=rules)
+        networks = _resample(study, seeds, progress)
+    if not networks:
+        raise _all_failed(study, len(seeds))
+    report_failures(len(seeds) - len(networks), len(seeds))
+
+    evidence, rules = study.evidence, study.rules
+    i, j = np.triu_indices(evidence.p, 1)
+    chosen, mean, lower, upper = _summarise(networks, evidence.p, level)[:, i, j]
+    if refit:
+        chance = chance_edges(evidence, rules, criterion_size(evidence, evidence.variance_factor))
+        warn_if_serious(about_chance(chance, (chosen > len(networks) / 2).sum(), rules))
+    table: Table = pair_table(
+        problem.data.names,
+        (i, j),
+        frequency=chosen / len(networks),
+        chosen=chosen.astype(int),
+        resamples=np.full(len(i), len(networks)),
+        estimate=study.estimate()[i, j],
+        mean=mean,
+        lower=lower,
+        upper=upper,
+    )[np.argsort(-chosen, kind="stable")]
+    return table

@@ -2,9 +2,9 @@
 
 from .._base.frozen import publish as _publish
 from ._dataset import Dataset
-from ._published import fetch_anxieties, fetch_stocks, load_marks
+from ._published import fetch_anxieties, fetch_bfi, fetch_stocks, load_marks
 from ._simulate import simulate
 
-__all__ = ["Dataset", "fetch_anxieties", "fetch_stocks", "load_marks", "simulate"]
+__all__ = ["Dataset", "fetch_anxieties", "fetch_bfi", "fetch_stocks", "load_marks", "simulate"]
 
 _publish(globals())

@@ -8,6 +8,7 @@ import numpy as np
 from .._base.errors import import_extra
 from .._base.frozen import Frozen
 from .._base.names import listing, positions
+from .._base.table import Table
 from .._base.types import DataFrame, Floats, Names
 
 
@@ -28,6 +29,9 @@ class Dataset(Frozen):
         What the data are, and whom to credit.
     groups : tuple or None
         For each column, the group that it belongs to, such as a stock's sector.
+    covariates : Table or None
+        What else is known of each row, such as a person's gender. It is no part of ``data``, but
+        ``dataset["gender"]`` finds it.
 
     Examples
     --------
@@ -40,6 +44,7 @@ class Dataset(Frozen):
     names: Names
     description: str
     groups: Names | None = None
+    covariates: Table | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -63,6 +68,8 @@ class Dataset(Frozen):
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, str):
+            if self.covariates is not None and index in self.covariates.columns:
+                return self.covariates[index]
             return self.data[:, positions([index], self.names)[0]]
         return self.data[index]
 

@@ -25,6 +25,12 @@ SOURCES = {
         "anxieties.rda",
         "f0d39f1de46cedc6c0f8495e4a988ac637db9b73d7d651193de70bf07a4fc721",
     ),
+    "bfi.rda": _on_cran(
+        "psych",
+        "9e3254464723e8722c4a4f5b106919040efa876e",
+        "bfi.rda",
+        "a3fca53e106805e5b619898ccb48e26cbe9dabef45e53b20bc610496c7acff7a",
+    ),
     "stockdata.rda": _on_cran(
         "huge",
         "3bff80f158fb1ff2069dbda50f532bd7ed730130",

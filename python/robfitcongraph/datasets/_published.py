@@ -5,10 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from .._base.table import Table, labels
 from ._dataset import Dataset
 from ._download import PathLike, download, read_rda
 
 _ANXIETIES_NAMES = ("MPA", "GAD", "SAD", "PD", "AG", "SP", "SEP", "ILL")
+_TRAITS = ("Agreeableness", "Conscientiousness", "Extraversion", "Neuroticism", "Openness")
 
 
 def _read_csv(text: str) -> tuple[tuple[str, ...], list[str]]:
@@ -84,6 +86,51 @@ def _anxieties(values: object) -> Dataset:
         np.array(values, dtype=np.float64),
         _ANXIETIES_NAMES,
         "Anxiety scores of 82 students at German music colleges. Wiedemann and others (2021).",
+    )
+
+
+def fetch_bfi(path: PathLike | None = None, *, cache_dir: PathLike | None = None) -> Dataset:
+    """Return 2,800 people's answers, from 1 to 6, to 25 personality items.
+
+    They were collected by Revelle's SAPA project, are published in the R package psych, under the
+    GPL, and are downloaded as for `fetch_anxieties`. Some answers are missing, and items that are
+    worded in reverse are left so.
+
+    Parameters
+    ----------
+    path : path-like, optional
+        A copy of ``bfi.rda``, to read instead.
+    cache_dir : path-like, optional
+        As for `fetch_anxieties`.
+
+    Returns
+    -------
+    Dataset
+        Its ``groups`` are the items' five traits. Its ``covariates`` are ``gender``, which is
+        "male" or "female", ``education``, from 1 to 5 or NaN, and ``age``.
+
+    Examples
+    --------
+    >>> from robfitcongraph import datasets
+    >>> bfi = datasets.fetch_bfi()
+    >>> bfi.shape, bfi.names[0], bfi.groups[0], bfi["gender"][0]
+    ((2800, 25), 'A1', 'Agreeableness', 'male')
+    """
+    file = download("bfi.rda", cache_dir) if path is None else Path(path)
+    frame = read_rda(file, "bfi")
+    trait_of = {f"{trait[0]}{k}": trait for trait in _TRAITS for k in range(1, 6)}
+    wanted = [*trait_of, "gender", "education", "age"]
+    if not set(wanted) <= set(getattr(frame, "columns", ())):
+        raise ValueError(f"{file} does not hold the bfi data of the R package psych")
+    values = frame[wanted].to_numpy(dtype=np.float64, na_value=np.nan)
+    codes, education, age = values[:, -3:].T.copy()
+    gender = labels([{1: "male", 2: "female"}.get(code) for code in codes])
+    return Dataset(
+        np.ascontiguousarray(values[:, :-3]),
+        tuple(trait_of),
+        "Answers of 2,800 people to 25 personality items. Revelle's SAPA project, R package psych.",
+        tuple(trait_of.values()),
+        Table({"gender": gender, "education": education, "age": age}),
     )
 
 

@@ -1,0 +1,40 @@
+"""What a network of partial correlations says about each of its variables."""
+
+import numpy as np
+
+from .._base import core
+from .._base.graph import Graph
+from .._base.table import Table, labels
+from .._base.types import Floats, NetworkxGraph
+
+
+def centralities(partials: Floats) -> dict[str, Floats]:
+    """Return the four measures that need no more than the edges. The diagonal is ignored."""
+    weights = partials - np.diag(np.diag(partials))
+    paths = core.path_centrality(weights)
+    return {
+        "strength": abs(weights).sum(axis=0),
+        "expected_influence": weights.sum(axis=0),
+        "closeness": paths["closeness"],
+        "betweenness": paths["betweenness"],
+    }
+
+
+def node_table(graph: Graph, partials: Floats, scatter: Floats, precision: Floats) -> Table:
+    degree = graph.adjacency.sum(axis=0)
+    explained = np.maximum(1 - 1 / (np.diag(precision) * np.diag(scatter)), 0)
+    return Table(
+        {
+            "name": labels(graph.names),
+            "degree": degree,
+            **centralities(partials),
+            "predictability": np.where(degree > 0, explained, 0.0),
+        }
+    )
+
+
+def weighted_network(graph: Graph, partials: Floats) -> NetworkxGraph:
+    network = graph.to_networkx()
+    for (a, b), rho in zip(graph.edges, partials[np.triu(graph.adjacency)].tolist(), strict=True):
+        network.edges[a, b].update(weight=rho, distance=1 / abs(rho) if rho else np.inf)
+    return network

@@ -1,0 +1,271 @@
+"""Whether groups of rows have the same network."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+from scipy.special import gammaln
+
+from .._base import arguments, core
+from .._base.binding import DataError, Grouping, Rows
+from .._base.errors import DegenerateDataError, warn
+from .._base.graph import Graph, as_graph
+from .._base.names import plural
+from .._base.progress import progress_bar
+from .._base.table import Table, labels, pair_table
+from .._base.types import ColumnLike, Floats, GraphLike, Indices, Names, SeedLike, TableLike
+from .._fitting.result import GraphFit, evidence_of
+from .._fitting.run import fit_with_notes, warn_of_dropped, with_notes
+from .._input.causes import explain_cause
+from .._input.groups import (
+    Groups,
+    exchangeable_units,
+    read_groups,
+    read_partners,
+    subproblem,
+    usable_rows,
+)
+from .._input.notes import warn_if_serious
+from .._input.problem import Problem
+from .._input.reading import read_problem
+from .group_comparison import GroupComparison
+from .resampling import draw_seeds, report_failures
+
+
+def _too_small(label: Hashable, size: str, p: int) -> DegenerateDataError:
+    return DegenerateDataError(
+        f"the group {label!r} is too small: it has {size}, for {p} variables. Leave it out, merge "
+        "it with another, or use fewer variables"
+    )
+
+
+def _fit_group(problem: Problem, graph: Graph, label: Hashable) -> GraphFit:
+    p, usable = len(graph.names), usable_rows(problem)
+    n = float(usable.sum() if problem.frequencies is None else problem.frequencies @ usable)
+    if n <= p + 1.5:
+        raise _too_small(label, f"{n:.0f} usable {plural('row', round(n))}", p)
+    if problem.clusters_among(usable) == 1:
+        raise _too_small(label, "one cluster", p)
+    try:
+        fit, notes = fit_with_notes(problem, graph, None, problem.incomplete, again=True)
+    except DegenerateDataError as error:
+        raise DegenerateDataError(f"in the group {label!r}: {error}") from None
+    dof, degree = evidence_of(fit).wishart_dof, graph.adjacency.sum(axis=0)
+    if dof <= 1 + (degree[:, None] + degree)[graph.adjacency].max() / 2:
+        raise _too_small(label, f"{n:.0f} rows, worth {dof:.1f} degrees of freedom", p)
+    warn_if_serious([note._replace(text=f"group {label!r}: {note.text}") for note in notes])
+    return with_notes(fit, notes, quietly=True)
+
+
+def _pool(
+    problem: Problem, groups: Groups, partners: Indices | None, fits: list[GraphFit]
+) -> tuple[Rows, Grouping]:
+    """Return the rows that count, each standardised by its own group's fit, and their units."""
+    rows = np.flatnonzero(usable_rows(problem))
+    if problem.frequencies is not None and not problem.survey:
+        rows = rows.repeat(problem.frequencies[rows].astype(np.intp))
+    values, codes, weights = problem.data.values[rows], groups.codes[rows], np.ones(len(rows))
+    for code, fit in enumerate(fits):
+        own = codes == code
+        values[own] = (values[own] - fit.mu) / np.sqrt(np.diag(fit.Shat))
+        if problem.survey and problem.frequencies is not None:
+            weights[own] = problem.frequencies[rows[own]] / problem.frequencies[rows[own]].mean()
+    together = partners if problem.clusters is None else problem.clusters
+    grouping = exchangeable_units(codes, None if together is None else together[rows])
+    clusters = None if problem.clusters is None else grouping.unit_of_row
+    pool = Rows(
+        values, weights if problem.survey else None, problem.incomplete, problem.survey, clusters
+    )
+    return pool, grouping
+
+
+def _warn_if_coarse(grouping: Grouping) -> None:
+    blocks, labelled = grouping.block_of_unit, grouping.label_of_unit
+    cells = np.unique([blocks, labelled], axis=1, return_counts=True)[1]
+    log_ways = gammaln(np.bincount(blocks) + 1).sum() - gammaln(cells + 1).sum()
+    if log_ways < math.log(100):
+        warn(
+            f"the clusters can be dealt to the groups in only {math.exp(log_ways):.0f} ways, so "
+            "the test can hardly find a difference"
+        )
+
+
+def _column_names(groups: Names) -> list[str]:
+    """Name each group's column. pandas can take a Table only if its names are identifiers."""
+    whole = [int(g) if isinstance(g, float) and g.is_integer() else g for g in groups]
+    names = [
+        "partial_" + re.sub(r"\W+", "_", unicodedata.normalize("NFKC", str(g))).strip("_")
+        for g in whole
+    ]
+    if len(set(names)) == len(names) and all(map(str.isidentifier, names)):
+        return names
+    return [f"partial_{k}" for k in range(len(names))]
+
+
+def _difference(fits: list[GraphFit], level: float, narrowing: Floats | float) -> dict[str, Floats]:
+    """Combine the two intervals of each edge as Zou (2007) does, which keeps their skewness."""
+    first, second = (fit.edge_table(level) for fit in fits)
+    a, b = first["partial_correlation"], second["partial_correlation"]
+    return {
+        "difference": a - b,
+        "lower": a - b - narrowing * np.hypot(a - first["lower"], second["upper"] - b),
+        "upper": a - b + narrowing * np.hypot(first["upper"] - a, b - second["lower"]),
+    }
+
+
+def _edge_table(
+    groups: Names, fits: list[GraphFit], test: core.GroupTest, level: float, dependent: bool
+) -> Table:
+    graph, total = fits[0].graph, 1 + test["succeeded"]
+    pairs = np.nonzero(np.triu(graph.adjacency))
+    values = (fit.partial_correlation[pairs] for fit in fits)
+    columns = dict(zip(_column_names(groups), values, strict=True))
+    if len(fits) == 2:
+        # The estimates of dependent groups covary. The permutations show by how much.
+        columns |= _difference(fits, level, np.sqrt(test["mean_statistics"]) if dependent else 1.0)
+    order = np.argsort(-test["statistics"], kind="stable")
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(1 + test["reached_by_any"][order]) / total
+    table: Table = pair_table(
+        graph.names,
+        pairs,
+        **columns,
+        statistic=test["statistics"],
+        pval=(1 + test["reached"]) / total,
+        pval_adjusted=adjusted,
+    )[order]
+    return table
+
+
+def _permute(
+    problem: Problem, pool: Rows, grouping: Grouping, graph: Graph, seeds: list[int], progress: bool
+) -> core.GroupTest:
+    options = problem.options(direct=False, by_pair=not problem.elliptical)
+    try:
+        with progress_bar(progress, len(seeds), "permutation") as report:
+            test = core.compare_groups(
+                pool, grouping, graph.adjacency, options, seeds, report, problem.threads
+            )
+    except DataError as error:
+        raise explain_cause(error, graph.names) from None
+    if not test["succeeded"]:
+        raise DegenerateDataError(
+            "no permutation gave a fit that converged in every group. Raise max_iter or df, or "
+            "use fewer variables"
+        )
+    report_failures(len(seeds) - test["succeeded"], len(seeds))
+    return test
+
+
+def compare_groups(
+    X: TableLike,
+    groups: ColumnLike,
+    df: float = 3,
+    *,
+    amat: GraphLike | None = None,
+    paired: bool | ColumnLike = False,
+    level: float = 0.95,
+    n_resamples: int = 999,
+    rng: SeedLike | None = None,
+    progress: bool = False,
+    tol: float = 1e-5,
+    weights: ColumnLike | None = None,
+    survey_weights: ColumnLike | None = None,
+    clusters: ColumnLike | None = None,
+    elliptical: bool = False,
+    names: Iterable[Hashable] | None = None,
+    missing: str = "drop",
+    max_iter: int = 1000,
+    n_threads: int | None = None,
+) -> GroupComparison:
+    """Test whether two or more groups have the same partial correlations, by permutations.
+
+    The groups may differ in size, means, units and tails. Each needs more rows than columns.
+
+    Parameters
+    ----------
+    X, df
+        As for `fit_graph`.
+    groups : array_like, shape (n,)
+        A label for each row.
+    amat : graph, optional
+        As for `fit_graph`. Only its edges are compared, which gains power if it holds in every
+        group. One that was chosen from a single group's rows biases the test.
+    paired : bool or array_like of shape (n,), default False
+        For people who were measured in several groups, as before and after a treatment: each row's
+        person, or True if every group lists the same people in the same order. A row may lack its
+        partner.
+    level : float, default 0.95
+        That of the differences' intervals.
+    n_resamples, rng, progress
+        As for `bootstrap_test`.
+    survey_weights, clusters, elliptical
+        As for `fit_graph`. A row keeps its weight, and the rows that a cluster has in one group
+        change groups together. A time series needs ``clusters``.
+    tol, weights, names, missing, max_iter, n_threads
+        As for `fit_graph`, but ``weights`` must be whole numbers.
+
+    Returns
+    -------
+    GroupComparison
+
+    Examples
+    --------
+    >>> from robfitcongraph import compare_groups, datasets
+    >>> halves = compare_groups(datasets.load_marks(), ["odd", "even"] * 44, rng=0)
+    >>> halves.pval > 0.05, halves.edges.columns[2:5]
+    (True, ('partial_even', 'partial_odd', 'difference'))
+    """
+    level = arguments.fraction("level", level)
+    problem = read_problem(
+        X,
+        df,
+        tol=tol,
+        weights=weights,
+        survey_weights=survey_weights,
+        clusters=clusters,
+        elliptical=elliptical,
+        center=None,
+        names=names,
+        missing=missing,
+        max_iter=max_iter,
+        n_threads=n_threads,
+    )
+    seeds = draw_seeds(problem, n_resamples, rng)
+    graph = as_graph(amat, problem.data.names)
+    if not graph.n_edges:
+        raise ValueError("the graph has no edges, so there is nothing to compare")
+    split = read_groups(groups, X, len(problem.data.values))
+    partners = read_partners(paired, split, X)
+    if partners is not None and (clusters is not None or weights is not None):
+        raise ValueError(
+            "paired cannot go with clusters or weights. Clusters that hold both rows of each "
+            "person allow for the pairing already"
+        )
+    fits = [_fit_group(subproblem(problem, split.rows_of(g)), graph, g) for g in split.labels]
+    warn_of_dropped(sum(evidence_of(fit).dropped for fit in fits), problem)
+
+    pool, grouping = _pool(problem, split, partners, fits)
+    _warn_if_coarse(grouping)
+    test = _permute(problem, pool, grouping, graph, seeds, progress)
+    dependent = bool(grouping.block_of_unit.any())
+    edges = _edge_table(split.labels, fits, test, level, dependent)
+    strength = {
+        "group": labels(split.labels),
+        "n": np.array([fit.n for fit in fits]),
+        "strength": np.array([abs(np.triu(fit.partial_correlation, 1)).sum() for fit in fits]),
+    }
+    return GroupComparison(
+        groups=split.labels,
+        pval=float(edges["pval_adjusted"][0]),
+        edges=edges,
+        strength=Table(strength),
+        pval_strength=(1 + test["strength_reached"]) / (1 + test["succeeded"]),
+        n_resamples=test["succeeded"],
+        n_failed=len(seeds) - test["succeeded"],
+        _fits=tuple(fits),
+    )

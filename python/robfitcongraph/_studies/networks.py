@@ -1,0 +1,91 @@
+"""Repeating a search on resamples of the rows: what both kinds of stability share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base import arguments, core
+from .._base.binding import Recipe, Rules
+from .._base.errors import DegenerateDataError
+from .._base.graph import Graph
+from .._base.types import Floats, GraphLike
+from .._fitting.result import GraphFit, evidence_of, with_evidence
+from .._fitting.run import fit_problem, scatter_for_lasso
+from .._inference.evidence import Evidence
+from .._input.notes import warn_if_serious
+from .._input.problem import Problem
+from .._input.reading import is_wide
+from .._search.rules import read_rules, reads_the_factors, with_factors
+
+_SHRUNKEN_GAMMA = 0.5  # As lasso_graph's.
+
+
+class Study(NamedTuple):
+    """A search, and the rows to repeat it on."""
+
+    problem: Problem
+    rules: Rules
+    shrunken: bool
+    evidence: Evidence
+    free: GraphFit | None  # The fit of the complete graph; None for the lasso.
+
+    def networks(
+        self, seeds: list[int], report: Callable[[int], object], kept: float | None = None
+    ) -> list[core.Entries]:
+        """Search each resample, which keeps this share of the rows, or draws with replacement."""
+        problem, rules = self.problem, self.rules
+        if self.free is not None:
+            size = self.evidence.effective_n * (kept or 1)
+            try:
+                rules = with_factors(rules, with_evidence(self.free, effective_n=size))
+            except DegenerateDataError:
+                if kept in (None, 1):
+                    raise
+                return []
+        options, effect = problem.options(direct=False), self.evidence.design_effect
+        recipe = Recipe(options, rules, effect, kept, self.shrunken)
+        return core.resample_networks(problem.rows(), recipe, seeds, report, problem.threads)
+
+    def estimate(self) -> Floats:
+        """Return the partial correlations of the network that all the rows give."""
+        if found := self.networks([0], lambda done: None, kept=1):
+            return as_matrix(found[0], self.evidence.p)
+        raise DegenerateDataError(
+            "the search fails on the rows themselves. select_graph, or lasso_graph, says why"
+        )
+
+
+def as_matrix(network: core.Entries, p: int) -> Floats:
+    upper = np.zeros((p, p))
+    upper[network["rows"], network["columns"]] = network["values"]
+    return upper + upper.T
+
+
+def plan_study(
+    problem: Problem,
+    method: str,
+    refit: bool,
+    gamma: float | None,
+    alpha: float,
+    threshold: float,
+    required: GraphLike | None,
+    forbidden: GraphLike | None,
+) -> Study:
+    """Check the options of the search, fit all the rows, and warn of what is wrong with them."""
+    if shrunken := not arguments.flag("refit", refit):
+        if method not in ("auto", "lasso"):
+            raise ValueError(f"refit=False is for the lasso, but method is {method!r}")
+        method, gamma = "lasso", _SHRUNKEN_GAMMA if gamma is None else gamma
+    names, wide = problem.data.names, is_wide(problem)
+    rules = read_rules(names, method, gamma, alpha, threshold, required, forbidden, wide=wide)
+    if not (problem.has_design or reads_the_factors(rules)):
+        problem = problem._replace(elliptical=True)
+    if rules.method == "lasso":
+        evidence, _, notes = scatter_for_lasso(problem)
+        warn_if_serious(notes)
+        return Study(problem, rules, shrunken, evidence, None)
+    free = fit_problem(problem, Graph.complete(names), None, direct=False)
+    return Study(problem, rules, shrunken, evidence_of(free), free)
