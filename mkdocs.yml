@@ -8,6 +8,7 @@ exclude_docs: "*.py"
 nav:
   - Overview: index.md
   - Tutorial: tutorial.md
+  - A network study: study.md
   - Data and limits: data.md
   - More columns than rows: wide.md
   - Plots: plots.md

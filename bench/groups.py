@@ -53,7 +53,7 @@ def of_table(name: str, rng: Rng) -> Sample:
     table = real_table(name)
     assert table is not None
     X = table[rng.permutation(len(table))[:400]]
-    return stacked(X[:100], X[100:])
+    return stacked(X[:100], X[100:], df=np.inf if name == "msq10" else 3)  # It has floors.
 
 
 def scenarios() -> dict[str, Callable[[Rng], Sample]]:
@@ -117,11 +117,13 @@ def pearson_test(X: np.ndarray, groups: np.ndarray, rng: Rng) -> float:
 
 
 def power(samples: int) -> None:
-    print_header("one edge removed", "compare_groups", "with the graph", "Pearson's, on raw rows")
+    print_header(
+        "one edge, 0.4 against -0.1", "compare_groups", "with the graph", "Pearson's, on raw rows"
+    )
     for name, df in {"normal": np.inf, "t3": 3}.items():
         pvals = []
         for rng in map(np.random.default_rng, range(samples)):
-            X, options = stacked(rows(80, df, rng), rows(240, df, rng, change=0.4))
+            X, options = stacked(rows(80, df, rng), rows(240, df, rng, change=0.5))
             ours = [compare((X, options | more), rng).pval for more in ({}, {"amat": GRAPH})]
             pvals.append([*ours, pearson_test(X, options["groups"], rng)])
         print_row(

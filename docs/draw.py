@@ -1,10 +1,14 @@
-"""Redraw the pictures of the plots page, by running its examples in the images folder."""
+"""Redraw the pictures of the manual, by running each page's examples in the images folder."""
 
 import os
 import re
+import sys
 from pathlib import Path
 
 DOCS = Path(__file__).resolve().parent
 
 os.chdir(DOCS / "images")
-exec("".join(re.findall(r"```python\n(.*?)```", (DOCS / "plots.md").read_text("utf-8"), re.DOTALL)))
+for page in sys.argv[1:] or sorted(path.name for path in DOCS.glob("*.md")):
+    code = "".join(re.findall(r"```python\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL))
+    if "savefig" in code:
+        exec(code, {})

@@ -50,6 +50,17 @@ def stocks(data_folder):
 
 
 @pytest.fixture(scope="session")
+def bfi(data_folder):
+    return datasets.fetch_bfi(data_folder / "bfi.rda")
+
+
+@pytest.fixture(scope="session")
+def items(bfi):
+    """The complete rows of bfi."""
+    return bfi.to_pandas().dropna()
+
+
+@pytest.fixture(scope="session")
 def figure3(anxieties):
     return Graph.complete(anxieties.names).with_independence("MPA", anxieties.names[2:])
 

@@ -25,7 +25,7 @@ def test_fitting_loads_no_extra():
     ("module", "extra", "call"),
     [
         ("matplotlib.pyplot", "plot", lambda X: rf.plot.edges(rf.fit_graph(X))),
-        ("networkx", "plot", lambda X: rf.plot.graph(rf.fit_graph(X))),
+        ("networkx", "networkx", lambda X: rf.fit_graph(X).to_networkx()),
         ("pandas", "pandas", lambda X: rf.fit_graph(X).to_pandas()),
         ("tqdm.auto", "progress", lambda X: rf.bootstrap_test(X, [], progress=True)),
         ("pooch", "datasets", lambda X: rf.datasets.fetch_anxieties()),

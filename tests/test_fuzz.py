@@ -15,10 +15,12 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from robfitcongraph._base import core
 from robfitcongraph._base.binding import (
+    Grouping,
     LassoOptions,
     Options,
     Patterns,
     Question,
+    Recipe,
     Rows,
     Rules,
     Searched,
@@ -82,11 +84,11 @@ def assert_sound(fit):
     assert np.isfinite(fit.partial_correlation).all()
     if fit.n > len(fit.names):
         assert 0 <= fit.pval <= 1
-        assert np.isfinite(fit.dev)
+        assert np.isfinite([fit.dev, *attempt(fit.fit_indices).values()]).all()
     else:
         assert np.isnan([fit.pval, fit.dev]).all()
     assert "nan" not in fit.summary() or re.search("Report neither|cannot be tested", fit.summary())
-    for method in (fit.edge_table, fit.absent_edge_table, fit.outliers):
+    for method in (fit.edge_table, fit.absent_edge_table, fit.outliers, fit.node_table):
         attempt(method)
 
 
@@ -127,6 +129,19 @@ def test_the_search(problem, df, method):
     table = attempt(rf.edge_stability, X, df, method=method, n_resamples=3, rng=0)
     assert found is None or not (found.graph.adjacency & graph).any()
     assert table is None or np.isfinite(table["frequency"]).all()
+
+
+@settings(max_examples=300)
+@given(tables(), DF, st.sampled_from(["drop", "em"]))
+def test_the_studies(problem, df, missing):
+    X, graph = problem
+    options = {"n_resamples": 10, "rng": 0, "missing": missing}
+    test = attempt(rf.compare_groups, X, np.arange(len(X)) % 2, df, amat=graph, **options)
+    if test is not None:
+        assert 0 < test.pval <= 1
+        assert np.isfinite(test.edges["statistic"]).all()
+    found = attempt(rf.centrality_stability, X, df, **options)
+    assert found is None or np.isfinite(found.table["mean"]).all()
 
 
 @settings(max_examples=500)
@@ -212,7 +227,17 @@ def test_the_bindings_check_what_they_are_given(data, problem):
         "information_cost": [True, graph, Patterns(graph, ones)],
         "inspect_scatter": [S, 50.0],
         "symmetrised": [S, 1e-6, 2.0],
-        "edge_stability": [rows, options, rules, 1.0, [1, 2], int, 2],
+        "resample_networks": [rows, Recipe(options, rules, 1.0, 0.8, False), [1, 2], int, 2],
+        "compare_groups": [
+            rows,
+            Grouping(np.arange(len(X)), np.arange(len(X)) % 2, np.zeros(len(X), int)),
+            graph,
+            options,
+            [1, 2],
+            int,
+            2,
+        ],
+        "path_centrality": [S],
         "weigh_block": [Question(ones, ones, ones, S, 3.0), X],
         "inspect_block": [ones, S, np.ones(len(X)), 3.0, True, X],
         "block_moments": [ones, S, 50.0, 3.0, X],

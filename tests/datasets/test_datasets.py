@@ -107,3 +107,13 @@ def test_simulated_data_follow_the_graph():
     fit = fit_graph(datasets.simulate(star, 50_000, 3, rng=0))
     assert fit.names == star.names
     assert_allclose(fit.precision, np.eye(5) - 0.4 * np.asarray(star), atol=0.03)
+
+
+def test_the_published_personality_items(bfi, data_folder):
+    # From R: table(bfi$gender), sum(complete.cases(bfi[1:25])) and mean(bfi$age).
+    assert ((bfi["gender"] == "male").sum(), (bfi["gender"] == "female").sum()) == (919, 1881)
+    assert (~np.isnan(bfi.data).any(axis=1)).sum() == 2436
+    assert bfi["age"].mean() == pytest.approx(28.78214)
+    assert [trait[0] for trait in bfi.groups] == [name[0] for name in bfi.names]
+    with pytest.raises(ValueError, match="does not hold the bfi data"):
+        datasets.fetch_bfi(data_folder / "anxieties.rda")

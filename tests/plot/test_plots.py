@@ -1,4 +1,3 @@
-import itertools
 
 import cases
 import matplotlib
@@ -6,33 +5,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import robfitcongraph as rf
-from matplotlib.text import Text
+from legibility import assert_legible, drawn_texts
 from robfitcongraph import plot
 
 OF_A_FIT = [plot.graph, plot.distances, plot.edges, plot.matrix]
 NAMES = ["$x^$", "<b>&", "a long name with spaces", r"\frac", "_under", "é"]
-
-
-def drawn_texts(figure):
-    figure.canvas.draw()
-    beyond = set()  # Tick labels outside the limits exist, but are not drawn.
-    for ax in figure.axes:
-        for axis in (ax.xaxis, ax.yaxis):
-            low, high = sorted(axis.get_view_interval())
-            for tick in axis.majorTicks + axis.minorTicks:
-                if not (ax.axison and low <= tick.get_loc() <= high):
-                    beyond |= {tick.label1, tick.label2}
-    return [t for t in set(figure.findobj(Text)) - beyond if t.get_visible() and t.get_text()]
-
-
-def assert_legible(figure):
-    texts = drawn_texts(figure)
-    boxes = {text: Text.get_window_extent(text) for text in texts}
-    for text, box in boxes.items():
-        assert figure.bbox.padded(1).contains(*box.min), text
-        assert figure.bbox.padded(1).contains(*box.max), text
-    for a, b in itertools.combinations(texts, 2):
-        assert not boxes[a].overlaps(boxes[b].padded(-1)), (a, b)
 
 
 @pytest.mark.parametrize("draw", OF_A_FIT)
@@ -95,7 +72,7 @@ def test_edges_show_size_and_sign_without_colour():
 
 
 def test_a_layout_is_repeatable_and_can_be_reused(marks, butterfly):
-    places = plot.layout(butterfly)
+    places = plot.layout(rf.fit_graph(marks, butterfly))
     assert places == plot.layout(rf.fit_graph(marks.to_pandas().iloc[:, ::-1], butterfly))
     ax = plot.graph(rf.fit_graph(marks), layout=places)
     assert {text.get_text(): text.get_position() for text in ax.texts} == places

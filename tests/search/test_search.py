@@ -167,3 +167,9 @@ def test_bad_arguments(X, options, message):
 def test_an_option_without_its_method_warns(X, option):
     with pytest.warns(rf.FitWarning, match=f"{option} has no effect"):
         rf.select_graph(X, **{option: 0.3})
+
+
+def test_the_summary(marks):
+    found = rf.select_graph(marks, method="forward")
+    assert f"From a start with 0 edges: {found.graph.n_edges} added, 0 removed" in found.summary()
+    assert found.summary().endswith(found.fit.summary())

@@ -47,7 +47,13 @@ def test_the_lasso_answers_where_resamples_are_singular(n):
         rf.edge_stability(X, method="lasso", n_resamples=30, rng=0, n_threads=k) for k in (1, 2)
     )
     assert one.to_pandas().equals(two.to_pandas())
-    assert one[0] == {"source": 0, "target": 1, "frequency": 1, "chosen": 30, "resamples": 30}
+    assert one[list(one.columns[:5])][0] == {
+        "source": 0,
+        "target": 1,
+        "frequency": 1,
+        "chosen": 30,
+        "resamples": 30,
+    }
     assert one["frequency"].mean() < 0.05
     with (
         pytest.warns(rf.FitWarning, match='"lasso" was used')
@@ -67,3 +73,33 @@ def test_the_lasso_counts_every_row_where_gaps_are_filled():
     with pytest.warns(rf.DataWarning, match="each gap counts as its column's mean"):
         found = rf.edge_stability(np.where(gaps, np.nan, X), np.inf, missing="em", **options)
     assert found["frequency"].sum() == pytest.approx(filled["frequency"].sum(), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("options", "fit"),
+    [
+        ({}, lambda X: rf.select_graph(X).fit),
+        ({"method": "lasso"}, lambda X: rf.select_graph(X, method="lasso").fit),
+        ({"refit": False}, rf.lasso_graph),
+    ],
+)
+def test_the_intervals_agree_with_a_loop(marks, options, fit):
+    X, rng = marks.data, np.random.default_rng(0)
+    table = rf.edge_stability(X, n_resamples=1500, level=0.6, rng=0, **options)
+    i, j = table["source"].astype(int), table["target"].astype(int)
+    assert table["estimate"] == pytest.approx(fit(X).partial_correlation[i, j], abs=1e-4)
+    values = [fit(X[rng.integers(88, size=88)]).partial_correlation[i, j] for _ in range(600)]
+    assert table["mean"] == pytest.approx(np.mean(values, axis=0), abs=0.025)
+    for name, share in (("lower", 0.2), ("upper", 0.8)):
+        assert (np.mean(values < table[name], axis=0) < share + 0.06).all()
+        assert (np.mean(values <= table[name], axis=0) > share - 0.06).all()
+
+
+def test_the_estimate_with_gaps_is_that_of_the_search(X):
+    X[::7, 1] = X[3::9, 4] = np.nan
+    table = rf.edge_stability(X, n_resamples=5, rng=0, missing="em")
+    expected = rf.select_graph(X, missing="em").fit.partial_correlation
+    pairs = table["source"].astype(int), table["target"].astype(int)
+    assert table["estimate"] == pytest.approx(expected[pairs], abs=1e-5)
+    with pytest.raises(ValueError, match="refit=False is for the lasso"):
+        rf.edge_stability(X, refit=False, method="bic")

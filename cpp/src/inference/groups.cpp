@@ -47,6 +47,38 @@ double strength_statistic(const ByGroup& z, const ByGroup& variances) {
   return cochran_q(excess, noise.colwise().sum())(0);
 }
 
+/// How much gaps raise each pair's variance. A row informs a partial correlation as far as its
+/// values reveal the residuals of both ends, which the gaps of their neighbours blur too.
+Matrix gap_factors(const Patterns& patterns, const Matrix& precision) {
+  const Index p = precision.rows();
+  const Indices all = up_to(p);
+  Matrix revealed = Matrix::Ones(p, patterns.shares.size());
+  for (Index k = 0; k < revealed.cols(); ++k) {
+    const Indices gaps = patterns.gaps(k);
+    if (gaps.empty()) continue;
+    const Matrix hidden =
+        Cholesky(submatrix(precision, gaps, gaps)).whiten(submatrix(precision, gaps, all));
+    revealed.col(k) -= hidden.colwise().squaredNorm().transpose();
+  }
+  const Matrix weighted = revealed * patterns.shares.asDiagonal();
+  const Matrix shares = weighted * revealed.transpose();
+  // As in `pair_shares`, the rows that have a pair pay for the regression that fills in the rest.
+  const double row = 1 / patterns.effective_n;
+  return (shares.array() - static_cast<double>(p) * row * (1 - shares.array()).max(0.0))
+      .max(row)
+      .inverse();
+}
+
+/// The largest of many ratios is mostly one whose denominator is too small by chance. So the
+/// factors of few rows are drawn towards their mean, which gains power. The permutations keep the
+/// level.
+Matrix steadied(const Matrix& factors, double n) {
+  constexpr double kSteadyRows = 100;
+  const auto p = static_cast<double>(factors.rows());
+  const double mean = (factors.sum() - factors.trace()) / (p * (p - 1));
+  return (n * factors.array() + kSteadyRows * mean) / (n + kSteadyRows);
+}
+
 struct Contrast {
   Vector edges;
   double strength;
@@ -68,7 +100,7 @@ class Contraster {
     const auto pool = rows_in_memory(rows.data, rows.survey_weights, rows.incomplete);
     const Matrix fitted = fit_graph(*pool, graph, options, execution).estimate.scatter;
     gaussian_variances_ = edge_variances(fitted, graph, {}, execution).array() /
-                          (1 - partials(fitted).square()).square();
+                          (1 - partials(unit_precision(fitted)).square()).square();
   }
 
   /// Nothing if a fit did not converge.
@@ -84,14 +116,17 @@ class Contraster {
   }
 
  private:
-  Eigen::ArrayXd partials(const Matrix& fitted) const {
-    const Matrix k = correlation(standardised_precision(fitted, graph_));
+  Matrix unit_precision(const Matrix& fitted) const {
+    return correlation(standardised_precision(fitted, graph_));
+  }
+
+  Eigen::ArrayXd partials(const Matrix& k) const {
     Eigen::ArrayXd rho(length(edges_));
     for (Index e = 0; e < rho.size(); ++e) rho(e) = -k(edges_[e].j, edges_[e].i);
     return rho;
   }
 
-  /// Writes each edge's z and its variance, which is that of the edges' intervals.
+  /// Writes each edge's z and its variance.
   bool fit_group(const Indices& members, double* z, double* variances,
                  const Execution& execution) const {
     const Index n = length(members), p = rows_.data.columns;
@@ -99,10 +134,10 @@ class Contraster {
     Matrix table(p, n);
     Vector weights(n);
     Indices units(n);
-    for (Index k = 0; k < n; ++k) {
-      for (Index j = 0; j < p; ++j) table(j, k) = rows_.data(members[k], j);
-      weights(k) = rows_.survey_weights ? rows_.survey_weights[members[k]] : 1;
-      units[k] = grouping_.unit_of_row[members[k]];
+    for (Index i = 0; i < n; ++i) {
+      for (Index j = 0; j < p; ++j) table(j, i) = rows_.data(members[i], j);
+      weights(i) = rows_.survey_weights ? rows_.survey_weights[members[i]] : 1;
+      units[i] = grouping_.unit_of_row[members[i]];
     }
     weights /= weights.mean();
     const DataView data = DataView::of(table.transpose());
@@ -112,14 +147,16 @@ class Contraster {
     const Fit fit = fit_graph(*rows_in_memory(data, frequencies, rows_.incomplete), graph_,
                               options_, execution);
     if (!fit.converged) return false;
+    const Matrix k = unit_precision(fit.estimate.scatter);
     Matrix factors = Matrix::Ones(p, p);
     if (rows_.incomplete) {
-      factors = pair_shares(fit.patterns).cwiseInverse();
+      factors = gap_factors(fit.patterns, k);
     } else if (rows_.by_pair) {
       factors = pair_factors(data, frequencies, design, fit, options_, execution).intervals;
+      factors = steadied(factors, fit.n);
     }
 
-    const Eigen::ArrayXd rho = partials(fit.estimate.scatter);
+    const Eigen::ArrayXd rho = partials(k);
     const double dof = (fit.effective_n() - 1) / fit.variance_factor;
     for (Index e = 0; e < rho.size(); ++e) {
       const auto [i, j] = edges_[e];

@@ -1,16 +1,32 @@
 """Pictures of a fit. They need the ``plot`` extra.
 
 Each function draws on the axes it is given, or on a new figure, and returns them. None changes a
-global setting. Colour is never the only cue, and names are drawn as plain text.
+global setting. Sign is never shown by colour alone, and names are drawn as plain text.
 """
 
 from .._base.frozen import publish as _publish
-from ._charts import distances, edges, matrix
+from ._centrality import centrality
+from ._charts import distances, edges
+from ._comparison import comparison
 from ._layout import layout
+from ._matrix import matrix
 from ._network import graph
 from ._pairs import pairs
 from ._path import path
+from ._stability import centrality_stability, edge_stability
 
-__all__ = ["distances", "edges", "graph", "layout", "matrix", "pairs", "path"]
+__all__ = [
+    "centrality",
+    "centrality_stability",
+    "comparison",
+    "distances",
+    "edge_stability",
+    "edges",
+    "graph",
+    "layout",
+    "matrix",
+    "pairs",
+    "path",
+]
 
 _publish(globals())

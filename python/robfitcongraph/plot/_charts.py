@@ -1,12 +1,11 @@
-"""The distances, the intervals and the matrices of a fit."""
+"""The distances and the intervals of a fit."""
 
 import copy
 
 import numpy as np
 
-from .. import GraphFit, LassoFit
+from .. import GraphFit
 from .._base import arguments
-from .._base.errors import import_extra
 from .._base.table import printable
 from .._base.types import Axes
 from ._style import (
@@ -15,18 +14,13 @@ from ._style import (
     ORDINARY,
     OUTLIER,
     PLAIN,
-    VERMILION,
     check_fit,
     inches,
-    legend_below,
     name_ticks,
     names_along,
     new_axes,
     tick_size,
 )
-
-_POSITIVE = {"facecolor": BLUE, "edgecolor": BLUE}
-_NEGATIVE = {"facecolor": "white", "edgecolor": VERMILION}
 
 
 def distances(fit: GraphFit, ax: Axes | None = None, *, level: float = 0.01) -> Axes:
@@ -136,70 +130,4 @@ def edges(fit: GraphFit, ax: Axes | None = None, *, level: float = 0.95, most: i
     )
     if len(table) < fit.graph.n_edges:
         ax.set_title(f"the strongest {len(table)} of {fit.graph.n_edges} edges", size=10)
-    return ax
-
-
-def matrix(fit: GraphFit | LassoFit, ax: Axes | None = None) -> Axes:
-    """Draw the correlations below the diagonal, and the partial correlations above it.
-
-    A square's area is the size, and it is hollow if negative. Values are written for p up to 12.
-
-    Parameters
-    ----------
-    fit : GraphFit or LassoFit
-    ax : matplotlib.axes.Axes, optional
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from robfitcongraph import datasets, fit_graph, plot
-    >>> ax = plot.matrix(fit_graph(datasets.load_marks()))
-    """
-    check_fit(fit, or_lasso=True)
-    labels, p = list(map(printable, fit.names)), len(fit.names)
-    written = p <= 12
-    if ax is None:
-        side = max(4, p * (0.55 if written else 0.19)) + 0.075 * max(map(len, labels))
-        ax = new_axes(side + 0.4, side + 0.5)
-    if any(names_along(axis) not in ([], labels) for axis in (ax.xaxis, ax.yaxis)):
-        raise ValueError(
-            "these axes, or those shared with them, show other variables, or the same in another "
-            "order. Use axes that are not shared"
-        )
-    values = np.tril(fit.correlation, -1) + np.triu(fit.partial_correlation, 1)
-    corners = np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]]) * (0.32 if written else 0.46)
-    squares = import_extra("matplotlib.collections", "plot").PolyCollection
-    for chosen, style in ((values > 0, _POSITIVE), (values < 0, _NEGATIVE)):
-        centres = np.argwhere(chosen)[:, None, ::-1] - (0, 0.13 * written)
-        ax.add_collection(
-            squares(centres + np.sqrt(abs(values[chosen]))[:, None, None] * corners, **style)
-        )
-    for i, j in np.argwhere(values * written):
-        size = min(8, 22 * inches(ax).min() / p)
-        ax.text(j, i + 0.35, f"{values[i, j]:.2f}", ha="center", va="center", size=size)
-
-    ends = (-0.5, p - 0.5)
-    ax.plot(ends, ends, color=GREY, linewidth=0.8)
-    ax.set(xlim=ends, ylim=ends[::-1], aspect="equal")
-    ax.xaxis.tick_top()
-    size = tick_size(inches(ax).min(), p)
-    name_ticks(ax, "x", labels, rotation=90, size=size)
-    name_ticks(ax, "y", labels, size=size)
-    keys = {"positive": _POSITIVE, "negative": _NEGATIVE}
-    legend_below(
-        ax,
-        {
-            label: {
-                "marker": "s",
-                "linestyle": "",
-                "mfc": style["facecolor"],
-                "mec": style["edgecolor"],
-            }
-            for label, style in keys.items()
-        },
-    )
-    ax.get_legend().set_title("correlation below the diagonal, partial above", {"size": "small"})
     return ax

@@ -6,18 +6,48 @@ from typing import Any
 import numpy as np
 
 from .. import GraphFit, LassoFit
+from .._base import arguments
+from .._base.errors import import_extra
 from .._base.names import listing
-from .._base.types import Axes, Floats
+from .._base.table import printable
+from .._base.types import Axes, CenterLike, ColumnLike, Floats, Indices
 from . import _layout
-from ._style import BLUE, PLAIN, VERMILION, check_fit, inches, legend_below, new_axes, wrapped
+from ._nodes import Look, draw_nodes, fitted_geometry, looks_of, natural_size, node_texts
+from ._style import BLUE, VERMILION, check_fit, inches, legend_below, new_axes, per_variable
+
+_MOST_LINES = 500  # Each edge is a line that can be restyled, until that would take seconds.
+_MOST_NAMED = 150  # Variables.
 
 
-def _line(partial: float) -> dict[str, Any]:
-    width = 0.5 + 8 * abs(partial)
+def _line(partial: float, zoom: float) -> dict[str, Any]:
+    """Return an edge's style. It depends on no other edge, so that pictures share a scale."""
+    size = abs(partial)
+    width = zoom * (0.3 + 17 * size / (1 + size))
+    style = {"linewidth": width, "alpha": min(0.08 + (size / 0.22) ** 1.3, 1)}
     if partial >= 0:
-        return {"color": BLUE, "linewidth": width}
-    # Matplotlib scales dashes by the width.
-    return {"color": VERMILION, "linewidth": width, "linestyle": (0, (7 / width, 3 / width))}
+        return style | {"color": BLUE, "linestyle": "-"}
+    dash = 3 + 1.5 * width  # Matplotlib scales dashes by the width.
+    return style | {"color": VERMILION, "linestyle": (0, (dash / width, 0.25 * dash / width))}
+
+
+def edge_zoom(ax: Axes, p: int) -> float:
+    return min(1, 1.2 * float(inches(ax).min()) / (p + 4) ** 0.5)
+
+
+def _draw_edges(ax: Axes, ends: Floats, partials: Floats, zoom: float) -> None:
+    if len(ends) <= _MOST_LINES:
+        for segment, partial in zip(ends, partials, strict=True):
+            ax.plot(
+                *segment.T, **_line(partial, zoom), solid_capstyle="butt", zorder=1 + abs(partial)
+            )
+        return
+    collection = import_extra("matplotlib.collections", "plot").LineCollection
+    steps = np.copysign(
+        np.round(abs(partials) / 0.005) * 0.005 + 1e-9, partials
+    )  # Finer than an eye.
+    for partial in np.unique(steps):
+        lines = collection(ends[steps == partial], **_line(partial, zoom), zorder=1 + abs(partial))
+        ax.add_collection(lines, autolim=False)
 
 
 def _clearest(a: Floats, b: Floats, taken: list[Floats]) -> Floats:
@@ -28,14 +58,89 @@ def _clearest(a: Floats, b: Floats, taken: list[Floats]) -> Floats:
     return np.asarray(spots[(room * (1 - abs(shares - 0.5) / 2)).argmax()])
 
 
+def _write_values(ax: Axes, points: Floats, edges: Indices, partials: Floats, size: float) -> None:
+    taken = list(points)
+    box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none"}
+    for (i, j), partial in zip(edges, partials, strict=True):
+        taken.append(_clearest(points[i], points[j], taken))
+        ax.text(
+            *taken[-1],
+            f"{partial:.2f}",
+            ha="center",
+            va="center",
+            size=size,
+            color="black",
+            bbox=box,
+        )
+
+
+def _node_values(what: str, given: Any, fit: GraphFit | LassoFit) -> Floats:
+    """Read a column of the node table by its name, or a number for each variable."""
+    if isinstance(given, str):
+        table = fit.node_table()
+        return np.asarray(abs(table[arguments.choice(what, given, table.columns[1:])]), dtype=float)
+    values = np.array([arguments.real(what, x) for x in per_variable(what, given, fit.names)])
+    if not (np.isfinite(values) & (values >= 0)).all():
+        raise ValueError(f"{what} must be finite, and 0 or more")
+    return values
+
+
+def _read_rings(rings: Any, fit: GraphFit | LassoFit) -> Floats | None:
+    if rings is None or rings is False:
+        return None
+    shares = _node_values("rings", "predictability" if rings is True else rings, fit)
+    if shares.max() > 1:
+        raise ValueError(f"rings must be shares, from 0 to 1, but one is {shares.max():g}")
+    return shares
+
+
+def _radii(sizes: Any, fit: GraphFit | LassoFit) -> Floats:
+    """Return each vertex's radius, from 0.5 for the size 0 to 1 for the largest."""
+    if sizes is None:
+        return np.ones(len(fit.names))
+    values = _node_values("sizes", sizes, fit)
+    return np.asarray(np.sqrt(0.25 + 0.75 * values / (values.max() or 1)))
+
+
+def _frame(ax: Axes, places: Floats, half: Floats) -> None:
+    """Set the limits to those of the whole layout, with room for the vertices at its rim."""
+    share, span = np.minimum(half / 72 / inches(ax), 0.3), np.ptp(places, axis=0)
+    margin = np.where(span > 1e-6, span, 1) * share / (1 - 2 * share)
+    limits = np.column_stack([places.min(axis=0) - margin, places.max(axis=0) + margin])
+    ax.set(xlim=limits[0], ylim=limits[1])
+    ax.set_axis_off()
+
+
+def legend_entries(
+    looks: Mapping[Hashable, Look], zoom: float, minimum: float, rings: object
+) -> list[tuple[str, dict[str, Any]]]:
+    entries = [(printable(label), look.key()) for label, look in looks.items()]
+    scale = {"partial r = 0.1": 0.1, "0.3": 0.3, "-0.2": -0.2}
+    entries += [(label, _line(value, zoom)) for label, value in scale.items()]
+    if rings is True or isinstance(rings, str):
+        ring = {"marker": "o", "linestyle": "", "mfc": "0.25", "mec": "0.6", "fillstyle": "right"}
+        entries.append(("predictability" if rings is True else rings, ring))
+    if minimum:
+        entries.append((f"under {minimum:g}: hidden", {"linestyle": ""}))
+    return entries
+
+
 def graph(
     fit: GraphFit | LassoFit,
     ax: Axes | None = None,
     *,
     layout: Mapping[Hashable, Any] | None = None,
     values: bool = False,
+    groups: ColumnLike | Mapping[Any, Hashable] | None = None,
+    labels: ColumnLike | Mapping[Any, Any] | bool | None = None,
+    minimum: float = 0,
+    sizes: str | CenterLike | None = None,
+    rings: bool | CenterLike = False,
+    legend: bool = True,
 ) -> Axes:
-    """Draw the network. An edge is as wide as its partial correlation, and dashed if negative.
+    """Draw the network. A stronger edge is wider and darker, and a negative one is dashed.
+
+    The scale is absolute, so panels of one size that share a layout can be compared.
 
     Parameters
     ----------
@@ -45,6 +150,18 @@ def graph(
         From each name to its (x, y). The default is ``plot.layout(fit)``.
     values : bool, default False
         Whether to write the partial correlations on the edges.
+    groups : sequence or mapping, optional
+        Each variable's group, in order or by name. It sets the colour, and beyond five the shape.
+    labels : sequence, mapping or bool, optional
+        What to call the variables. Up to five letters fit inside a vertex, and longer labels go
+        under it. The default is their names, or nothing beyond 150 variables.
+    minimum : float, default 0
+        Edges smaller than this are not drawn.
+    sizes : str, sequence or mapping, optional
+        What a vertex's area grows with: a column of ``fit.node_table()``, or numbers.
+    rings : bool, sequence or mapping, default False
+        True shows each variable's predictability as the dark part of a ring. Or give the shares.
+    legend : bool, default True
 
     Returns
     -------
@@ -53,59 +170,31 @@ def graph(
     Examples
     --------
     >>> from robfitcongraph import datasets, plot, select_graph
-    >>> ax = plot.graph(select_graph(datasets.load_marks()).fit, values=True)
+    >>> fit = select_graph(datasets.load_marks()).fit
+    >>> ax = plot.graph(fit, groups=["closed"] * 2 + ["open"] * 3, rings=True, values=True)
     """
     check_fit(fit, or_lasso=True)
+    if not 0 <= arguments.real("minimum", minimum) <= 1:
+        raise ValueError(f"minimum must lie between 0 and 1, not {minimum!r}")
+    texts = node_texts(len(fit.names) <= _MOST_NAMED if labels is None else labels, fit.names)
+    looks, by_group = looks_of(groups, fit.names)
+    radii, shares = _radii(sizes, fit), _read_rings(rings, fit)
     places = _layout.layout(fit) if layout is None else layout
     if absent := [name for name in fit.names if name not in places]:
         raise ValueError(f"layout has no place for {listing(absent)}")
     points = np.array([places[name] for name in fit.names], dtype=float)
-    labels, root = [wrapped(name) for name in fit.names], np.sqrt(len(points) + 4)
-    longest = max(len(line) for label in labels for line in label.split("\n"))
-    tallest = max(label.count("\n") + 1 for label in labels)
-    roomy = root * np.array([max(1.5, 0.6 + 0.09 * longest), max(1.15, 0.75 + 0.2 * tallest)])
-    ax = new_axes(*roomy) if ax is None else ax
-    zoom = min(1, *(inches(ax) / (0.75 * roomy)))  # The text shrinks to fit small axes.
-
-    taken, partial = list(points), fit.partial_correlation
-    for i, j in np.argwhere(np.triu(fit.graph.adjacency)):
-        ax.plot(*points[[i, j]].T, **_line(partial[i, j]), zorder=1)
-        if values:
-            taken.append(_clearest(points[i], points[j], taken))
-            box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none"}
-            ax.text(
-                *taken[-1],
-                f"{partial[i, j]:.2f}",
-                ha="center",
-                va="center",
-                size=8 * zoom,
-                color="black",
-                bbox=box,
-            )
-    box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "edgecolor": "0.2"}
-    for point, label in zip(points, labels, strict=True):
-        ax.text(
-            *point,
-            label,
-            ha="center",
-            va="center",
-            size=10 * zoom,
-            color="black",
-            bbox=box,
-            zorder=4,
-            **PLAIN,
-        )
-
-    # The limits are those of the whole layout, with room for half a label on each side.
     everywhere = np.array(list(places.values()), dtype=float)
-    half = zoom * np.array([0.15 + 0.045 * longest, 0.2 + 0.1 * tallest])
-    share = np.minimum(half / inches(ax), 0.3)
-    span = np.ptp(everywhere, axis=0)
-    margin = np.where(span > 1e-6, span, 1) * share / (1 - 2 * share)
-    limits = np.column_stack([everywhere.min(axis=0) - margin, everywhere.max(axis=0) + margin])
-    ax.set(xlim=limits[0], ylim=limits[1])
-    ax.set_axis_off()
-    legend_below(
-        ax, {"partial correlation 0.1": _line(0.1), "0.4": _line(0.4), "-0.2": _line(-0.2)}
-    )
+
+    ax = new_axes(*natural_size(texts, shares is not None)) if ax is None else ax
+    geometry = fitted_geometry(ax, everywhere, texts, shares is not None)
+    zoom = edge_zoom(ax, len(everywhere))
+    edges = np.argwhere(np.triu(fit.graph.adjacency & (abs(fit.partial_correlation) >= minimum)))
+    partials = fit.partial_correlation[tuple(edges.T)]
+    _draw_edges(ax, points[edges], partials, zoom)
+    if values:
+        _write_values(ax, points, edges, partials, 0.8 * geometry.font)
+    draw_nodes(ax, points, texts, looks, geometry, radii, shares)
+    _frame(ax, everywhere, geometry.half)
+    if legend:
+        legend_below(ax, legend_entries(by_group, zoom, minimum, rings))
     return ax

@@ -7,11 +7,12 @@ import numpy as np
 
 from .. import GraphFit, find_eta, fit_graph
 from .._base.names import positions, unnamed
-from .._base.types import Axes, Floats, TableLike
+from .._base.types import Axes, Floats, Indices, TableLike
 from .._input.tables import read_table
-from ._style import BLUE, ORDINARY, OUTLIER, PLAIN, check_fit, new_axes, wrapped
+from ._style import BLUE, ORDINARY, OUTLIER, PLAIN, VERMILION, check_fit, inches, new_axes, wrapped
 
 _MOST_COLUMNS = 12
+_MOST_LEVELS = 15  # Of an item.
 
 
 def _ellipse(centre: Floats, covariance: Floats, pair: list[int]) -> Floats:
@@ -31,6 +32,40 @@ def _classical(rows: Floats) -> tuple[Floats, Floats]:
     return mean, centred.T @ centred / np.maximum(seen.T @ seen - 1, 1)
 
 
+def _jittered(rows: Floats) -> tuple[Floats, list[bool]]:
+    """Shake the columns that take few values, each many times, and say which they are."""
+    spread, on_grid, rng = rows.copy(), [], np.random.default_rng(0)
+    for column in spread.T:
+        levels = np.unique(column[~np.isnan(column)])
+        on_grid.append(1 < len(levels) <= min(_MOST_LEVELS, len(column) / 4))
+        if on_grid[-1]:
+            column += np.diff(levels).min() * rng.uniform(-0.25, 0.25, len(column))
+    return spread, on_grid
+
+
+def _draw_counts(panel: Axes, points: Floats, flagged: Indices) -> None:
+    """Draw a disc for the rows at each point, and inside it one for the outliers among them."""
+    complete = ~np.isnan(points).any(axis=1)
+    places, place_of, counts = np.unique(
+        points[complete], axis=0, return_inverse=True, return_counts=True
+    )
+    outlying = np.bincount(place_of.ravel(), np.isin(np.flatnonzero(complete), flagged))
+    steps = max(len(np.unique(column)) for column in places.T) + 2
+    area = (72 * inches(panel).min() / steps) ** 2 / counts.max(initial=1)
+    panel.scatter(
+        *places.T, np.maximum(area * counts, 3), "0.72", linewidths=0, label="rows, by area"
+    )
+    # A point that holds outliers alone must show, however few they are.
+    least = np.where(outlying == counts, 8, 0)
+    panel.scatter(
+        *places.T,
+        np.maximum(area * outlying, least),
+        VERMILION,
+        linewidths=0,
+        label="outliers among them",
+    )
+
+
 def pairs(
     X: TableLike,
     fit: GraphFit | None = None,
@@ -41,7 +76,9 @@ def pairs(
 ) -> Axes:
     """Draw scatter plots, with the robust and the classical 95% ellipse, and mark the outliers.
 
-    The robust scatter is divided by eta, so the two ellipses agree on clean normal data.
+    The robust scatter is divided by eta, so the two ellipses agree on clean normal data. Two
+    items with few levels get a disc for each pair of answers, whose area counts its rows. Against
+    a continuous variable, an item is jittered.
 
     Parameters
     ----------
@@ -82,24 +119,31 @@ def pairs(
     side = len(shown) - 1
     axes = ax
     if axes is None:
-        inches = max(4.5, 1.5 * side)
-        axes = new_axes(inches, inches, nrows=side, ncols=side, sharex="col", sharey="row")
+        width = max(4.5, 1.5 * side)
+        axes = new_axes(width, width, nrows=side, ncols=side, sharex="col", sharey="row")
     if np.size(axes) != side * side:
         raise ValueError(f"{len(shown)} variables need {side} x {side} axes, not {np.size(axes)}")
     axes = np.reshape(np.asarray(axes, dtype=object), (side, side))
     robust = fit.mu[shown], fit.Shat[np.ix_(shown, shown)] / find_eta(math.inf, fit.df, len(names))
     classical = _classical(rows)
+    spread, on_grid = _jittered(rows)
 
     for (row, j), panel in np.ndenumerate(axes):
         if j > row:
             panel.set_axis_off()
             continue
         pair = [j, row + 1]
-        panel.plot(*np.delete(rows[:, pair], flagged, axis=0).T, **ORDINARY)
+        counted = all(on_grid[k] for k in pair)
+        if counted:
+            _draw_counts(panel, rows[:, pair], flagged)
+        else:
+            panel.plot(*np.delete(spread[:, pair], flagged, axis=0).T, **ORDINARY)
         panel.plot(*_ellipse(*robust, pair), color=BLUE, linewidth=2, label="robust")
         panel.plot(*_ellipse(*classical, pair), "k--", linewidth=1, label="classical")
-        panel.plot(*rows[flagged][:, pair].T, **OUTLIER, label="outlier")
-        panel.locator_params(nbins=4)
+        if not counted:
+            panel.plot(*spread[flagged][:, pair].T, **OUTLIER, label="outlier")
+        for direction, k in zip("xy", pair, strict=True):
+            panel.locator_params(direction, nbins=4, integer=on_grid[k])
         for axis in (panel.xaxis, panel.yaxis):  # A shared factor or offset would cover a name.
             if np.nanmax(abs(rows[:, pair[axis is panel.yaxis]])) > 1e6:
                 axis.set_major_formatter("{x:.3g}")
@@ -111,7 +155,12 @@ def pairs(
     place = (
         {"loc": "upper right"}
         if side > 1
-        else {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 3}
+        else {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 2 if all(on_grid) else 3}
     )
-    axes[0, -1].legend(*axes[0, 0].get_legend_handles_labels(), frameon=False, **place)
+    keys = {
+        label: handle
+        for panel in axes.flat
+        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
+    }
+    axes[0, -1].legend(keys.values(), keys, frameon=False, fontsize=9, **place)
     return axes

@@ -1,12 +1,16 @@
 """What the pictures share."""
 
 import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .. import GraphFit, LassoFit
-from .._base.errors import import_extra
+import numpy as np
+
+from .. import GraphFit, LassoFit, Table
+from .._base.errors import import_extra, is_instance
+from .._base.names import listing, plain
 from .._base.table import printable
-from .._base.types import Axes
+from .._base.types import Axes, Names
 
 BLUE, VERMILION, GREY = "#0072b2", "#d55e00", "0.45"  # Okabe and Ito's, for the colour-blind.
 
@@ -58,18 +62,56 @@ def tick_size(length: float, count: int) -> float:
     return min(9, 72 * length / (1.15 * (count + 0.5)))
 
 
-def legend_below(ax: Axes, entries: dict[str, dict[str, Any]]) -> None:
-    """Explain the styles of lines and markers, in a row under the axes."""
+def legend_below(ax: Axes, entries: Iterable[tuple[str, dict[str, Any]]]) -> None:
+    """Explain the styles of lines and markers, in as many rows under the axes as that needs."""
     line = import_extra("matplotlib.lines", "plot").Line2D
-    handles = [line([], [], label=label, **style) for label, style in entries.items()]
-    ax.legend(
-        handles=handles,
+    labels, styles = zip(*entries, strict=True)
+
+    def fits(columns: int) -> bool:
+        widest = (max(map(len, labels[k::columns])) for k in range(columns))
+        return bool(sum(0.45 + 0.062 * letters for letters in widest) <= 1.1 * inches(ax)[0])
+
+    columns = next(filter(fits, range(len(labels), 1, -1)), 1)
+    # Matplotlib fills a legend column by column.
+    order = [k for first in range(columns) for k in range(first, len(labels), columns)]
+    legend = ax.legend(
+        [line([], [], **styles[k]) for k in order],
+        ["-"] * len(order),
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncols=len(handles),
+        ncols=columns,
         frameon=False,
-        fontsize="small",
+        fontsize=8,
+        columnspacing=1.2,
+        handletextpad=0.5,
     )
+    for text, k in zip(legend.get_texts(), order, strict=True):  # Or "_a" would be left out.
+        text.set(text=labels[k], **PLAIN)
+
+
+def in_order(labels: Iterable[Any]) -> list[Any]:
+    """Sort labels, as text if they have no order."""
+    try:
+        return sorted(labels)
+    except TypeError:
+        return sorted(labels, key=str)
+
+
+def per_variable(what: str, given: Any, names: Names) -> list[Any]:
+    """Read a value for each variable, in order or by name."""
+    if isinstance(given, Mapping) or (
+        is_instance(given, "pandas", "Series") and set(names) <= set(given.index)
+    ):
+        if absent := [name for name in names if name not in given]:
+            raise ValueError(f"{what} has no entry for {listing(absent)}")
+        values = [plain(given[name]) for name in names]
+    elif isinstance(given, (str, set)) or not isinstance(given, Iterable):
+        raise TypeError(f"{what} must hold one entry for each variable, not {given!r}")
+    else:
+        values = list(map(plain, given))
+    if len(values) != len(names):
+        raise ValueError(f"{what} has {len(values)} entries for {len(names)} variables")
+    return values
 
 
 class _Names(list[str]):
@@ -94,3 +136,27 @@ def name_ticks(ax: Axes, direction: str, names: list[str], **style: Any) -> None
         for tick in getattr(sibling, f"{direction}axis").get_major_ticks():
             for label in (tick.label1, tick.label2):
                 label.set(**style, **PLAIN)
+
+
+def axes_row(given: Any, count: int) -> Any:
+    """Return the caller's axes as a flat array, if there are as many as a picture has panels."""
+    if np.size(given) != count:
+        raise ValueError(f"this picture needs {count} axes, not {np.size(given)}")
+    return np.ravel(np.asarray(given, dtype=object))
+
+
+def series_style(k: int) -> dict[str, Any]:
+    """Return a colour and a marker for the k-th of several fits, groups or measures."""
+    colours = (BLUE, VERMILION, "#009e73", "#cc79a7", "black")
+    return {"color": colours[k % len(colours)], "marker": "os^Dv*P"[k % 7], "markersize": 4}
+
+
+def name_rows(ax: Axes, names: list[str]) -> None:
+    """Name the rows 0, 1, ... of a chart, from the top down."""
+    name_ticks(ax, "y", names, size=tick_size(inches(ax)[1], len(names)))
+    ax.set_ylim(len(names) - 0.3, -0.7)
+
+
+def pair_names(table: Table) -> list[str]:
+    pairs = zip(table["source"], table["target"], strict=True)
+    return [f"{printable(a)} - {printable(b)}" for a, b in pairs]
