@@ -1,4 +1,3 @@
-
 import cases
 import matplotlib
 import matplotlib.pyplot as plt

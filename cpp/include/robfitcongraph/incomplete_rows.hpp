@@ -13,7 +13,7 @@ namespace robfitcongraph {
 /// The table and the frequencies must outlive this object.
 class IncompleteRows : public Rows {
  public:
-  /// Groups the rows by their pattern of gaps, so that each conditional scatter is found once.
+  /// Groups the rows by their pattern of gaps.
   explicit IncompleteRows(DataView data, const double* frequencies = nullptr);
 
   Index columns() const override { return data_.columns; }
@@ -22,6 +22,7 @@ class IncompleteRows : public Rows {
   Units units() const override;
   Sums pass(const Pass& request, Vector& distances, const Execution& execution) const override;
   double count(double) const override { return patterns_.shares.sum() * patterns_.effective_n; }
+  Accuracy roughest() const override;
   const double* frequencies() const override { return frequencies_; }
   const Patterns* patterns() const override { return &patterns_; }
   void check_existence(const Units& units, const Vector& distances, double df,
@@ -32,12 +33,18 @@ class IncompleteRows : public Rows {
     Index row, pattern;
   };
 
+  template <class Scalar>
+  Sums pass_in(const Pass& request, double* distances, const Execution& execution) const;
+  void group_by_pattern();
+  void order_for_passes();
+  Index gap_count(Index pattern) const { return gaps_from_[pattern + 1] - gaps_from_[pattern]; }
   double frequency(Index row) const { return frequencies_ ? frequencies_[row] : 1; }
 
   DataView data_;
   const double* frequencies_;
   Patterns patterns_;
-  std::vector<Member> members_;  // Sorted by pattern.
+  std::vector<Member> members_;  // In the order in which a pass reads them.
+  Indices gaps_, gaps_from_;     // The columns that each pattern lacks, and where its own begin.
 };
 
 /// IncompleteRows, or else DenseRows, which leaves out each row that has a gap.

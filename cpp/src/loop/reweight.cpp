@@ -12,13 +12,16 @@ namespace robfitcongraph {
 namespace {
 
 /// Near the solution a plain step leaves about the share 2 / (p + df + 2) of the error on
-/// elliptical data, and p / n more in a finite sample. A step this much longer removes that too.
+/// elliptical data, and p / n more in a finite sample. With gaps it also leaves the share of the
+/// pairs of values that are lacking. A step this much longer removes that too.
 double over_relaxation(const Equations& equations, double n) {
-  if (equations.weight.normal()) return 1;
+  const Patterns* patterns = equations.rows.patterns();
+  const double informed = patterns ? std::max(patterns->effective_n / n, 0.6) : 1;
+  if (equations.weight.normal()) return 1 / informed;
   const double p = static_cast<double>(equations.rows.columns());
   const double left =
       (2 + (equations.constraint ? 0 : p * p / n)) / (p + equations.weight.df() + 2);
-  return 1 / (1 - std::min(left, 0.4));
+  return 1 / std::max((1 - left) * informed, 0.6);
 }
 
 Solution solution_at(Iterate current, PlainStep step, Vector distances, Progress progress) {

@@ -1,48 +1,87 @@
 #include "robfitcongraph/incomplete_rows.hpp"
 
-#include <map>
-#include <optional>
-#include <string>
+#include <algorithm>
+#include <cstdint>
+#include <utility>
 
 #include "robfitcongraph/cholesky.hpp"
 #include "rows/block_pass.hpp"
 #include "rows/existence.hpp"
 #include "rows/extreme_row.hpp"
+#include "rows/kernel_gaps.hpp"
 #include "rows/robust_units.hpp"
 
 namespace robfitcongraph {
 namespace {
 
-/// The law of the gaps m given the observed values o, from the precision K: its scatter is
-/// K[m, m]^-1 and its mean is -K[m, m]^-1 K[m, o] y[o]. With that mean filled in, y' K y is the
-/// distance of the observed values, so the kernels for complete rows do the rest.
-struct Conditional {
-  Conditional(const Matrix& k, Indices columns) : gaps(std::move(columns)) {
-    if (gaps.empty()) return;
-    const Cholesky factor(submatrix(k, gaps, gaps));
-    scatter = factor.inverse();
-    log_det = -factor.log_det();
-  }
-
-  void fill(const Matrix& k, Vector& y) const {
-    for (Index j : gaps) y(j) = 0;
-    Vector pull(length(gaps));
-    for (Index a = 0; a < pull.size(); ++a) pull(a) = k.col(gaps[a]).dot(y);
-    for (Index a = 0; a < pull.size(); ++a) y(gaps[a]) = -scatter.col(a).dot(pull);
-  }
-
-  void add_to(Sums& sums, double frequency) const {
-    for (Index b = 0; b < length(gaps); ++b) {
-      for (Index a = b; a < length(gaps); ++a)
-        sums.second(gaps[a], gaps[b]) += frequency * scatter(a, b);
+/// For each row, a bit for each value that it lacks.
+class GapBits {
+ public:
+  explicit GapBits(const DataView& data)
+      : words_(divide_up(data.columns, 64)), bits_(data.rows * words_) {
+    for (Index i = 0; i < data.rows; ++i) {
+      for (Index w = 0; w < words_; ++w) {
+        std::uint64_t word = 0;
+        for (Index j = std::min(64 * w + 64, data.columns) - 1; j >= 64 * w; --j)
+          word = 2 * word + std::isnan(data(i, j));
+        bits_[i * words_ + w] = word;
+      }
     }
-    sums.misfit -= frequency * log_det;  // det S[o, o] = det S / det(conditional scatter).
   }
 
-  Indices gaps;
-  Matrix scatter;
-  double log_det = 0;
+  bool lacks(Index row, Index j) const { return of(row)[j >> 6] >> (j & 63) & 1; }
+
+  bool same(Index a, Index b) const {
+    for (Index w = 0; w < words_; ++w) {
+      if (of(a)[w] != of(b)[w]) return false;
+    }
+    return true;
+  }
+
+  /// For each row, the first that has the same gaps. It is a hash table with linear probing.
+  Indices first_alike() const {
+    const Index rows = length(bits_) / words_;
+    int shift = 63;
+    while (Index(1) << (64 - shift) < 2 * rows) --shift;
+    Indices slots(Index(1) << (64 - shift), -1), first(rows);
+    for (Index i = 0; i < rows; ++i) {
+      std::uint64_t hash = 0;
+      for (Index w = 0; w < words_; ++w) hash = (hash ^ hash >> 32 ^ of(i)[w]) * 0x9e3779b97f4a7c15;
+      auto slot = hash >> shift;
+      while (slots[slot] >= 0 && !same(slots[slot], i)) slot = (slot + 1) & (slots.size() - 1);
+      first[i] = slots[slot] = slots[slot] < 0 ? i : slots[slot];
+    }
+    return first;
+  }
+
+ private:
+  const std::uint64_t* of(Index row) const { return &bits_[row * words_]; }
+
+  Index words_;
+  std::vector<std::uint64_t> bits_;
 };
+
+/// Writes the centred row, with 0 in its gaps.
+template <class Scalar, class Row>
+void load_row(const DataView& data, Index row, GapList gaps, const Centring& centring,
+              bool must_stay, Row y) {
+  const auto clear_gaps = [&] {
+    for (Index a = 0; a < gaps.size; ++a) y(gaps.columns[a]) = 0;
+  };
+  if (data.column_stride == 1) {
+    const double *x = &data(row, 0), *origin = centring.origin.data(), *gain = centring.gain.data(),
+                 *offset = centring.offset.data();
+    Scalar* to = y.data();
+    for (Index j = 0; j < data.columns; ++j)
+      to[j] = static_cast<Scalar>((x[j] - origin[j]) * gain[j] + offset[j]);
+  } else {
+    for (Index j = 0; j < data.columns; ++j) y(j) = static_cast<Scalar>(centring(data(row, j), j));
+  }
+  clear_gaps();
+  if (y.squaredNorm() < kReach<Scalar> * kReach<Scalar>) return;
+  y = pulled_in<Scalar>(data, row, centring, must_stay).template cast<Scalar>();
+  clear_gaps();
+}
 
 void check_pairs(const Patterns& patterns) {
   const Index p = patterns.observed.rows();
@@ -61,28 +100,58 @@ void check_pairs(const Patterns& patterns) {
 
 IncompleteRows::IncompleteRows(DataView data, const double* frequencies)
     : data_(data), frequencies_(frequencies) {
-  const Index p = data.columns;
-  std::map<std::string, Indices, std::greater<>> groups;  // Complete rows first.
-  std::string key(p, 0);
-  for (Index i = 0; i < data.rows; ++i) {
-    for (Index j = 0; j < p; ++j) key[j] = !std::isnan(data(i, j));
-    if (key.find(char(true)) != key.npos) groups[key].push_back(i);
-  }
-
-  patterns_.observed.resize(p, length(groups));
-  patterns_.shares.setZero(length(groups));
-  Index k = 0;
-  for (const auto& [flags, rows] : groups) {
-    for (Index j = 0; j < p; ++j) patterns_.observed(j, k) = flags[j];
-    for (Index i : rows) {
-      members_.push_back({i, k});
-      patterns_.shares(k) += frequency(i);
-    }
-    const Index held = patterns_.observed.col(k).count();
-    patterns_.effective_n += patterns_.shares(k++) * static_cast<double>(held * (held - 1)) /
+  group_by_pattern();
+  const Index p = data.columns, count = length(gaps_from_) - 1;
+  patterns_.observed.setConstant(p, count, true);
+  patterns_.shares.setZero(count);
+  for (const auto& [row, pattern] : members_) patterns_.shares(pattern) += frequency(row);
+  for (Index k = 0; k < count; ++k) {
+    for (Index a = gaps_from_[k]; a < gaps_from_[k + 1]; ++a)
+      patterns_.observed(gaps_[a], k) = false;
+    const Index held = p - gap_count(k);
+    patterns_.effective_n += patterns_.shares(k) * static_cast<double>(held * (held - 1)) /
                              static_cast<double>(p * (p - 1));
   }
   if (patterns_.effective_n > 0) patterns_.shares /= patterns_.effective_n;
+  order_for_passes();
+}
+
+void IncompleteRows::group_by_pattern() {
+  require(data_.columns > 0, "there must be at least two columns");
+  const GapBits bits(data_);
+  const Indices first = bits.first_alike();
+  Indices pattern_of(data_.rows, -1), lacking(data_.columns + 1);
+  gaps_from_ = {0};
+  members_.reserve(data_.rows);
+  for (Index i = 0; i < data_.rows; ++i) {
+    if (first[i] == i) {
+      Index count = 0;
+      for (Index j = 0; j < data_.columns; ++j) {
+        lacking[count] = j;
+        count += bits.lacks(i, j);
+      }
+      if (count == data_.columns) continue;
+      pattern_of[i] = length(gaps_from_) - 1;
+      gaps_.insert(gaps_.end(), lacking.begin(), lacking.begin() + count);
+      gaps_from_.push_back(length(gaps_));
+    }
+    if (pattern_of[first[i]] >= 0) members_.push_back({i, pattern_of[first[i]]});
+  }
+}
+
+/// Rows that share a packet should have equally many gaps, and best the same ones. But if few
+/// patterns recur, it pays more to keep each block's rows close together in memory.
+void IncompleteRows::order_for_passes() {
+  const Index n = length(members_), span = 16 * patterns_.shares.size() < n ? n : kBlockRows;
+  std::vector<std::pair<Index, Index>> keyed;
+  for (Index first = 0; first < n; first += span) {
+    keyed.clear();
+    for (Index i = first; i < std::min(first + span, n); ++i)
+      keyed.emplace_back(gap_count(members_[i].pattern) * n + members_[i].pattern, members_[i].row);
+    std::sort(keyed.begin(), keyed.end());
+    for (Index i = 0; i < length(keyed); ++i)
+      members_[first + i] = {keyed[i].second, keyed[i].first % n};
+  }
 }
 
 Units IncompleteRows::units() const {
@@ -91,40 +160,59 @@ Units IncompleteRows::units() const {
   return result;
 }
 
-Sums IncompleteRows::pass(const Pass& request, Vector& distances,
-                          const Execution& execution) const {
-  const Index p = columns();
-  const Centring centring(request);
-  const Matrix k = request.factor ? Cholesky::inverse_of(*request.factor) : Matrix::Identity(p, p);
-  distances.setConstant(data_.rows, kNaN);
+Accuracy IncompleteRows::roughest() const {
+  return std::max(DenseRows(data_).roughest(), Accuracy::single_precision);
+}
 
-  const auto weigh = [&](BlockWorker<double>& worker, Index first) {
-    const Member* members = members_.data() + first;
-    std::optional<Conditional> conditional;
-    for (Index i = 0; i < worker.block.rows(); ++i) {
-      const auto [row, pattern] = members[i];
-      if (i == 0 || pattern != members[i - 1].pattern)
-        conditional.emplace(k, patterns_.gaps(pattern));
-      Vector y = pulled_in<double>(data_, row, centring, request.weight.normal());
-      conditional->fill(k, y);
-      conditional->add_to(worker.sums, frequency(row));
-      for (Index j = 0; j < p; ++j) worker.block(i, j) = y(j);
-      worker.frequency(i) = frequency(row);
-      worker.dimension(i) = static_cast<double>(p - length(conditional->gaps));
+template <class Scalar>
+Sums IncompleteRows::pass_in(const Pass& request, double* distances,
+                             const Execution& execution) const {
+  const Index p = columns(), n = length(members_);
+  const Centring centring(request);
+  const auto k =
+      pad_precision<Scalar>(request.factor ? Cholesky::inverse_of(*request.factor) : Matrix());
+
+  const auto weigh = [&](BlockWorker<Scalar>& worker, Index first) {
+    const Index rows = worker.block.rows();
+    GapFiller<Scalar> filler(k, p);
+    for (Index top = 0; top < rows; top += filler.kLanes) {
+      for (Index lane = 0, i = top; lane < filler.kLanes; ++lane, ++i) {
+        filler.gaps[lane] = {};
+        if (i >= rows) {
+          filler.row(lane).setZero();
+          continue;
+        }
+        const auto [row, pattern] = members_[first + i];
+        filler.gaps[lane] = {gaps_.data() + gaps_from_[pattern], gap_count(pattern)};
+        load_row<Scalar>(data_, row, filler.gaps[lane], centring, request.weight.normal(),
+                         filler.row(lane));
+        worker.frequency(i) = frequency(row);
+        worker.dimension(i) = static_cast<double>(p - gap_count(pattern));
+      }
+      filler.fill(&worker.frequency(top), worker.sums);
+      filler.store(worker.block, top);
     }
     worker.measure();
-    for (Index i = 0; i < worker.block.rows(); ++i) {
-      distances(members[i].row) = worker.r(i);
+    for (Index i = 0; distances && i < rows; ++i) {
+      distances[members_[first + i].row] = worker.r(i);
       worker.sums.misfit +=
           worker.frequency(i) * request.weight.loss(worker.r(i), worker.dimension(i));
     }
     worker.accumulate();
   };
-  Pass whole = request;
-  whole.diagonal = false;
-  Sums sums = weigh_blocks<double>(whole, length(members_), 1, execution, weigh);
-  sums.dropped = data_.rows - length(members_);
+  Pass asked = request;
+  asked.diagonal = request.diagonal && !request.factor;
+  const auto flops = 2 * static_cast<double>(n * row_flops(p));
+  Sums sums = weigh_blocks<Scalar>(asked, n, 1, paid_for(flops, execution), weigh);
+  sums.dropped = data_.rows - n;
   return sums;
+}
+
+Sums IncompleteRows::pass(const Pass& request, Vector& distances,
+                          const Execution& execution) const {
+  if (request.accuracy != Accuracy::exact) return pass_in<float>(request, nullptr, execution);
+  distances.setConstant(data_.rows, kNaN);
+  return pass_in<double>(request, distances.data(), execution);
 }
 
 void IncompleteRows::check_existence(const Units& units, const Vector&, double df,
