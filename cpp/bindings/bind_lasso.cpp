@@ -21,13 +21,9 @@ py::dict entries_of(const SparseMatrix& matrix) {
 }
 
 py::dict columns_of(const std::vector<PathPoint>& path) {
-  const auto column = [&](auto member) {
-    py::array_t<std::decay_t<decltype(path[0].*member)>> values(length(path));
-    for (Index k = 0; k < length(path); ++k) values.mutable_data()[k] = path[k].*member;
-    return values;
-  };
-  return py::dict("penalty"_a = column(&PathPoint::penalty),
-                  "n_edges"_a = column(&PathPoint::edges), "ebic"_a = column(&PathPoint::ebic));
+  return py::dict("penalty"_a = column_of(path, &PathPoint::penalty),
+                  "n_edges"_a = column_of(path, &PathPoint::edges),
+                  "ebic"_a = column_of(path, &PathPoint::ebic));
 }
 
 }  // namespace

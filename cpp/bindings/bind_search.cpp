@@ -48,14 +48,10 @@ py::dict selection_to_dict(Selection found) {
 }
 
 py::dict network_to_dict(const Network& network) {
-  const Index count = length(network.edges);
-  py::array_t<Index> rows(count), columns(count);
-  for (Index e = 0; e < count; ++e) {
-    rows.mutable_data()[e] = network.edges[e].i;
-    columns.mutable_data()[e] = network.edges[e].j;
-  }
-  return py::dict("rows"_a = rows, "columns"_a = columns,
-                  "values"_a = py::array_t<double>(count, network.partials.data()));
+  return py::dict(
+      "rows"_a = column_of(network.edges, &Pair::i),
+      "columns"_a = column_of(network.edges, &Pair::j),
+      "values"_a = py::array_t<double>(length(network.partials), network.partials.data()));
 }
 
 }  // namespace

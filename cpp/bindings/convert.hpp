@@ -102,6 +102,14 @@ inline Patterns patterns_of(const py::handle& record, Index p, double effective_
   return patterns;
 }
 
+/// One member of each record, as an array.
+template <class Record, class T>
+py::array_t<T> column_of(const std::vector<Record>& records, T Record::* member) {
+  py::array_t<T> values(length(records));
+  for (Index k = 0; k < length(records); ++k) values.mutable_data()[k] = records[k].*member;
+  return values;
+}
+
 py::list to_list(const Findings& findings);
 py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> factors = {},
                  double design_effect = 1);
@@ -111,6 +119,7 @@ Fit fit_rows(const Rows& rows, std::optional<Mask> adjacency, const FitOptions& 
              const Execution& execution);
 
 void bind_blocks(py::module_& module);
+void bind_diagnostics(py::module_& module);
 void bind_fit(py::module_& module);
 void bind_inference(py::module_& module);
 void bind_lasso(py::module_& module);

@@ -29,6 +29,7 @@ PYBIND11_MODULE(MODULE_NAME, module) {
   });
 
   bind_blocks(module);
+  bind_diagnostics(module);
   bind_fit(module);
   bind_inference(module);
   bind_lasso(module);

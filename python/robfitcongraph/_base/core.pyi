@@ -121,6 +121,26 @@ class PathCentrality(TypedDict):
 
 def path_centrality(weights: Floats, /) -> PathCentrality: ...
 
+class BadCells(TypedDict):
+    rows: Indices
+    columns: Indices
+    expected: Floats
+    scores: Floats
+    judge: str
+
+def find_bad_cells(
+    table: Floats, df: float, cutoffs: Floats, marginal_cutoffs: Floats, threads: int, /
+) -> BadCells: ...
+
+class ProfilePoint(TypedDict):
+    misfit: float
+    converged: bool
+    estimate: tuple[Floats, Floats]
+
+def profile_point(
+    rows: Rows, options: Options, start: tuple[Floats, Floats] | None, threads: int, /
+) -> ProfilePoint: ...
+
 class Answer(TypedDict):
     sums: Floats
     distances: Floats

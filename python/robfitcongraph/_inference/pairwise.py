@@ -25,7 +25,7 @@ def about_untested(count: int) -> str:
 
 SKEWED = (
     "the columns are skewed, or hold isolated far values, so with these few rows the test may "
-    "reject a true graph far too often. Take logarithms, or normal scores of the ranks"
+    "reject a true graph far too often. Take logarithms, or normal_scores"
 )
 
 

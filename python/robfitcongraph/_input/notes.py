@@ -139,8 +139,8 @@ def _skewed_margins(found: list[core.Finding], setting: Setting) -> list[Note]:
     text = (
         "the columns are skewed, or hold isolated far values, most of all "
         f"{columns_named(setting.names, found[0]['columns'])}. Weights on whole rows cannot mend "
-        "that, and among so few rows it gives false edges. Consider logarithms, or normal scores "
-        "of the ranks"
+        "that, and among so few rows it gives false edges. Consider find_bad_cells, logarithms, "
+        "or normal_scores"
     )
     return [Note(text)]
 

@@ -1,7 +1,7 @@
 """Data to try things on. Each data set goes straight into `fit_graph`."""
 
+from .._base.dataset import Dataset
 from .._base.frozen import publish as _publish
-from ._dataset import Dataset
 from ._published import fetch_anxieties, fetch_bfi, fetch_stocks, load_marks
 from ._simulate import simulate
 

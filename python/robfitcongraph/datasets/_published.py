@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from .._base.dataset import Dataset
 from .._base.table import Table, labels
-from ._dataset import Dataset
 from ._download import PathLike, download, read_rda
 
 _ANXIETIES_NAMES = ("MPA", "GAD", "SAD", "PD", "AG", "SP", "SEP", "ILL")

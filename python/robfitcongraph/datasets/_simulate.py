@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from .._base import arguments
+from .._base.dataset import Dataset
 from .._base.graph import Graph
 from .._base.types import GraphLike, SeedLike
-from ._dataset import Dataset
 
 
 def simulate(

@@ -5,6 +5,7 @@ global setting. Sign is never shown by colour alone, and names are drawn as plai
 """
 
 from .._base.frozen import publish as _publish
+from ._cells import cells
 from ._centrality import centrality
 from ._charts import distances, edges
 from ._comparison import comparison
@@ -16,6 +17,7 @@ from ._path import path
 from ._stability import centrality_stability, edge_stability
 
 __all__ = [
+    "cells",
     "centrality",
     "centrality_stability",
     "comparison",

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import import_extra
-from .._base.frozen import Frozen
-from .._base.names import listing, positions
-from .._base.table import Table
-from .._base.types import DataFrame, Floats, Names
+from .errors import import_extra
+from .frozen import Frozen
+from .names import listing, positions
+from .table import Table
+from .types import DataFrame, Floats, Names
 
 
 @dataclass(frozen=True, eq=False, repr=False)

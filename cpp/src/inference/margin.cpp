@@ -1,0 +1,69 @@
+#include "inference/margin.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <optional>
+
+#include "robfitcongraph/data_error.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+using Values = std::vector<double>;
+
+double middle_of(Values::iterator first, Values::iterator last) {
+  const auto upper = first + (last - first) / 2;
+  std::nth_element(first, upper, last);
+  return (last - first) % 2 == 1 ? *upper : *std::max_element(first, upper) / 2 + *upper / 2;
+}
+
+/// The step of an item's scale; nothing unless a few recurring levels hold most of the values.
+std::optional<double> step_of_item(const Values& sorted) {
+  constexpr Index kMostLevels = 15;
+  Values levels, recurring;
+  Index held = 0;
+  for (auto run = sorted.begin(); run != sorted.end();) {
+    const auto end = std::find_if(run, sorted.end(), [&](double x) { return x != *run; });
+    levels.push_back(*run);
+    if (end - run > 1) recurring.push_back(*run), held += end - run;
+    run = end;
+  }
+  if (length(recurring) > kMostLevels || 5 * held < 4 * length(sorted)) return {};
+  Values& steps = recurring.size() > 1 ? recurring : levels;
+  std::adjacent_difference(steps.begin(), steps.end(), steps.begin());
+  std::sort(steps.begin() + 1, steps.end());
+  return steps[steps.size() / 2];  // Their lower median, which neither a code nor a mean can move.
+}
+
+}  // namespace
+
+Margin::Margin(const DataView& data, Index column) {
+  Values values;
+  for (Index i = 0; i < data.rows; ++i) {
+    if (std::isinf(data(i, column))) throw DataError(Cause::infinite_value, {column});
+    if (!std::isnan(data(i, column))) values.push_back(data(i, column));
+  }
+  std::sort(values.begin(), values.end());
+  if (values.empty() || values.front() == values.back())
+    throw DataError(Cause::constant_column, {column});
+  const auto middle = values.begin() + length(values) / 2;
+  median = values.size() % 2 == 1 ? *middle : middle[-1] / 2 + *middle / 2;
+
+  if (const auto step = step_of_item(values)) {
+    // The scale reaches as far as its levels follow each other, with at most one left out.
+    const auto apart = [&](double a, double b) { return std::abs(a - b) > 2.01 * *step; };
+    const auto top = std::adjacent_find(middle, values.end(), apart);
+    const auto bottom =
+        std::adjacent_find(std::make_reverse_iterator(middle + 1), values.rend(), apart);
+    highest = top == values.end() ? values.back() : *top;
+    lowest = bottom == values.rend() ? values.front() : *bottom;
+  }
+
+  for (double& value : values) value = std::abs(value - median);
+  const auto others = std::partition(values.begin(), values.end(), [](double x) { return x == 0; });
+  mostly_tied = 2 * (others - values.begin()) >= length(values);
+  spread = 1.4826 * middle_of(mostly_tied ? others : values.begin(), values.end());
+  if (!std::isnormal(spread)) throw DataError(Cause::out_of_range, {column});
+}
+
+}  // namespace robfitcongraph
