@@ -11,6 +11,8 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS
 import cases
 import numpy as np
 import robfitcongraph as rf
+from robfitcongraph._fitting.result import evidence_of, with_evidence
+from scipy.special import chdtrc, chdtri
 from search import f1
 from timing import figure, least_times, print_header, print_row, run_parts
 
@@ -59,11 +61,18 @@ def remedies(samples: int) -> None:
         print_row(case, *(f"{s:.3f}" for s in scores), f"{100 * flagged[~bad].mean():.2f}", found)
 
 
+def corrected(X: np.ndarray) -> rf.GraphFit:
+    """Cutting both residuals of a pair takes the share `lost` of each one's variance away."""
+    fit, lost = rf.fit_graph(cleaned(X), GRAPH, missing="em"), chdtrc(3, chdtri(1, 0.001))
+    return with_evidence(fit, variance_factor=evidence_of(fit).variance_factor / (1 - lost) ** 2)
+
+
 def level(samples: int) -> None:
     tests: dict[str, Callable[[np.ndarray], rf.GraphFit]] = {
         "as it is": lambda X: rf.fit_graph(X, GRAPH),
         "scores": lambda X: rf.fit_graph(rf.normal_scores(X), GRAPH),
         "cleaned": lambda X: rf.fit_graph(cleaned(X), GRAPH, missing="em"),
+        "corrected": corrected,
         "cleaned at 1e-5": lambda X: rf.fit_graph(cleaned(X, 1e-5), GRAPH, missing="em"),
     }
     print_header("true graph rejected at 5%", *tests)

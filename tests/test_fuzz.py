@@ -145,6 +145,20 @@ def test_the_studies(problem, df, missing):
 
 
 @settings(max_examples=500)
+@given(tables(), DF, st.sampled_from(["drop", "em"]))
+def test_the_remedies(problem, df, missing):
+    X, _ = problem
+    before = X.tobytes()
+    if (cells := attempt(rf.find_bad_cells, X, df)) is not None:
+        assert np.isfinite([cells.table["expected"], cells.table["score"]]).all()
+        assert (2 * cells.mask.sum(axis=1) <= np.isfinite(X).sum(axis=1)).all()
+    tails = attempt(rf.estimate_df, X, missing=missing)
+    assert tails is None or 0 <= tails.lower <= tails.df <= tails.upper
+    assert np.array_equal(np.isfinite(rf.normal_scores(X)), ~np.isnan(X))
+    assert X.tobytes() == before
+
+
+@settings(max_examples=500)
 @given(tables(), DF, st.sampled_from([None, 0, 0.01, 0.3]), st.sampled_from(["drop", "em"]))
 def test_the_lasso(problem, df, penalty, missing):
     X, graph = problem
@@ -238,6 +252,8 @@ def test_the_bindings_check_what_they_are_given(data, problem):
             2,
         ],
         "path_centrality": [S],
+        "find_bad_cells": [X, 3.0, ones, ones, 2],
+        "profile_point": [rows, options, None, 2],
         "weigh_block": [Question(ones, ones, ones, S, 3.0), X],
         "inspect_block": [ones, S, np.ones(len(X)), 3.0, True, X],
         "block_moments": [ones, S, 50.0, 3.0, X],

@@ -143,3 +143,20 @@ def test_items_are_counted_and_not_crossed():
     assert outliers.sum() / rows.sum() == pytest.approx(flagged / 3000, rel=0.3)
     assert not [line for line in counted.lines if line.get_marker() == "x"]
     assert len(np.unique(jittered.lines[0].get_xdata())) == 3000 - flagged
+
+
+@pytest.mark.parametrize("p", [5, 60])
+def test_the_cell_map(p):
+    X = np.random.default_rng(0).standard_normal((300, p))
+    X[[10, 200], [1, 3]], X[10, 0] = (50, -50), np.nan
+    ax = plot.cells(rf.find_bad_cells(X, level=1e-7, names=[*ODD, *range(3, p)]))
+    assert_legible(ax.figure)
+    rows, columns = (
+        [t.get_text() for t in ticks] for ticks in (ax.get_yticklabels(), ax.get_xticklabels())
+    )
+    shown = [
+        [(rows[int(y)], columns[round(x)]) for x, y in marks.get_offsets()]
+        for marks in ax.collections[1:]
+    ]
+    assert shown == [[("10", "_under")], [("200", "3")]]
+    assert_legible(plot.cells(rf.find_bad_cells(X[11:200], level=1e-7)).figure)

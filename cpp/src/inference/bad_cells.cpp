@@ -75,13 +75,14 @@ class Sheet {
                                                    WeightFunction weight,
                                                    const CellOptions& options,
                                                    const Execution& execution) const {
-    constexpr int kRounds = 4;
+    constexpr int kRounds = 3;
+    // Bad cells that stay in a fit widen it, and then hide others. So the fits leave out more.
+    const CellOptions wary{options.df, 0.6 * options.cutoffs, {}};
     const Index p = z_.rows();
     std::vector<Cell> cells = unflagged_;
     for (const BadCell& cell : suspects) cells[cell.row * p + cell.column] = Cell::flagged;
     std::optional<Estimate> estimate;
-    bool changed = true;
-    for (int round = 0; round < kRounds && changed; ++round) {
+    for (int round = 0; round < kRounds; ++round) {
       Matrix blanked = z_;
       for (const BadCell& cell : suspects) blanked(cell.column, cell.row) = kNaN;
       const IncompleteRows rows(DataView::of(blanked.transpose()));
@@ -89,12 +90,11 @@ class Sheet {
       if (round == 0 && !(n > 4. * p && worth > 2.4 * p)) return {};  // As for a lasso's scatter.
       estimate = fit(rows, weight, std::move(estimate), execution);
 
-      RowReview review(*estimate, n, weight, options);
+      RowReview review(*estimate, n, weight, round + 1 < kRounds ? wary : options);
       suspects.clear();
-      changed = false;
       for (Index i = 0; i < z_.cols(); ++i) {
         if (i % 256 == 0) execution.poll();
-        changed |= review.revise(&z_(0, i), &cells[i * p]);
+        review.revise(&z_(0, i), &cells[i * p]);
         for (Index j = 0; j < p; ++j) {
           if (cells[i * p + j] != Cell::flagged) continue;
           const double expected = margins_[j].median + margins_[j].spread * review.expected(j);
@@ -126,7 +126,7 @@ class Sheet {
 
 BadCells find_bad_cells(const DataView& data, const CellOptions& options,
                         const Execution& execution) {
-  constexpr double kFirstCutoff = 2.8;  // Low, since the fit admits again what is not bad.
+  constexpr double kFirstCutoff = 2.2;  // Low, since the fit admits again what is not bad.
   const Index p = data.columns;
   require(p >= 2 && options.df > 0 && options.cutoffs.size() == p &&
               options.marginal_cutoffs.size() == p,

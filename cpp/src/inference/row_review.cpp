@@ -60,7 +60,7 @@ void RowReview::measure(const Cell* cells) {
   }
 }
 
-bool RowReview::revise(const double* values, Cell* cells) {
+void RowReview::revise(const double* values, Cell* cells) {
   const Index p = location_.size(), held = p - std::count(cells, cells + p, Cell::gap);
   y_ = Vector::Map(values, p) - location_;
   for (Index j = 0; j < p; ++j) allowances_(j) = cells[j] == Cell::flagged ? outside_ : 1;
@@ -73,14 +73,14 @@ bool RowReview::revise(const double* values, Cell* cells) {
         mildest = j;
       if (cells[j] == Cell::kept && (worst < 0 || statistics_(j) > statistics_(worst))) worst = j;
     }
-    if (moves == 2 * p) return true;  // The allowances can let two cells take turns.
+    if (moves == 2 * p) return;  // The allowances can let two cells take turns.
     if (mildest >= 0 && statistics_(mildest) <= options_.cutoffs(kept_)) {
       cells[mildest] = Cell::kept;
     } else if (worst >= 0 && may_flag(kept_, held) &&
                statistics_(worst) > options_.cutoffs(kept_ - 1)) {
       cells[worst] = Cell::flagged;
     } else {
-      return moves > 0;
+      return;
     }
   }
 }

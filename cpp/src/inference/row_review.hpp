@@ -23,8 +23,7 @@ class RowReview {
             const CellOptions& options);
 
   /// Admits each flagged cell that fits, and flags the worst while one does not, one at a time.
-  /// Returns whether any has changed.
-  bool revise(const double* values, Cell* cells);
+  void revise(const double* values, Cell* cells);
 
   /// Of a flagged cell of the row that was revised last, given its kept cells.
   double expected(Index j) const { return location_(j) + filled_(j); }

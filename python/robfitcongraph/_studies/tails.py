@@ -149,7 +149,10 @@ def estimate_df(
     best = profile.best
     if profile(best) == -math.inf:  # The ordinary fit words the cause.
         fit_problem(problem, Graph.complete(problem.data.names), None, direct=False, again=True)
-        raise DegenerateDataError("the fit did not converge at any df")
+        raise DegenerateDataError(
+            "the likelihood overflows, or its fit does not converge, at every df. find_bad_cells "
+            "finds gross values"
+        )
     gaps = np.isnan(problem.data.values)
     warn_of_dropped(
         int((gaps.all(axis=1) if problem.incomplete else gaps.any(axis=1)).sum()), problem
