@@ -57,6 +57,7 @@ py::dict network_to_dict(const Network& network) {
 }  // namespace
 
 void bind_search(py::module_& module) {
+  module.attr("search_steps") = kSearchSteps;
   module.def("select_graph", [](const py::handle& given, const py::handle& rules,
                                 const py::function& progress, int threads) {
     Evidence evidence{field<Matrix>(given, "scatter"), field<double>(given, "size"),

@@ -47,9 +47,15 @@ struct SearchOptions {
   GraphTest test;            ///< For backward and forward. Several threads may call it at once.
   PairScreen screen = {};    ///< Likewise.
 
-  /// If given, it counts the lasso's penalties, for `Execution::on_poll` to report.
+  /// If given, it counts, for `Execution::on_poll` to report: the lasso's penalties, the steps of
+  /// backward and forward, or for bic up to `kSearchSteps`.
   std::atomic<Index>* done = nullptr;
+
+  /// For bic, the multiple of the usual number of annealing chains to run.
+  double effort = 1;
 };
+
+constexpr Index kSearchSteps = 100;
 
 struct Step {
   Pair pair;             ///< It was joined if it was not, and the other way round.
@@ -65,6 +71,8 @@ struct Selection {
 };
 
 /// The result depends on neither the order nor the units of the variables, nor on the threads.
+/// But among dozens of variables, a change in the scatter's eighth digit can lead bic to another
+/// minimum that is about as good. So fit a scatter for it to a `tol` of 1e-11.
 Selection select_graph(const Evidence& evidence, const SearchOptions& options = {},
                        const Execution& execution = {});
 

@@ -17,7 +17,8 @@ struct Position {
 struct Move {
   Pair pair;
   bool adds;
-  double bound;  ///< T changes by at least this.
+  double bound;            ///< T changes by at least this.
+  double expected = kNaN;  ///< And by about this.
 };
 
 class Landscape {
@@ -39,12 +40,7 @@ class Landscape {
   /// neighbours form a clique, and close otherwise; most moves are ruled out without a refit.
   std::vector<Move> moves(const Position& from, double add_below, double remove_below) const;
 
-  /// Entry (i, j) is exp(bound) for the pair, from the regression of j alone.
-  Matrix factors(const Position& at) const;
-
-  /// Column j of that, were the pair (j, other) moved and nothing refitted.
-  Vector factors_after(const Position& at, Index j, Index other) const;
-
+  const Matrix& correlations() const { return r_; }
   bool movable(Pair pair) const { return movable_(pair.i, pair.j); }
 
  private:

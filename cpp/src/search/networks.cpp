@@ -51,7 +51,10 @@ std::optional<Network> find_network(const Rows& rows, const Recipe& recipe,
   const Evidence evidence = evidence_for_search(fit, recipe);
   if (recipe.shrunken) return shrunken_network(evidence, recipe, execution);
 
-  const Graph graph(select_graph(evidence, recipe.search, execution).adjacency);
+  // What a few chains miss is far less than what the resampling changes.
+  SearchOptions search = recipe.search;
+  if (recipe.kept != 1.0) search.effort /= 4;
+  const Graph graph(select_graph(evidence, search, execution).adjacency);
   const Matrix& s = evidence.scatter;
   Matrix fitted;
   if (fit.marginal) {

@@ -1,12 +1,14 @@
 #include "robfitcongraph/search.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "base/parallel.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
 #include "robfitcongraph/data_error.hpp"
+#include "search/annealing.hpp"
 #include "search/descent.hpp"
 #include "search/lasso_path.hpp"
 
@@ -71,45 +73,44 @@ class Search {
            (allowed_.array() && in_order(options_.screen(partials), order).array());
   }
 
-  /// Graphs from empty to dense: the pairs that would pay a multiple of the penalty in the complete
-  /// graph. One that is much denser than the one before it would only cost time.
-  std::vector<Mask> starts() const {
-    std::vector<Mask> graphs{required_};
-    for (double multiple : {2.0, 1.0, 0.5, 0.2, 0.05}) {
-      const Mask next = above(penalty_.each().unaryExpr(
-          [&](double penalty) { return std::sqrt(-std::expm1(-multiple * penalty)); }));
-      if (multiple < 1 && next.count() - graphs.back().count() > 8 * p_) break;
-      if (next != graphs.back()) graphs.push_back(next);
-    }
-    return graphs;
+  /// The pairs that would pay their penalty in the complete graph.
+  Mask promising() const {
+    return above(
+        penalty_.each().unaryExpr([](double penalty) { return std::sqrt(-std::expm1(-penalty)); }));
   }
 
+  /// The best of several chains, which start in turn from many edges and from few. Small graphs do
+  /// best with many short chains, and large ones with a few long ones.
   Position by_criterion(const Execution& execution) const {
-    constexpr Index kFinalists = 3;
-    const std::vector<Mask> graphs = starts();
-    std::vector<std::optional<Position>> minima(graphs.size());
-    run_tasks(length(graphs), execution, [&](Index k, int, const Execution& alone) {
-      Descent(landscape_, p_, penalty_, alone)
-          .descend(minima[k].emplace(landscape_.at(graphs[k], alone)));
-    });
+    const auto p = static_cast<double>(p_);
+    const Index usual = 2 * std::clamp<Index>(200 / p_, 1, 8);
+    const Index chains =
+        std::max<Index>(std::lround(options_.effort * static_cast<double>(usual)), 1);
+    const Cooling cooling{std::clamp(0.03 * p * p, 50.0, 1000.0),
+                          2e11 / static_cast<double>(usual)};
+    const Descent descent(landscape_, penalty_);
+    const Position starts[] = {landscape_.at(promising(), execution),
+                               landscape_.at(required_, execution)};
 
-    const Descent judge(landscape_, p_, penalty_, execution);
-    std::vector<Position> finalists;  // The best minima that differ, the best first.
-    for (std::optional<Position>& minimum : minima) {
-      auto place = finalists.begin();
-      while (place != finalists.end() && judge.better(*place, *minimum)) ++place;
-      if (place == finalists.end() || judge.better(*minimum, *place))
-        finalists.insert(place, std::move(*minimum));
-    }
-    const Index count = std::min(kFinalists, length(finalists));
-    run_tasks(count, execution, [&](Index k, int, const Execution& alone) {
-      Descent(landscape_, p_, penalty_, alone).escape(finalists[k]);
+    std::vector<std::optional<Position>> minima(chains);
+    run_tasks(chains, execution, [&](Index k, int, const Execution& alone) {
+      const Index steps = kSearchSteps * (k + 1) / chains - kSearchSteps * k / chains;
+      const Mask frozen = anneal(landscape_, penalty_, starts[k % 2], cooling,
+                                 static_cast<unsigned>(k), alone, steps, options_.done);
+      descent.descend(minima[k].emplace(landscape_.at(frozen, alone)), 0, alone);
     });
-    Index best = 0;
-    for (Index k = 1; k < count; ++k) {
-      if (judge.better(finalists[k], finalists[best])) best = k;
+    Position best = std::move(*minima[0]);
+    for (Index k = 1; k < chains; ++k) {
+      if (descent.better(*minima[k], best)) best = std::move(*minima[k]);
     }
-    return std::move(finalists[best]);
+    const double refit_flops = p * (p * p + 80 * static_cast<double>(best.graph.edges()) + 40 * p);
+    descent.descend(best, std::max<Index>(std::lround(options_.effort * 5e8 / refit_flops), 10),
+                    execution);
+    return best;
+  }
+
+  void count_step() const {
+    if (options_.done) ++*options_.done;
   }
 
   bool accepted(const Position& at) const {
@@ -134,6 +135,7 @@ class Search {
         Position next = landscape_.after(at, move.pair, execution);
         if (!accepted(next)) return false;
         at = std::move(next);
+        count_step();
         return true;
       });
     }
@@ -153,6 +155,7 @@ class Search {
       }
       if (!best) break;
       at = std::move(*best);
+      count_step();
     }
     return at;
   }
@@ -178,6 +181,8 @@ Selection select_graph(const Evidence& evidence, const SearchOptions& options,
           "the scatter matrix must be finite and symmetric");
   require(evidence.size > 0 && options.gamma >= 0 && std::isfinite(evidence.size + options.gamma),
           "size must be positive, and gamma 0 or more");
+  require(options.effort > 0 && options.effort <= 1000,
+          "effort must be positive, and at most 1000");
   const Matrix& shares = evidence.pair_shares;
   require(shares.size() == 0 || (shares.rows() == p && shares.cols() == p && shares.allFinite() &&
                                  shares.minCoeff() > 0),
@@ -191,7 +196,7 @@ Selection select_graph(const Evidence& evidence, const SearchOptions& options,
   for (Index k = 0; k < p; ++k) place[order[k]] = k;
 
   const Search search(evidence, options, precision, order, place);
-  const double flops = 2500 * std::pow(static_cast<double>(p), 4);  // Roughly, at small p.
+  const double flops = 5e5 * static_cast<double>(p * p);  // Roughly, at small p.
   Position end = search.run(order, paid_for(flops, execution));
   Mask start = end.graph.adjacency();
   for (auto& [pair, ratio] : end.steps) {

@@ -22,6 +22,7 @@ compiler: str
 eigen_version: str
 vector_bytes: int
 path_length: int
+search_steps: int
 
 class FoundPatterns(TypedDict):
     observed: Mask

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base import arguments, core
 from .._base.binding import DataError, Patterns
-from .._base.errors import ConvergenceWarning, MissingDataWarning, warn
+from .._base.errors import ConvergenceWarning, DegenerateDataError, MissingDataWarning, warn
 from .._base.graph import Graph
 from .._base.names import sentence
 from .._base.types import Floats, Mask
@@ -192,6 +192,17 @@ def fit_problem(
 ) -> GraphFit:
     """Fit and warn. If the problem is being fitted ``again``, what its rows lack is no news."""
     return with_notes(*fit_with_notes(problem, graph, sigma1, direct, again=again), quietly=again)
+
+
+def refined(evidence: Evidence, problem: Problem, sigma1: float | None) -> Evidence:
+    """Return the evidence with its scatter fitted anew, at the problem's smaller tolerance."""
+    complete = ~np.eye(evidence.p, dtype=bool)
+    try:
+        raw = _run_core(problem, complete, direct=False, by_pair=False)
+    except DegenerateDataError:  # The estimate barely exists.
+        return evidence
+    s = sigma1 or raw["variance_factor"]
+    return dataclasses.replace(evidence, scatter=raw["unconstrained"], variance_factor=s)
 
 
 def scatter_for_lasso(

@@ -13,9 +13,11 @@ from .._base.names import listing
 from .._base.types import GraphLike, Mask, Names
 from .._fitting.result import GraphFit, evidence_of
 from .._inference.pvalues import adjusted_tail
+from .._input.problem import Problem
 from .discoveries import with_screen
 
 LASSO_GAMMA = 0.25
+_FEW_VARIABLES, _SHARP_TOL = 15, 1e-11
 
 
 def _pairs(graph: GraphLike | None, names: Names) -> Mask:
@@ -76,6 +78,18 @@ def read_rules(
         forbidden=barred,
         test=adjusted_tail,
     )
+
+
+def sharpened(problem: Problem, rules: Rules) -> Problem:
+    """Return the problem with the tolerance that the search needs.
+
+    The order and the units of the columns show in a scatter's last digits. Annealing among many
+    variables draws so many moves that those digits would change its course.
+    """
+    closed_form = problem.df == math.inf and not problem.incomplete
+    if rules.method != "bic" or closed_form or len(problem.data.names) <= _FEW_VARIABLES:
+        return problem
+    return problem._replace(tol=min(problem.tol, _SHARP_TOL))
 
 
 def reads_the_test(rules: Rules) -> bool:

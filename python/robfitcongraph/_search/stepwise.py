@@ -15,14 +15,21 @@ from .._base.progress import progress_bar
 from .._base.types import CenterLike, ColumnLike, GraphLike, Names, TableLike
 from .._fitting.fit import fit_from_scatter
 from .._fitting.result import GraphFit, evidence_of, with_evidence
-from .._fitting.run import constrain, fit_problem, scatter_for_lasso, wants_direct, with_notes
+from .._fitting.run import (
+    constrain,
+    fit_problem,
+    refined,
+    scatter_for_lasso,
+    wants_direct,
+    with_notes,
+)
 from .._inference.evidence import Evidence
 from .._inference.pvalues import warn_if_fractional
 from .._input.causes import explain_cause, explain_scatter
 from .._input.reading import is_wide, read_problem
 from .._input.scatter import read_sample_size, read_scatter
 from .chance import about_chance, chance_edges, criterion_size, criterion_variance
-from .rules import read_rules, reads_the_test, with_factors
+from .rules import read_rules, reads_the_test, sharpened, with_factors
 from .selection import Selection, only_step, step_table
 
 
@@ -36,9 +43,10 @@ def _search(
         patterns=evidence.patterns,
         effective_n=evidence.effective_n,
     )
-    steps = (core.path_length, "penalty") if rules.method == "lasso" else (1, "search")
+    known = {"lasso": (core.path_length, "penalty"), "bic": (core.search_steps, "%")}
+    total, unit = known.get(rules.method, (None, "step"))
     try:
-        with progress_bar(progress, *steps) as report:
+        with progress_bar(progress, total, unit) as report:
             return core.select_graph(searched, rules, report, threads)
     except DataError as error:
         if error.cause != "too_few_rows":
@@ -114,9 +122,10 @@ def select_graph(
     X, df
         As for `fit_graph`.
     method : {"auto", "bic", "lasso", "fdr", "backward", "forward", "threshold"}, default "auto"
-        ``"bic"`` adds and removes edges to minimise the BIC, from several starts. ``"lasso"``
-        refits each graph of the lasso's path without a penalty, and takes the least BIC; it alone
-        needs no more rows than columns. ``"auto"`` is ``"bic"`` where n > p, and else ``"lasso"``.
+        ``"bic"`` adds and removes edges to minimise the BIC, by simulated annealing.
+        ``"lasso"`` refits each graph of the lasso's path without a penalty, and takes the least
+        BIC; it alone needs no more rows than columns. ``"auto"`` is ``"bic"`` where n > p, and else
+        ``"lasso"``.
         ``"fdr"`` keeps the edges that Benjamini and Hochberg's rule finds in the complete graph's
         `GraphFit.edge_table`. ``"backward"`` removes the weakest edges for as long as the adjusted
         test accepts the graph, and ``"forward"`` adds the most useful until it does.
@@ -133,7 +142,7 @@ def select_graph(
         Edges that the result must have, and must lack, in any form that a graph takes. A labelled
         graph may leave variables out.
     progress : bool, default False
-        Whether to show a progress bar along the lasso's path. That needs the ``progress`` extra.
+        Whether to show a progress bar. That needs the ``progress`` extra.
     weights, survey_weights, clusters, elliptical
         As for `fit_graph`. The BIC divides n by the design effect of survey weights and clusters.
     tol, sigma1, plug_in, direct, center, names, missing, max_iter, n_threads
@@ -173,6 +182,8 @@ def select_graph(
     else:
         free = fit_problem(problem, Graph.complete(columns), sigma1, direct=False)
         evidence, rules = evidence_of(free), with_factors(rules, free)
+        if (sharp := sharpened(problem, rules)) is not problem:
+            evidence = refined(evidence, sharp, sigma1)
         refit = partial(constrain, free, max_iter=problem.max_iter)
         if direct:
             refit = partial(fit_problem, problem, sigma1=sigma1, direct=True, again=True)

@@ -18,7 +18,7 @@ from .._inference.evidence import Evidence
 from .._input.notes import warn_if_serious
 from .._input.problem import Problem
 from .._input.reading import is_wide
-from .._search.rules import read_rules, reads_the_factors, with_factors
+from .._search.rules import read_rules, reads_the_factors, sharpened, with_factors
 
 _SHRUNKEN_GAMMA = 0.5  # As lasso_graph's.
 
@@ -51,8 +51,9 @@ class Study(NamedTuple):
 
     def estimate(self) -> Floats:
         """Return the partial correlations of the network that all the rows give."""
-        if found := self.networks([0], lambda done: None, kept=1):
-            return as_matrix(found[0], self.evidence.p)
+        for problem in (sharpened(self.problem, self.rules), self.problem):
+            if found := self._replace(problem=problem).networks([0], lambda done: None, kept=1):
+                return as_matrix(found[0], self.evidence.p)
         raise DegenerateDataError(
             "the search fails on the rows themselves. select_graph, or lasso_graph, says why"
         )
