@@ -23,6 +23,10 @@ struct Equations {
 
   /// Whether the weighted covariance is singular. The loop's points are then constrained already.
   bool singular = false;
+
+  /// Whether the caller can do without an exact `Sums::second`. If `tol` is far above single
+  /// precision, the last pass then uses that for it, since it only shows that the loop has settled.
+  bool rough_scatter = false;
 };
 
 /// In the units of the equations. The sums and the distances are exactly those of `estimate`.

@@ -25,6 +25,9 @@ struct Pass {
   WeightFunction weight;
   Accuracy accuracy;
   bool diagonal = false;  ///< Whether `Sums::second` may be its diagonal alone, as one column.
+
+  /// Whether an exact pass may round the products in `Sums::second` to single precision.
+  bool rough_scatter = false;
 };
 
 /// What a pass answers: sums over the rows, each counted as often as its frequency says. With

@@ -52,6 +52,9 @@ EIGEN_ALWAYS_INLINE void store(Scalar* to, const Packet<Scalar>& values) {
   Eigen::internal::pstoreu(to, values);
 }
 
+/// Stores floats as they are.
+EIGEN_ALWAYS_INLINE void store_as(float* to, const Packet<float>& values) { store(to, values); }
+
 /// Stores a packet of doubles as that many Scalars.
 template <class Scalar>
 EIGEN_ALWAYS_INLINE void store_as(Scalar* to, const Packet<double>& values) {

@@ -40,9 +40,9 @@ class MomentWorker : public Workspace<Scalar> {
       e *= Column::Map(gain.data() + row);
       power = e.square();
     });
-    add_second_moment(block, sums.squares, ahead);
+    add_products(block, block, sums.squares, ahead);
     for_each_column([](auto e, auto power, Index) { power *= e; });
-    add_cross_moment(block, e_, sums.cubes, ahead);
+    add_products(block, e_, sums.cubes, ahead);
   }
 
   Moments sums;
@@ -54,10 +54,9 @@ class MomentWorker : public Workspace<Scalar> {
   /// Visits each variable of each panel. The rows are done with, so `block` holds the powers of e.
   template <class Visit>
   void for_each_column(Visit visit) {
-    for (Index k = 0; k < block.panels(); ++k) {
-      for (Index j = 0; j < block.columns(); ++j) {
-        visit(Column::Map(e_.panel(k) + j * kRows), Column::Map(block.panel(k) + j * kRows),
-              k * kRows);
+    for (Index j = 0; j < block.columns(); ++j) {
+      for (Index k = 0; k < block.panels(); ++k) {
+        visit(Column::Map(e_.at(k, j)), Column::Map(block.at(k, j)), k * kRows);
       }
     }
   }

@@ -145,6 +145,7 @@ Equations equations_of(const Rows& rows, const FitOptions& options) {
   require(!rows.patterns() || options.df > 0, "Tyler's estimator needs complete rows");
   Equations equations{
       rows, rows.units(), WeightFunction(options.df), options.center.has_value(), {}};
+  equations.rough_scatter = !rows.patterns();  // EM's score tests read the last pass's sums.
   if (options.center) {
     require(options.center->size() == rows.columns() && options.center->allFinite(),
             "center must hold one finite value for each column");

@@ -46,7 +46,8 @@ Solution reweight(const Equations& equations, Estimate start, const Stopping& st
     const bool last = passes >= stopping.max_iter;
     const Accuracy accuracy = schedule.choose(current, last);
     const bool exact = accuracy == Accuracy::exact;  // Only then may it end, or condemn the data.
-    PlainStep step = plain_step(equations, current, accuracy, distances, execution);
+    PlainStep step = plain_step(equations, current, accuracy,
+                                !last && schedule.rough_scatter(current), distances, execution);
 
     const Progress progress{passes, exact && settled(current, step, tol), last};
     watchdog.review(current, distances, progress);

@@ -15,6 +15,7 @@ class Schedule {
   Schedule(const Equations& equations, double tol)
       : tol_(tol),
         accuracy_(equations.weight.normal() ? Accuracy::exact : equations.rows.roughest()) {
+    if (equations.rough_scatter && accuracy_ != Accuracy::exact) rough_scatters_ = 2;
     // A constrained loop starts close to its solution.
     if (equations.constraint) accuracy_ = std::max(accuracy_, Accuracy::single_precision);
   }
@@ -25,11 +26,19 @@ class Schedule {
     return accuracy_;
   }
 
+  /// Whether the exact pass at `current` may sum its scatter roughly. Only the first two may: if
+  /// they do not settle, the rounding could be the cause.
+  bool rough_scatter(const Iterate& current) {
+    return accuracy_ == Accuracy::exact && rough_scatters_-- > 0 &&
+           kRounding < tol_ * current.factor.smallest_pivot();
+  }
+
   /// Takes note of a pass's change. After a setback nothing rough is trusted. Returns whether that
   /// was the subsample's last pass: all the rows have another fixed point.
   bool record(double change, bool setback) {
     const Accuracy finer = setback ? Accuracy::exact : after(change);
     const bool leaves_subsample = accuracy_ == Accuracy::subsample && finer != accuracy_;
+    if (setback) rough_scatters_ = 0;
     previous_change_ = leaves_subsample ? kInfinity : change;
     accuracy_ = finer;
     return leaves_subsample;
@@ -47,7 +56,11 @@ class Schedule {
     return nearly_done || stalled ? Accuracy::exact : accuracy_;
   }
 
+  /// Of an entry that is summed in single precision, on the correlation scale.
+  static constexpr double kRounding = 2e-7;
+
   double tol_;
+  int rough_scatters_ = 0;
   Accuracy accuracy_;
   double previous_change_ = kInfinity;
 };

@@ -24,14 +24,15 @@ Estimate image_of(const Equations& equations, const Vector& location, const Sums
 }
 
 PlainStep plain_step(const Equations& equations, const Iterate& current, Accuracy accuracy,
-                     Vector& distances, const Execution& execution) {
+                     bool rough_scatter, Vector& distances, const Execution& execution) {
   const auto& [location, scatter] = current.estimate;
   std::optional<Iterate> constrained;
   if (equations.constraint && !equations.singular)
     constrained.emplace(Estimate{location, equations.constraint(scatter)});
   const Matrix& factor = (constrained ? *constrained : current).factor.lower();
-  Sums sums = equations.rows.pass({equations.units, location, &factor, equations.weight, accuracy},
-                                  distances, execution);
+  Sums sums = equations.rows.pass(
+      {equations.units, location, &factor, equations.weight, accuracy, false, rough_scatter},
+      distances, execution);
   Estimate image = image_of(equations, location, sums);
   if (equations.singular) image.scatter = equations.constraint(image.scatter);
   Vector residual = residual_of(current.estimate, image);

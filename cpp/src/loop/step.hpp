@@ -21,9 +21,9 @@ struct PlainStep {
   double change;    ///< Its largest entry.
 };
 
-/// An exact pass also writes `distances`.
+/// An exact pass also writes `distances`. `rough_scatter` is as in `Pass`.
 PlainStep plain_step(const Equations& equations, const Iterate& current, Accuracy accuracy,
-                     Vector& distances, const Execution& execution);
+                     bool rough_scatter, Vector& distances, const Execution& execution);
 
 /// Whether the step moves no entry, and no conditional standard deviation, by more than `tol`. The
 /// entries alone cannot show a scatter that is still flattening along a combination of columns.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "base/parallel.hpp"
@@ -42,7 +43,9 @@ class BlockWorker : public Workspace<Scalar> {
         sums(pass.location.size(), pass.diagonal),
         weight_(pass.weight),
         factor_(factor),
-        scratch_(block.panel_size()) {}
+        scratch_(block.padded_columns() * block.kPanelRows) {
+    if (std::is_same_v<Scalar, double> && pass.rough_scatter) rough_.emplace(block.columns(), rows);
+  }
 
   void measure() {
     PerRow<Scalar> squares;
@@ -68,9 +71,14 @@ class BlockWorker : public Workspace<Scalar> {
 
     const PerRow<Scalar> location_weight = u.template cast<Scalar>();
     const PerRow<Scalar> root_w = counted.template cast<Scalar>().sqrt();
-    add_first_moment(block, location_weight.data(), root_w.data(), sums.first);
-    if (sums.second.cols() == 1) return add_squares(block, sums.second);
-    add_second_moment(block, sums.second, ahead);
+    const auto add_moments = [&](auto& weighted) {
+      add_first_moment(block, location_weight.data(), root_w.data(), sums.first, weighted);
+      if (sums.second.cols() == 1) return add_squares(weighted, sums.second);
+      add_products(weighted, weighted, sums.second, ahead);
+    };
+    if (!rough_) return add_moments(block);
+    rough_->resize(block.rows());
+    add_moments(*rough_);
   }
 
   Sums sums;
@@ -79,6 +87,7 @@ class BlockWorker : public Workspace<Scalar> {
   WeightFunction weight_;
   const std::vector<Scalar>& factor_;
   Eigen::Array<Scalar, Eigen::Dynamic, 1> scratch_;
+  std::optional<Block<float>> rough_;  // The weighted rows, if their products may be rough.
 };
 
 /// What a row costs, with an allowance for loading and weighing it.

@@ -28,16 +28,17 @@ std::vector<Scalar> pack_factor(const Matrix& lower) {
   return packed;
 }
 
-/// Writes r for the rows of panel `y`. `z`, of the same size, receives L^-1 y.
+/// Writes r for the rows of the panel at `y`. `z` receives L^-1 y, variable by variable.
 template <class Scalar>
-void panel_distances(const Scalar* factor, const Scalar* y, Index columns, Scalar* z, Scalar* r) {
+void panel_distances(const Scalar* factor, const Scalar* y, Index strip_size, Index columns,
+                     Scalar* z, Scalar* r) {
   using namespace simd;
   constexpr Index kStep = kLanes<Scalar>, kRows = Block<Scalar>::kPanelRows;
   std::fill_n(r, kRows, Scalar(0));
-  for (Index top = 0; top < columns; top += kTile) {
+  for (Index top = 0; top < columns; top += kTile, y += strip_size) {
     Packet<Scalar> tile[kTile][kTile];
     for (int i = 0; i < kTile; ++i) {
-      for (int v = 0; v < kTile; ++v) tile[i][v] = load(y + (top + i) * kRows + v * kStep);
+      for (int v = 0; v < kTile; ++v) tile[i][v] = load(y + i * kRows + v * kStep);
     }
     for (Index k = 0; k < top; ++k, factor += kTile) {
       for (int v = 0; v < kTile; ++v) {
@@ -64,10 +65,10 @@ void panel_distances(const Scalar* factor, const Scalar* y, Index columns, Scala
 
 /// The same for L = I.
 template <class Scalar>
-void panel_norms(const Scalar* y, Index columns, Scalar* r) {
+void panel_norms(const Block<Scalar>& block, Index panel, Scalar* r) {
   using Column = Eigen::Array<Scalar, Block<Scalar>::kPanelRows, 1>;
   Column squares = Column::Zero();
-  for (Index j = 0; j < columns; ++j) squares += Column::Map(y + j * squares.size()).square();
+  for (Index j = 0; j < block.columns(); ++j) squares += Column::Map(block.at(panel, j)).square();
   Column::Map(r) = squares;
 }
 
@@ -79,9 +80,10 @@ void block_distances(const std::vector<Scalar>& factor, const Block<Scalar>& blo
   for (Index k = 0; k < block.panels(); ++k) {
     Scalar* out = r.data() + k * Block<Scalar>::kPanelRows;
     if (factor.empty()) {
-      panel_norms(block.panel(k), block.columns(), out);
+      panel_norms(block, k, out);
     } else {
-      panel_distances(factor.data(), block.panel(k), block.padded_columns(), scratch, out);
+      panel_distances(factor.data(), block.at(k, 0), block.strip_size(), block.padded_columns(),
+                      scratch, out);
     }
   }
 }

@@ -73,7 +73,7 @@ class GapFiller {
       for (Index lane = 0; lane < kLanes; ++lane) square.packet[lane] = simd::load(&rows_(j, lane));
       simd::ptranspose(square);
       for (Index k = 0; k < kLanes; ++k) {
-        if (j + k < p_) simd::store(y + (j + k) * Block<Scalar>::kPanelRows, square.packet[k]);
+        if (j + k < p_) simd::store(y + block.offset(j + k), square.packet[k]);
       }
     }
   }

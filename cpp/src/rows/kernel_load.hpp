@@ -28,7 +28,7 @@ template <class Scalar>
 void load_block(const DataView& data, Index first, const Centring& centring, Block<Scalar>& block) {
   using namespace simd;
   constexpr Index kStep = kLanes<double>, kPanelRows = Block<Scalar>::kPanelRows;
-  const Index p = data.columns, whole = block.rows() / kStep * kStep;
+  const Index p = data.columns;
   const double *origin = centring.origin.data(), *gain = centring.gain.data(),
                *offset = centring.offset.data();
 
@@ -46,26 +46,29 @@ void load_block(const DataView& data, Index first, const Centring& centring, Blo
       }
     }
   } else if (data.column_stride == 1 && p >= kStep) {
-    const Index stride = data.row_stride;
-    for (; done < whole; done += kStep) {
-      const double* x = &data(first + done, 0);
-      Scalar* y = &block(done, 0);
+    done = block.rows() / kPanelRows * kPanelRows;
+    for (Index top = 0; top < done; top += kPanelRows) {
       for (Index next = 0; next < p; next += kStep) {
         const Index j = std::min(next, p - kStep);  // The last square overlaps the one before it.
         const auto o = load(origin + j), g = load(gain + j), c = load(offset + j);
-        Square<double> square;
-        for (Index k = 0; k < kStep; ++k) {
-          square.packet[k] = pmadd(psub(load(x + k * stride + j), o), g, c);
+        const double* x = &data(first + top, j);
+        Scalar* y[kStep];
+        for (Index k = 0; k < kStep; ++k) y[k] = block.at(top / kPanelRows, j + k);
+        for (Index i = 0; i < kPanelRows; i += kStep) {
+          Square<double> square;
+          for (Index k = 0; k < kStep; ++k, x += data.row_stride)
+            square.packet[k] = pmadd(psub(load(x), o), g, c);
+          ptranspose(square);
+          for (Index k = 0; k < kStep; ++k) store_as(y[k] + i, square.packet[k]);
         }
-        ptranspose(square);
-        for (Index k = 0; k < kStep; ++k) store_as(y + (j + k) * kPanelRows, square.packet[k]);
       }
     }
   }
-  for (Index i = done; i < block.rows(); ++i) {
-    Scalar* y = &block(i, 0);
-    for (Index j = 0; j < p; ++j) {
-      y[j * kPanelRows] = static_cast<Scalar>(centring(data(first + i, j), j));
+  for (Index j = 0; j < p && done < block.rows(); ++j) {
+    for (Index top = done; top < block.rows(); top += kPanelRows) {
+      Scalar* y = &block(top, j);
+      for (Index i = 0; i < std::min(kPanelRows, block.rows() - top); ++i)
+        y[i] = static_cast<Scalar>(centring(data(first + top + i, j), j));
     }
   }
 }

@@ -10,71 +10,89 @@
 
 namespace robfitcongraph {
 
-/// Adds sum u y to `first`, and replaces each y by root_w y.
-template <class Scalar>
-void add_first_moment(Block<Scalar>& block, const Scalar* u, const Scalar* root_w, Vector& first) {
+/// Adds sum u y to `first`, and writes root_w y to `weighted`. That may be the same block, or one
+/// of floats for one of doubles.
+template <class Scalar, class Weighted>
+void add_first_moment(const Block<Scalar>& block, const Scalar* u, const Scalar* root_w,
+                      Vector& first, Block<Weighted>& weighted) {
   using namespace simd;
   constexpr Index kStep = kLanes<Scalar>, kRows = Block<Scalar>::kPanelRows;
-  const Index rows = block.padded_rows(), panel_size = block.panel_size();
-  for (Index j = 0; j < block.columns(); ++j) {
-    auto total = broadcast(Scalar(0));
-    Scalar* y = block.panel(0) + j * kRows;
-    for (Index row = 0; row < rows; row += kRows, y += panel_size) {
-      auto part = broadcast(Scalar(0));
+  const Index panels = block.panels();
+  for (Index top = 0; top < block.columns(); top += kTile) {
+    Packet<Scalar> totals[kTile];
+    for (int j = 0; j < kTile; ++j) totals[j] = broadcast(Scalar(0));
+    for (Index k = 0; k < panels; ++k) {
+      const Scalar* y = block.at(k, top);
+      Weighted* to = &weighted(k * kRows, top);
       for (Index i = 0; i < kRows; i += kStep) {
-        const auto values = load(y + i);
-        part = pmadd(values, load(u + row + i), part);
-        store(y + i, pmul(values, load(root_w + row + i)));
-      }
-      total = padd(total, part);
-    }
-    first(j) += predux(total);
-  }
-}
-
-/// Adds the dot products of the variables of `block` from `top` with those of `other` from `left`.
-/// On the diagonal they are the same variables, and only the lower triangle is done.
-template <bool kOnDiagonal, class Scalar>
-void add_tile(const Block<Scalar>& block, Index top, const Block<Scalar>& other, Index left,
-              Matrix& second, ReadAhead& ahead) {
-  using namespace simd;
-  constexpr Index kStep = kLanes<Scalar>, kRows = Block<Scalar>::kPanelRows;
-  Packet<Scalar> tile[kTile][kTile];
-  for (auto& row : tile) std::fill_n(row, kTile, broadcast(Scalar(0)));
-
-  for (Index k = 0; k < block.panels(); ++k) {
-    const Scalar *a = block.panel(k) + top * kRows,
-                 *b = kOnDiagonal ? a : other.panel(k) + left * kRows;
-    ahead.step();
-    for (Index v = 0; v < kRows; v += kStep) {
-      for (int i = 0; i < kTile; ++i) {
-        for (int j = 0; j < (kOnDiagonal ? i + 1 : kTile); ++j) {
-          tile[i][j] = pmadd(load(a + i * kRows + v), load(b + j * kRows + v), tile[i][j]);
+        const auto counted = load(u + k * kRows + i), root = load(root_w + k * kRows + i);
+        for (int j = 0; j < kTile; ++j) {
+          const auto values = load(y + j * kRows + i);
+          totals[j] = pmadd(values, counted, totals[j]);
+          store_as(to + j * Block<Weighted>::kPanelRows + i, pmul(values, root));
         }
       }
     }
-  }
-  for (int i = 0; i < kTile; ++i) {
-    for (int j = 0; j < (kOnDiagonal ? i + 1 : kTile); ++j) {
-      if (std::max(top + i, left + j) < block.columns())
-        second(top + i, left + j) += predux(tile[i][j]);
+    for (int j = 0; j < kTile; ++j) {
+      if (top + j < block.columns()) first(top + j) += predux(totals[j]);
     }
   }
 }
 
-/// A band of variables stays in the second-level cache while all the others pass by.
-constexpr Index kBandColumns = 16 * simd::kTile;
-
-/// Adds sum y y' to the lower triangle of `second`.
-template <class Scalar>
-void add_second_moment(const Block<Scalar>& block, Matrix& second, ReadAhead& ahead) {
-  constexpr Index kTile = simd::kTile, kBand = kBandColumns;
-  for (Index band = 0; band < block.columns(); band += kBand) {
-    for (Index top = band; top < block.columns(); top += kTile) {
-      for (Index left = band; left < std::min(top, band + kBand); left += kTile) {
-        add_tile<false>(block, top, block, left, second, ahead);
+/// Adds the dot products of the strip of variables at `a`, which begins with `top`, and that at
+/// `b`, which begins with `left`. On the diagonal they are the same, and only the lower triangle is
+/// done.
+template <bool kOnDiagonal, class Scalar>
+void add_tile(const Scalar* a, const Scalar* b, Index panels, Index top, Index left,
+              Matrix& products, ReadAhead& ahead) {
+  using namespace simd;
+  constexpr Index kStep = kLanes<Scalar>, kRows = Block<Scalar>::kPanelRows;
+  Packet<Scalar> tile[kTile][kTile];
+  for (int i = 0; i < kTile; ++i) {
+    for (int j = 0; j < kTile; ++j) tile[i][j] = broadcast(Scalar(0));
+  }
+  for (Index k = 0; k < panels; ++k, a += kTile * kRows, b += kTile * kRows) {
+    ahead.step();
+    for (Index v = 0; v < kRows; v += kStep) {
+      for (int i = 0; i < kTile; ++i) {
+        for (int j = 0; j < (kOnDiagonal ? i + 1 : kTile); ++j)
+          tile[i][j] = pmadd(load(a + i * kRows + v), load((kOnDiagonal ? a : b) + j * kRows + v),
+                             tile[i][j]);
       }
-      if (top < band + kBand) add_tile<true>(block, top, block, top, second, ahead);
+    }
+  }
+
+  // Only loops of a fixed length may touch the tile, or compilers keep it in memory.
+  Scalar totals[kTile][kTile];
+  for (int i = 0; i < kTile; ++i) {
+    for (int j = 0; j < kTile; ++j) totals[j][i] = predux(tile[i][j]);
+  }
+  for (Index j = 0; j < std::min<Index>(kTile, products.cols() - left); ++j) {
+    for (Index i = 0; i < std::min<Index>(kTile, products.rows() - top); ++i)
+      products(top + i, left + j) += totals[j][i];
+  }
+}
+
+/// Adds sum x y' to `products`, for the rows x and y of two blocks of one shape. If they are the
+/// same block, it adds the lower triangle alone.
+template <class Scalar>
+void add_products(const Block<Scalar>& x, const Block<Scalar>& y, Matrix& products,
+                  ReadAhead& ahead) {
+  // So many panels of one strip stay in the first-level cache while another's pass by, and a band
+  // of strips stays in the second.
+  constexpr Index kTile = simd::kTile, kBand = 16 * kTile;
+  constexpr Index kRun = kBlockRows / Block<float>::kPanelRows;
+  const Index p = x.columns();
+  const bool same = &x == &y;
+  for (Index first = 0; first < x.panels(); first += kRun) {
+    const Index panels = std::min(kRun, x.panels() - first);
+    for (Index band = 0; band < p; band += kBand) {
+      for (Index top = same ? band : 0; top < p; top += kTile) {
+        const Scalar* a = x.at(first, top);
+        for (Index left = band; left < std::min(same ? top : p, band + kBand); left += kTile)
+          add_tile<false>(a, y.at(first, left), panels, top, left, products, ahead);
+        if (same && top < band + kBand) add_tile<true>(a, a, panels, top, top, products, ahead);
+      }
     }
   }
 }
@@ -83,23 +101,10 @@ void add_second_moment(const Block<Scalar>& block, Matrix& second, ReadAhead& ah
 template <class Scalar>
 void add_squares(const Block<Scalar>& block, Matrix& squares) {
   using Column = Eigen::Array<Scalar, Block<Scalar>::kPanelRows, 1>;
-  for (Index k = 0; k < block.panels(); ++k) {
-    for (Index j = 0; j < block.columns(); ++j)
-      squares(j) += Column::Map(block.panel(k) + j * Column::RowsAtCompileTime).square().sum();
-  }
-}
-
-/// Adds sum x y' to `products`, for the rows x and y of two blocks of one shape.
-template <class Scalar>
-void add_cross_moment(const Block<Scalar>& x, const Block<Scalar>& y, Matrix& products,
-                      ReadAhead& ahead) {
-  constexpr Index kTile = simd::kTile;
-  for (Index band = 0; band < y.columns(); band += kBandColumns) {
-    for (Index top = 0; top < x.columns(); top += kTile) {
-      for (Index left = band; left < std::min(y.columns(), band + kBandColumns); left += kTile) {
-        add_tile<false>(x, top, y, left, products, ahead);
-      }
-    }
+  for (Index j = 0; j < block.columns(); ++j) {
+    Column total = Column::Zero();
+    for (Index k = 0; k < block.panels(); ++k) total += Column::Map(block.at(k, j)).square();
+    squares(j) += total.sum();
   }
 }
 

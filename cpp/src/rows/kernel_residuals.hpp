@@ -12,33 +12,42 @@ namespace robfitcongraph {
 template <class Scalar>
 std::vector<Scalar> pack_precision(const Matrix& k) {
   constexpr Index kTile = simd::kTile;
-  const Index p = k.rows();
-  std::vector<Scalar> packed(divide_up(p, kTile) * kTile * p);
+  const Index p = k.rows(), padded = divide_up(p, kTile) * kTile;
+  std::vector<Scalar> packed(padded * padded);
   for (Index i = 0; i < p; ++i) {
-    Scalar* row = packed.data() + i / kTile * kTile * p + i % kTile;
+    Scalar* row = packed.data() + i / kTile * kTile * padded + i % kTile;
     for (Index j = 0; j < p; ++j) row[j * kTile] = static_cast<Scalar>(k(j, i));
   }
   return packed;
 }
 
 template <class Scalar>
-void panel_residuals(const Scalar* k, const Scalar* y, Index columns, Scalar* e, Scalar* r) {
+void panel_residuals(const Scalar* k, const Block<Scalar>& block, Index panel,
+                     Block<Scalar>& residuals, Scalar* r) {
   using namespace simd;
   constexpr Index kStep = kLanes<Scalar>, kRows = Block<Scalar>::kPanelRows;
+  const Index columns = block.columns(), strip_size = block.strip_size();
   std::fill_n(r, kRows, Scalar(0));
   for (Index top = 0; top < columns; top += kTile) {
     Packet<Scalar> tile[kTile][kTile];
-    for (auto& row : tile) std::fill_n(row, kTile, broadcast(Scalar(0)));
-    for (Index j = 0; j < columns; ++j, k += kTile) {
-      for (int v = 0; v < kTile; ++v) {
-        const auto values = load(y + j * kRows + v * kStep);
-        for (int i = 0; i < kTile; ++i) tile[i][v] = pmadd(broadcast(k[i]), values, tile[i][v]);
+    for (int i = 0; i < kTile; ++i) {
+      for (int v = 0; v < kTile; ++v) tile[i][v] = broadcast(Scalar(0));
+    }
+    const Scalar* y = block.at(panel, 0);
+    for (Index left = 0; left < columns; left += kTile, y += strip_size) {
+      for (int j = 0; j < kTile; ++j, k += kTile) {
+        for (int v = 0; v < kTile; ++v) {
+          const auto values = load(y + j * kRows + v * kStep);
+          for (int i = 0; i < kTile; ++i) tile[i][v] = pmadd(broadcast(k[i]), values, tile[i][v]);
+        }
       }
     }
+    y = block.at(panel, top);
+    Scalar* e = residuals.at(panel, top);
     for (int v = 0; v < kTile; ++v) {
       auto distance = load(r + v * kStep);
       for (int i = 0; i < kTile; ++i) {
-        const Index place = (top + i) * kRows + v * kStep;
+        const Index place = i * kRows + v * kStep;
         store(e + place, tile[i][v]);
         distance = pmadd(tile[i][v], load(y + place), distance);
       }
@@ -54,8 +63,7 @@ void block_residuals(const std::vector<Scalar>& k, const Block<Scalar>& y, Block
   e.resize(y.rows());
   r.resize(y.padded_rows());
   for (Index n = 0; n < y.panels(); ++n) {
-    panel_residuals(k.data(), y.panel(n), y.columns(), e.panel(n),
-                    r.data() + n * Block<Scalar>::kPanelRows);
+    panel_residuals(k.data(), y, n, e, r.data() + n * Block<Scalar>::kPanelRows);
   }
 }
 
