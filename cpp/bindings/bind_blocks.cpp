@@ -95,7 +95,7 @@ void bind_blocks(py::module_& module) {
             "the block and the question must have the same columns");
     Vector distances;
     Vector sums = without_gil([&] { return pack(DenseRows(data).pass(pass, distances, {})); });
-    return py::dict("sums"_a = std::move(sums), "distances"_a = std::move(distances));
+    return record_of("sums"_a = std::move(sums), "distances"_a = std::move(distances));
   });
 
   module.def("block_moments", [](Vector location, Matrix scatter, double n, double df,

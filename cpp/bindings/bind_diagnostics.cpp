@@ -13,11 +13,11 @@ void bind_diagnostics(py::module_& module) {
     const BadCells found =
         without_gil([&] { return find_bad_cells(data, options, interruptible(threads)); });
     const char* judges[] = {"t_fit", "normal_fit", "margins_few_rows", "margins_no_scatter"};
-    return py::dict("rows"_a = column_of(found.cells, &BadCell::row),
-                    "columns"_a = column_of(found.cells, &BadCell::column),
-                    "expected"_a = column_of(found.cells, &BadCell::expected),
-                    "scores"_a = column_of(found.cells, &BadCell::score),
-                    "judge"_a = judges[static_cast<int>(found.judge)]);
+    return record_of("rows"_a = column_of(found.cells, &BadCell::row),
+                     "columns"_a = column_of(found.cells, &BadCell::column),
+                     "expected"_a = column_of(found.cells, &BadCell::expected),
+                     "scores"_a = column_of(found.cells, &BadCell::score),
+                     "judge"_a = judges[static_cast<int>(found.judge)]);
   });
 
   module.def("profile_point", [](const py::handle& given_rows, const py::handle& given_options,
@@ -31,9 +31,9 @@ void bind_diagnostics(py::module_& module) {
       return profile_point(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete),
                            options.df, std::move(start), options.stopping, interruptible(threads));
     });
-    return py::dict("misfit"_a = point.misfit, "converged"_a = point.converged,
-                    "estimate"_a = py::make_tuple(std::move(point.estimate.location),
-                                                  std::move(point.estimate.scatter)));
+    return record_of("misfit"_a = point.misfit, "converged"_a = point.converged,
+                     "estimate"_a = py::make_tuple(std::move(point.estimate.location),
+                                                   std::move(point.estimate.scatter)));
   });
 }
 

@@ -10,8 +10,8 @@ namespace robfitcongraph::bindings {
 py::list to_list(const Findings& findings) {
   py::list all;
   for (const auto& [kind, columns, value, share, size] : findings) {
-    all.append(py::dict("kind"_a = kind, "columns"_a = columns, "value"_a = value,
-                        "share"_a = share, "size"_a = size));
+    all.append(record_of("kind"_a = kind, "columns"_a = columns, "value"_a = value,
+                         "share"_a = share, "size"_a = size));
   }
   return all;
 }
@@ -21,27 +21,27 @@ py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> f
   const double effective_n = fit.effective_n();
   py::object patterns = py::none();
   if (!fit.patterns.empty()) {
-    patterns = py::dict("observed"_a = std::move(fit.patterns.observed),
-                        "shares"_a = std::move(fit.patterns.shares));
+    patterns = record_of("observed"_a = std::move(fit.patterns.observed),
+                         "shares"_a = std::move(fit.patterns.shares));
   }
   py::object pairs = py::none();
   if (factors) {
-    pairs = py::dict("intervals"_a = std::move(factors->intervals),
-                     "tests"_a = std::move(factors->tests), "dof"_a = factors->dof,
-                     "design_effect"_a = factors->design_effect, "leverage"_a = factors->leverage,
-                     "clusters"_a = factors->clusters);
+    pairs = record_of("intervals"_a = std::move(factors->intervals),
+                      "tests"_a = std::move(factors->tests), "dof"_a = factors->dof,
+                      "design_effect"_a = factors->design_effect, "leverage"_a = factors->leverage,
+                      "clusters"_a = factors->clusters);
   }
-  return py::dict("location"_a = std::move(fit.estimate.location),
-                  "scatter"_a = std::move(fit.estimate.scatter),
-                  "unconstrained"_a = std::move(fit.unconstrained.scatter),
-                  "unconstrained_location"_a = std::move(fit.unconstrained.location),
-                  "residual"_a = std::move(fit.residual), "distances"_a = std::move(fit.distances),
-                  "n"_a = fit.n, "effective_n"_a = effective_n, "patterns"_a = patterns,
-                  "pair_factors"_a = pairs, "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
-                  "log_det_ratio"_a = fit.log_det_ratio, "variance_factor"_a = fit.variance_factor,
-                  "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
-                  "marginal"_a = fit.marginal, "marginal_effect"_a = design_effect,
-                  "findings"_a = to_list(findings));
+  return record_of("location"_a = std::move(fit.estimate.location),
+                   "scatter"_a = std::move(fit.estimate.scatter),
+                   "unconstrained"_a = std::move(fit.unconstrained.scatter),
+                   "unconstrained_location"_a = std::move(fit.unconstrained.location),
+                   "residual"_a = std::move(fit.residual), "distances"_a = std::move(fit.distances),
+                   "n"_a = fit.n, "effective_n"_a = effective_n, "patterns"_a = patterns,
+                   "pair_factors"_a = pairs, "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
+                   "log_det_ratio"_a = fit.log_det_ratio, "variance_factor"_a = fit.variance_factor,
+                   "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
+                   "marginal"_a = fit.marginal, "marginal_effect"_a = design_effect,
+                   "findings"_a = to_list(findings));
 }
 
 Fit fit_rows(const Rows& rows, std::optional<Mask> adjacency, const FitOptions& options,

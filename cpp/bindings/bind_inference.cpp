@@ -25,7 +25,7 @@ void bind_inference(py::module_& module) {
     const Graph graph(std::move(adjacency));
     const auto [side, flops] =
         information_cost(graph, of_edges, patterns_of(patterns, graph.size()));
-    return py::dict("side"_a = side, "flops"_a = flops);
+    return record_of("side"_a = side, "flops"_a = flops);
   });
 
   module.def("missing_partials", [](const Matrix& scatter, Mask adjacency) {
@@ -61,19 +61,19 @@ void bind_inference(py::module_& module) {
     GroupTest test = without_gil([&] {
       return compare_groups(pool, grouping, graph, options, run.resampling, run.execution);
     });
-    return py::dict("statistics"_a = std::move(test.statistics),
-                    "mean_statistics"_a = std::move(test.mean_statistics),
-                    "reached"_a = std::move(test.reached),
-                    "reached_by_any"_a = std::move(test.reached_by_any),
-                    "strength_reached"_a = test.strength_reached, "succeeded"_a = test.succeeded);
+    return record_of("statistics"_a = std::move(test.statistics),
+                     "mean_statistics"_a = std::move(test.mean_statistics),
+                     "reached"_a = std::move(test.reached),
+                     "reached_by_any"_a = std::move(test.reached_by_any),
+                     "strength_reached"_a = test.strength_reached, "succeeded"_a = test.succeeded);
   });
 
   module.def("path_centrality", [](const Matrix& weights) {
     side_of(weights);
     require(weights.allFinite(), "the weights must be finite");
     PathCentrality found = without_gil([&] { return path_centrality(weights, interruptible(1)); });
-    return py::dict("closeness"_a = std::move(found.closeness),
-                    "betweenness"_a = std::move(found.betweenness));
+    return record_of("closeness"_a = std::move(found.closeness),
+                     "betweenness"_a = std::move(found.betweenness));
   });
 }
 

@@ -17,13 +17,13 @@ py::dict entries_of(const SparseMatrix& matrix) {
     for (const auto& entry : matrix.columns[j])
       *row++ = entry.row, *column++ = j, *value++ = entry.value;
   }
-  return py::dict("rows"_a = rows, "columns"_a = columns, "values"_a = values);
+  return record_of("rows"_a = rows, "columns"_a = columns, "values"_a = values);
 }
 
 py::dict columns_of(const std::vector<PathPoint>& path) {
-  return py::dict("penalty"_a = column_of(path, &PathPoint::penalty),
-                  "n_edges"_a = column_of(path, &PathPoint::edges),
-                  "ebic"_a = column_of(path, &PathPoint::ebic));
+  return record_of("penalty"_a = column_of(path, &PathPoint::penalty),
+                   "n_edges"_a = column_of(path, &PathPoint::edges),
+                   "ebic"_a = column_of(path, &PathPoint::ebic));
 }
 
 }  // namespace
@@ -39,9 +39,10 @@ void bind_lasso(py::module_& module) {
                                {field<double>(given, "tol"), field<int>(given, "max_iter")},
                                &run.done};
     LassoFit fit = without_gil([&] { return fit_lasso(scatter, options, run.execution); });
-    return py::dict("scatter"_a = std::move(fit.scatter), "precision"_a = entries_of(fit.precision),
-                    "penalty"_a = fit.penalty, "sweeps"_a = fit.sweeps,
-                    "converged"_a = fit.converged, "path"_a = columns_of(fit.path));
+    return record_of("scatter"_a = std::move(fit.scatter),
+                     "precision"_a = entries_of(fit.precision), "penalty"_a = fit.penalty,
+                     "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
+                     "path"_a = columns_of(fit.path));
   });
   module.attr("path_length") = kPathLength;
 }

@@ -41,14 +41,14 @@ SearchOptions search_options_of(const py::handle& rules) {
 py::dict selection_to_dict(Selection found) {
   py::list steps;
   for (const auto& [pair, ratio] : found.steps)
-    steps.append(py::dict("i"_a = pair.i, "j"_a = pair.j, "log_det_ratio"_a = ratio));
-  return py::dict("start"_a = std::move(found.start), "start_ratio"_a = found.start_ratio,
-                  "steps"_a = steps, "adjacency"_a = std::move(found.adjacency),
-                  "penalties"_a = std::move(found.penalties));
+    steps.append(record_of("i"_a = pair.i, "j"_a = pair.j, "log_det_ratio"_a = ratio));
+  return record_of("start"_a = std::move(found.start), "start_ratio"_a = found.start_ratio,
+                   "steps"_a = steps, "adjacency"_a = std::move(found.adjacency),
+                   "penalties"_a = std::move(found.penalties));
 }
 
 py::dict network_to_dict(const Network& network) {
-  return py::dict(
+  return record_of(
       "rows"_a = column_of(network.edges, &Pair::i),
       "columns"_a = column_of(network.edges, &Pair::j),
       "values"_a = py::array_t<double>(length(network.partials), network.partials.data()));

@@ -7,6 +7,7 @@
 
 #include <optional>
 #include <string>
+#include <unordered_map>
 
 #include "inference/findings.hpp"
 #include "robfitcongraph/pair_factors.hpp"
@@ -16,11 +17,29 @@ namespace robfitcongraph::bindings {
 namespace py = pybind11;
 using namespace pybind11::literals;
 
+/// A literal as Python's string. Making and hashing them anew would be a tenth of a small fit. They
+/// are never freed, and the GIL guards them.
+inline py::handle interned(const char* literal) {
+  static std::unordered_map<const char*, py::handle> known;
+  py::handle& text = known[literal];
+  if (!text && !(text = PyUnicode_InternFromString(literal))) throw py::error_already_set();
+  return text;
+}
+
+/// A dict of these named values, made more quickly than by pybind11's own.
+template <class... Named>
+py::dict record_of(const Named&... fields) {
+  py::dict record;
+  ((record[interned(fields.name)] = fields.value), ...);
+  return record;
+}
+
 /// A field of a record. It needs the GIL.
 template <class T>
 T field(const py::handle& record, const char* name) {
   try {
-    if (py::hasattr(record, name)) return record.attr(name).cast<T>();
+    if (const py::object value = py::getattr(record, interned(name), py::handle()))
+      return value.cast<T>();
   } catch (const py::cast_error&) {
   }
   throw py::type_error(std::string("the field ") + name + " is missing, or of the wrong type");
@@ -32,7 +51,10 @@ using Table = py::array_t<double, 0>;
 inline DataView view_of(const Table& table) {
   constexpr py::ssize_t kSize = sizeof(double);
   require(table.ndim() == 2, "the table must have two dimensions");
-  require(table.attr("flags").attr("aligned").cast<bool>(), "the table must be aligned");
+  const auto steps = [&](int axis) { return table.shape(axis) > 1 ? table.strides(axis) : 0; };
+  const bool aligned =
+      (reinterpret_cast<py::ssize_t>(table.data()) | steps(0) | steps(1)) % kSize == 0;
+  require(aligned, "the table must be aligned");
   return {table.data(), table.shape(0), table.shape(1), table.strides(0) / kSize,
           table.strides(1) / kSize};
 }

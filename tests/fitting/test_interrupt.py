@@ -53,7 +53,7 @@ def test_a_long_search():
 
 def test_a_long_run_of_searches():
     X = np.random.default_rng(0).standard_normal((500, 30))
-    assert interrupted(lambda: rf.edge_stability(X, n_resamples=200_000)) == "_count"
+    assert interrupted(lambda: rf.edge_stability(X, n_resamples=200_000)) == "networks"
 
 
 def test_a_long_path():

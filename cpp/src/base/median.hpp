@@ -8,50 +8,80 @@
 
 namespace robfitcongraph {
 
+inline double midpoint(double a, double b) { return a == b ? a : a / 2 + b / 2; }
+
+/// The median of values, none NaN, which it reorders. It is Hoare's selection, with a partition
+/// that has no branch to mispredict: on a few dozen values those are most of std::nth_element's
+/// time.
+inline double median_of(double* values, Index count) {
+  const Index upper = count / 2;
+  Index low = 0, high = count;
+  const auto to_front = [&](Index from, auto wanted) {
+    for (Index k = from; k < high; ++k) {
+      const double value = std::exchange(values[k], values[from]);
+      values[from] = value;
+      from += wanted(value);
+    }
+    return from;
+  };
+  for (int rounds = 0; high - low > 1; ++rounds) {
+    if (rounds == 40) {  // The pivots were unlucky.
+      std::nth_element(values + low, values + upper, values + high);
+      break;
+    }
+    const double a = values[low], b = values[(low + high) / 2], c = values[high - 1];
+    const double pivot = std::max(std::min(a, b), std::min(std::max(a, b), c));
+    const Index below = to_front(low, [&](double value) { return value < pivot; });
+    if (upper < below) {
+      high = below;
+    } else if (below > low) {
+      low = below;
+    } else if (low = to_front(low, [&](double value) { return value <= pivot; }); upper < low) {
+      break;
+    }
+  }
+  return count % 2 == 1 ? values[upper]
+                        : midpoint(Vector::Map(values, upper).maxCoeff(), values[upper]);
+}
+
 /// Values, none NaN, with positive weights. Integer weights give the median of the repeated values.
 class Sample {
  public:
+  explicit Sample(Index room) { values_.reserve(room); }
+
   void clear() {
-    items_.clear();
-    total_ = 0;
-    unweighted_ = true;
+    values_.clear();
+    weights_.clear();
   }
 
   void add(double value, double weight) {
-    items_.emplace_back(value, weight);
-    total_ += weight;
-    unweighted_ = unweighted_ && weight == 1;
+    values_.push_back(value);
+    if (weight == 1 && weights_.empty()) return;
+    weights_.resize(values_.size(), 1);
+    weights_.back() = weight;
   }
 
-  bool empty() const { return items_.empty(); }
+  bool empty() const { return values_.empty(); }
 
   double median() {
-    const auto by_value = [](const auto& a, const auto& b) { return a.first < b.first; };
-    if (unweighted_) {
-      const auto upper = items_.begin() + length(items_) / 2;
-      std::nth_element(items_.begin(), upper, items_.end(), by_value);
-      if (items_.size() % 2 == 1) return upper->first;
-      return midpoint(*std::max_element(items_.begin(), upper, by_value), *upper);
+    if (weights_.empty()) return median_of(values_.data(), length(values_));
+    std::vector<std::pair<double, double>> items;
+    double below = 0, total = 0;
+    for (Index k = 0; k < length(values_); ++k) {
+      items.emplace_back(values_[k], weights_[k]);
+      total += weights_[k];
     }
-    std::sort(items_.begin(), items_.end(), by_value);
-    double below = 0;
-    for (auto item = items_.begin(); item + 1 != items_.end(); ++item) {
+    std::sort(items.begin(), items.end());
+    for (auto item = items.begin(); item + 1 != items.end(); ++item) {
       below += item->second;
-      if (2 * below >= total_) return 2 * below > total_ ? item->first : midpoint(item[0], item[1]);
+      if (2 * below >= total)
+        return 2 * below > total ? item->first : midpoint(item[0].first, item[1].first);
     }
-    return items_.back().first;
+    return items.back().first;
   }
 
  private:
-  using Item = std::pair<double, double>;
-
-  static double midpoint(const Item& a, const Item& b) {
-    return a.first == b.first ? a.first : a.first / 2 + b.first / 2;
-  }
-
-  std::vector<Item> items_;
-  double total_ = 0;
-  bool unweighted_ = true;
+  std::vector<double> values_, weights_;  // The latter is empty while all are 1.
 };
 
 }  // namespace robfitcongraph

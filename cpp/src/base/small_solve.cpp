@@ -4,6 +4,23 @@
 #include "robfitcongraph/cholesky.hpp"
 
 namespace robfitcongraph {
+namespace {
+
+/// Adds the `count` columns before it, times `x`, to so many packets of a column.
+template <int kPackets>
+EIGEN_ALWAYS_INLINE void add_columns(double* rows, Index stride, const double* x, Index count) {
+  using namespace simd;
+  constexpr Index kStep = kLanes<double>;
+  Packet<double> sums[kPackets];
+  for (int v = 0; v < kPackets; ++v) sums[v] = load(rows + count * stride + v * kStep);
+  for (Index k = 0; k < count; ++k) {
+    for (int v = 0; v < kPackets; ++v)
+      sums[v] = pmadd(broadcast(x[k]), load(rows + k * stride + v * kStep), sums[v]);
+  }
+  for (int v = 0; v < kPackets; ++v) store(rows + count * stride + v * kStep, sums[v]);
+}
+
+}  // namespace
 
 void SmallSystem::resize(Index size) {
   size_ = size;
@@ -23,17 +40,17 @@ Eigen::Map<const Vector> SmallSystem::solve() {
 /// A = L D L', a column at a time; the row of b gets the forward substitution on the way. Working
 /// on whole packets also fills cells above the diagonal and in the padding, which nothing reads.
 void SmallSystem::eliminate() {
-  using namespace simd;
-  constexpr Index kStep = kLanes<double>;
+  constexpr Index kStep = simd::kLanes<double>;
   const Index n = size_, stride = stride_;
   double *a = storage_.data(), *x = solution_.data(), *inverse = inverse_pivots_.data();
   for (Index j = 0; j < n; ++j) {
     for (Index k = 0; k < j; ++k) x[k] = -a[j + k * stride] * inverse[k];
-    for (Index i = j / kStep * kStep; i < stride; i += kStep) {
-      auto column = load(a + i + j * stride);
-      for (Index k = 0; k < j; ++k)
-        column = pmadd(broadcast(x[k]), load(a + i + k * stride), column);
-      store(a + i + j * stride, column);
+    Index i = j / kStep * kStep;  // Several packets at once hide the latency of a multiply-add.
+    for (; i + 4 * kStep <= stride; i += 4 * kStep) add_columns<4>(a + i, stride, x, j);
+    switch ((stride - i) / kStep) {
+      case 3: add_columns<3>(a + i, stride, x, j); break;
+      case 2: add_columns<2>(a + i, stride, x, j); break;
+      case 1: add_columns<1>(a + i, stride, x, j); break;
     }
     inverse[j] = 1 / a[j + j * stride];
   }

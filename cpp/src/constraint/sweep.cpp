@@ -5,12 +5,47 @@
 #include <limits>
 #include <utility>
 
+#include "base/simd.hpp"
 #include "base/small_solve.hpp"
 #include "constraint/pace.hpp"
 #include "robfitcongraph/cholesky.hpp"
 
 namespace robfitcongraph {
 namespace {
+
+/// y += sign m[:, columns] x. Four columns at once spare y most of its loads and stores.
+void add_combination(Vector& y, const Matrix& m, const Indices& columns,
+                     const Eigen::Map<const Vector>& x, double sign) {
+  const auto term = [&](Index v) { return (sign * x(v)) * m.col(columns[v]); };
+  Index v = 0;
+  for (; v + 4 <= x.size(); v += 4) y += term(v) + term(v + 1) + term(v + 2) + term(v + 3);
+  if (v + 2 <= x.size()) y += term(v) + term(v + 1), v += 2;
+  if (v < x.size()) y += term(v);
+}
+
+/// m += a x x' + b y y'. Four columns at once share the loads of x and y.
+void add_rank_two(Matrix& m, double a, const Vector& x, double b, const Vector& y) {
+  using namespace simd;
+  constexpr Index kStep = kLanes<double>, kColumns = 4;
+  const Index p = x.size(), whole = p / kStep * kStep;
+  const double *xs = x.data(), *ys = y.data();
+  Index j = 0;
+  for (; j + kColumns <= p; j += kColumns) {
+    Packet<double> ax[kColumns], by[kColumns];
+    for (Index k = 0; k < kColumns; ++k)
+      ax[k] = broadcast(a * xs[j + k]), by[k] = broadcast(b * ys[j + k]);
+    double* top = &m(0, j);
+    for (Index i = 0; i < whole; i += kStep) {
+      const auto xi = load(xs + i), yi = load(ys + i);
+      for (Index k = 0; k < kColumns; ++k)
+        store(top + k * p + i, pmadd(ax[k], xi, pmadd(by[k], yi, load(top + k * p + i))));
+    }
+    for (Index i = whole; i < p; ++i) {
+      for (Index k = j; k < j + kColumns; ++k) m(i, k) += a * xs[k] * xs[i] + b * ys[k] * ys[i];
+    }
+  }
+  for (; j < p; ++j) m.col(j) += a * x(j) * x + b * y(j) * y;
+}
 
 /// The step at vertex j makes it independent of its non-neighbours c given its neighbours b. There
 /// are two ways to the same step, one with a system in b and one with a system in c.
@@ -69,9 +104,7 @@ class Sweeper {
     }
     const auto beta = system_.solve();
     column_ = -w_.col(j);
-    Index v = 0;
-    for (; v + 1 < d; v += 2) column_ += beta(v) * w_.col(b[v]) + beta(v + 1) * w_.col(b[v + 1]);
-    if (v < d) column_ += beta(v) * w_.col(b[v]);
+    add_combination(column_, w_, b, beta, 1);
 
     gain_(j) = 1 / std::sqrt(-column_(j));
     column_(j) = 0;
@@ -101,8 +134,8 @@ class Sweeper {
 
     double explained = 0;  // The residual variance of j grows by this.
     column_.setZero();
+    add_combination(column_, k_, c, delta, -1);
     for (Index v = 0; v < d; ++v) {
-      column_ -= delta(v) * k_.col(c[v]);
       explained += delta(v) * old_(c[v]) * variance;
       w_(j, c[v]) = w_(c[v], j) += delta(v);
       change_ = std::max(std::abs(delta(v)) * gain_(c[v]) * gain_(j), change_);
@@ -110,9 +143,7 @@ class Sweeper {
     column_ += (variance + explained) * old_;  // Now -beta, with 1 at j.
     const double precision = 1 / (variance + explained);
     gain_(j) = std::sqrt(precision);
-    for (Index i = 0; i < k_.cols(); ++i) {
-      k_.col(i) += precision * column_(i) * column_ - variance * old_(i) * old_;
-    }
+    add_rank_two(k_, precision, column_, -variance, old_);
   }
 
   Matrix& w_;

@@ -4,18 +4,13 @@
 #include <numeric>
 #include <optional>
 
+#include "base/median.hpp"
 #include "robfitcongraph/data_error.hpp"
 
 namespace robfitcongraph {
 namespace {
 
 using Values = std::vector<double>;
-
-double middle_of(Values::iterator first, Values::iterator last) {
-  const auto upper = first + (last - first) / 2;
-  std::nth_element(first, upper, last);
-  return (last - first) % 2 == 1 ? *upper : *std::max_element(first, upper) / 2 + *upper / 2;
-}
 
 /// The step of an item's scale; nothing unless a few recurring levels hold most of the values.
 std::optional<double> step_of_item(const Values& sorted) {
@@ -47,7 +42,7 @@ Margin::Margin(const DataView& data, Index column) {
   if (values.empty() || values.front() == values.back())
     throw DataError(Cause::constant_column, {column});
   const auto middle = values.begin() + length(values) / 2;
-  median = values.size() % 2 == 1 ? *middle : middle[-1] / 2 + *middle / 2;
+  median = values.size() % 2 == 1 ? *middle : midpoint(middle[-1], *middle);
 
   if (const auto step = step_of_item(values)) {
     // The scale reaches as far as its levels follow each other, with at most one left out.
@@ -62,7 +57,8 @@ Margin::Margin(const DataView& data, Index column) {
   for (double& value : values) value = std::abs(value - median);
   const auto others = std::partition(values.begin(), values.end(), [](double x) { return x == 0; });
   mostly_tied = 2 * (others - values.begin()) >= length(values);
-  spread = 1.4826 * middle_of(mostly_tied ? others : values.begin(), values.end());
+  const auto first = mostly_tied ? others : values.begin();
+  spread = 1.4826 * median_of(&*first, values.end() - first);
   if (!std::isnormal(spread)) throw DataError(Cause::out_of_range, {column});
 }
 

@@ -33,7 +33,7 @@ void apply_size_convention(Solution& solution, const Rows& rows, const FitOption
   if (std::isinf(options.df) && !options.center && !rows.patterns()) {
     multiply_scatter(solution, solution.sums.count / (solution.sums.count - 1));
   } else if (options.df == 0) {
-    Sample sample;
+    Sample sample(solution.distances.size());
     for (Index i = 0; i < solution.distances.size(); ++i) {
       const double frequency = rows.frequencies() ? rows.frequencies()[i] : 1;
       const double r = solution.distances(i);

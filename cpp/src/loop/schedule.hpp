@@ -50,9 +50,10 @@ class Schedule {
     const double rate = change / previous_change_;
     const bool stalled = rate > 0.7;
     if (accuracy_ == Accuracy::subsample) {
-      return change < 0.05 || stalled ? Accuracy::single_precision : accuracy_;
+      return change < 0.1 || stalled ? Accuracy::single_precision : accuracy_;
     }
-    const bool nearly_done = change * std::max(rate, 0.03) < std::max(tol_, 1e-6);
+    // An exact pass that comes too early costs less than a rough one too many.
+    const bool nearly_done = change * std::max(rate, 0.03) < std::max(2 * tol_, 1e-6);
     return nearly_done || stalled ? Accuracy::exact : accuracy_;
   }
 

@@ -10,6 +10,9 @@ namespace {
 /// Enough rows to bring a start within a few percent of the estimate.
 Index subsample_rows(Index p) { return std::max<Index>(4 * kBlockRows, 64 * p); }
 
+/// In a long table a closer start than that costs little, and can save a pass over all the rows.
+constexpr Index kLongestStride = 14;
+
 template <class Scalar>
 Sums dense_pass(const DataView& data, const double* frequencies, const Pass& pass, Index stride,
                 double* distances, const Execution& execution) {
@@ -47,9 +50,10 @@ Sums DenseRows::pass(const Pass& request, Vector& distances, const Execution& ex
     distances.resize(data_.rows);
     return dense_pass<double>(data_, frequencies_, request, 1, distances.data(), execution);
   }
-  const Index stride = request.accuracy == Accuracy::subsample
-                           ? std::max<Index>(1, data_.rows / subsample_rows(columns()))
-                           : 1;
+  const Index stride =
+      request.accuracy == Accuracy::subsample
+          ? std::clamp<Index>(data_.rows / subsample_rows(columns()), 1, kLongestStride)
+          : 1;
   return dense_pass<float>(data_, frequencies_, request, stride, nullptr, execution);
 }
 

@@ -24,7 +24,7 @@ Indices usable_rows(const DataView& data, const double* frequencies, Gaps gaps, 
 /// from the median.
 bool measure_column(const DataView& data, const double* frequencies, const Indices& rows, Index j,
                     Index least, Sample& sample, Units& units) {
-  const auto median_of = [&](auto transform) {
+  const auto median_after = [&](auto transform) {
     sample.clear();
     Index count = 0;
     for (Index i : rows) {
@@ -36,9 +36,9 @@ bool measure_column(const DataView& data, const double* frequencies, const Indic
     }
     return count < least ? kNaN : sample.median();
   };
-  const double origin = units.origin(j) = median_of([](double x) { return x; });
+  const double origin = units.origin(j) = median_after([](double x) { return x; });
   const double rounding = 1e-15 * std::abs(origin);  // As between 0.1 + 0.2 and 0.3.
-  units.scale(j) = 1.4826 * median_of([&](double x) {
+  units.scale(j) = 1.4826 * median_after([&](double x) {
                      return std::abs(x - origin) > rounding ? std::abs(x - origin) : kNaN;
                    });
   return !std::isnan(units.scale(j));
@@ -49,7 +49,7 @@ bool measure_column(const DataView& data, const double* frequencies, const Indic
 Units robust_units(const DataView& data, const double* frequencies, Gaps gaps) {
   const Index p = data.columns, stride = data.rows <= kShortTable ? 1 : data.rows / kMedianRows;
   Units units{Vector(p), Vector(p)};
-  Sample sample;
+  Sample sample(kShortTable);
 
   Indices undecided;
   const Indices some = usable_rows(data, frequencies, gaps, stride);

@@ -29,6 +29,16 @@ def fields_of(record: Any) -> dict[str, Any]:
     return {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
 
 
+def assembled(kind: type[_T], **fields: Any) -> _T:
+    """Return a frozen dataclass with these fields, and its defaults for the rest.
+
+    Its own constructor sets them one by one, which would be a tenth of a small fit.
+    """
+    record = object.__new__(kind)
+    record.__dict__.update(fields)
+    return record
+
+
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Frozen:
     """A frozen dataclass whose arrays are read-only too.

@@ -9,7 +9,7 @@ import numpy as np
 
 from . import arguments, graph_forms
 from .errors import import_extra
-from .frozen import Frozen, read_only
+from .frozen import Frozen, assembled, read_only
 from .machine import require_memory
 from .names import check_names, in_natural_order, positions
 from .table import html_block, html_lines, pair_table
@@ -271,15 +271,15 @@ def _labelled(graph: Any) -> tuple[Mask, Names] | None:
 
 def checked_graph(adjacency: Mask, names: Names) -> Graph:
     """Wrap a matrix and names that are known to be valid, and that nobody else will change."""
-    graph = object.__new__(Graph)
-    graph.__dict__.update(adjacency=read_only(adjacency), names=names)
-    return graph
+    return assembled(Graph, adjacency=read_only(adjacency), names=names)
 
 
 def as_graph(graph: GraphLike | None, names: Names, *, partial: bool = False) -> Graph:
     """Read a graph in any form, as a graph on ``names``. None is the complete graph."""
     if graph is None:
         return Graph.complete(names)
+    if type(graph) is np.ndarray and graph.dtype == bool:  # It can only be a matrix.
+        return checked_graph(graph_forms.from_matrix(graph, names), names)
     if (pairs := graph_forms.tabulated_edges(graph)) is not None:
         return checked_graph(graph_forms.from_edges(pairs, names), names)
     if labelled := _labelled(graph):

@@ -11,6 +11,7 @@ import numpy as np
 from .._base import arguments, core
 from .._base.binding import DataError, Patterns
 from .._base.errors import ConvergenceWarning, DegenerateDataError, MissingDataWarning, warn
+from .._base.frozen import assembled, read_only
 from .._base.graph import Graph
 from .._base.names import sentence
 from .._base.types import Floats, Mask
@@ -70,7 +71,8 @@ def warn_unconverged(max_iter: int, by_em: bool = False) -> None:
 
 def _evidence(raw: core.Fit, **facts: Any) -> Evidence:
     """Make evidence of the core's fit, and of the ``facts`` that the core lacks."""
-    return Evidence(
+    return assembled(
+        Evidence,
         scatter=raw["unconstrained"],
         location=raw["unconstrained_location"] if facts["df"] is not None else None,
         n=round(raw["n"]) if raw["n"].is_integer() or facts.get("survey") else raw["n"],
@@ -109,9 +111,10 @@ def _result(
     raw: core.Fit, evidence: Evidence, graph: Graph, sigma1: float, direct: bool
 ) -> GraphFit:
     has_rows = evidence.df is not None
-    return GraphFit(
-        Shat=raw["scatter"],
-        mu=raw["location"] if has_rows else None,
+    return assembled(
+        GraphFit,
+        Shat=read_only(raw["scatter"]),
+        mu=read_only(raw["location"]) if has_rows else None,
         dev=math.nan if evidence.wide else raw["deviance"],
         sigma1=sigma1,
         em_it=raw["passes"],
@@ -121,7 +124,7 @@ def _result(
         df=evidence.df,
         estimator="direct" if direct else "plug-in",
         graph=graph,
-        distances=raw["distances"] if has_rows else None,
+        distances=read_only(raw["distances"]) if has_rows else None,
         _evidence=evidence,
     )
 
