@@ -107,6 +107,7 @@ TABLES = {
     "epi.bfi13": "psychTools::epi.bfi",
     "ability16": "psychTools::ability",
     "stocks20": "diff(log(stockdata$data[, 101:120]))",
+    "all stocks": "diff(log(stockdata$data))",
     "stocks452": "tail(diff(log(stockdata$data)), 250)",
 }
 
@@ -121,6 +122,11 @@ def real_table(name: str) -> np.ndarray | None:
     """
     numbers = run_r(script, ["psychTools", "huge"])
     return None if numbers is None else np.reshape(numbers[1:], (-1, int(numbers[0])))
+
+
+def stock_returns() -> np.ndarray | None:
+    """All days of all 452 stocks."""
+    return real_table("all stocks")
 
 
 def _draw_rows(table: np.ndarray, n: int, rng: Rng) -> Sample:

@@ -8,6 +8,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS
 import cases
 import numpy as np
 import robfitcongraph as rf
+from populations import stock_returns
 from sklearn.covariance import GraphicalLassoCV
 from timing import figure, least_times, print_header, print_row, run_parts, run_r
 
@@ -118,5 +119,21 @@ def large() -> None:
         print_row(name, *map(figure, times.values()), *(f"{score:.2f}" for score in scores))
 
 
+def correlated() -> None:
+    if (stocks := stock_returns()) is None:
+        print("R with psychTools and huge is not installed")
+        return
+    print_header("stocks", "seconds", "edges", "EBIC", 'that of method="lasso"')
+    for p in (25, 50, 100, 200, 452):
+        X = stocks[:, :p]
+        seconds = least_times({"": lambda X=X: rf.select_graph(X, gamma=0.5)}, rounds=2)[""]
+        found = rf.select_graph(X, gamma=0.5)
+        graph = rf.select_graph(X, gamma=0.5, method="lasso").graph
+        # With every pair required or forbidden, the search only scores that graph.
+        rival = rf.select_graph(X, gamma=0.5, required=graph, forbidden=~graph.adjacency)
+        scores = (f"{one.steps['bic'][-1]:,.0f}" for one in (found, rival))
+        print_row(p, figure(seconds), found.graph.n_edges, *scores)
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, qgraph, recovery, gaps, large)
+    run_parts(__doc__, qgraph, recovery, gaps, large, correlated)

@@ -4,6 +4,9 @@
 // while it is being read from, so without these hints the two would take turns.
 #pragma once
 
+#include <algorithm>
+
+#include "base/simd.hpp"
 #include "robfitcongraph/types.hpp"
 
 namespace robfitcongraph {
@@ -25,9 +28,11 @@ class ReadAhead {
     }
   }
 
-  /// Asks for a few more cache lines: not so many that the CPU would wait for them.
+  /// Asks for a few more cache lines, in proportion to the arithmetic of one tile on one panel. The
+  /// CPU would wait for many more.
   EIGEN_ALWAYS_INLINE void step() {
-    constexpr Index kLine = 8, kLines = 12;
+    constexpr Index kWork = simd::kTile * simd::kTile * simd::kTile * simd::kLanes<float>;
+    constexpr Index kLine = 8, kLines = std::max<Index>(kWork / 80, 2);
     if (runs_ == 0) return;
     if (done_ + kLines * kLine <= run_length_) {
       for (Index k = 0; k < kLines; ++k) hint(run_ + done_ + k * kLine);
