@@ -9,6 +9,7 @@ nav:
   - Overview: index.md
   - Tutorial: tutorial.md
   - A network study: study.md
+  - Which estimator?: estimators.md
   - Data and limits: data.md
   - More columns than rows: wide.md
   - Plots: plots.md

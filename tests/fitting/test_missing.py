@@ -213,3 +213,22 @@ def test_a_search_counts_a_pair_by_the_rows_that_have_it():
     assert all(graph.adjacency[:-1, :-1][cases.cycle(19)].all() for graph in graphs)
     table = rf.edge_stability(rarely_seen(0, 100), missing="em", n_resamples=20, rng=0)
     assert table["frequency"][table["target"] == 19].mean() < 0.25
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize(("n", "p", "share"), [(1700, 7, 0.3), (1500, 23, 0.15), (900, 70, 0.05)])
+def test_a_large_table_solves_the_equations_of_em(n, p, share, order):
+    rng = np.random.default_rng(0)
+    X = cases.sectors(n, p, rng)
+    X[rng.random(X.shape) < share] = np.nan
+    X[: n // 4, : p // 2], X[:, -1] = np.nan, rng.standard_normal(n)  # One pattern has many gaps.
+    fit = rf.fit_graph(np.asarray(X, order=order), missing="em")
+    second, distances = np.zeros((p, p)), []
+    for y in X - fit.mu:
+        held = ~np.isnan(y)
+        slopes = np.linalg.solve(fit.Shat[np.ix_(held, held)], np.c_[fit.Shat[held], y[held]])
+        distances.append(y[held] @ slopes[:, -1])
+        filled, weight = y[held] @ slopes[:, :-1], (3 + held.sum()) / (3 + distances[-1])
+        second += weight * np.outer(filled, filled) + fit.Shat - fit.Shat[:, held] @ slopes[:, :-1]
+    assert fit.distances == pytest.approx(distances, rel=1e-10)
+    assert second / n == pytest.approx(fit.Shat, abs=1e-5)

@@ -173,3 +173,30 @@ def test_the_summary(marks):
     found = rf.select_graph(marks, method="forward")
     assert f"From a start with 0 edges: {found.graph.n_edges} added, 0 removed" in found.summary()
     assert found.summary().endswith(found.fit.summary())
+
+
+def test_correlated_data_and_the_order_of_many_columns():
+    X = cases.sectors(1250, 100, np.random.default_rng(0))
+    found = rf.select_graph(X, gamma=0.5, n_threads=1)
+    assert found.steps["bic"][-1] < 1.002 * 11621  # Which exact refits of every move had reached.
+    order = np.random.default_rng(1).permutation(100)
+    moved = rf.select_graph((X * np.logspace(-4, 4, 100) + 1)[::-1, order], gamma=0.5, n_threads=2)
+    assert np.array_equal(moved.graph.adjacency, found.graph.adjacency[np.ix_(order, order)])
+
+
+def test_the_personality_items_get_qgraphs_bic_or_less(items):
+    assert bic(items.cov(), len(items), rf.select_graph(items, np.inf).graph) <= 1302.62
+
+
+@pytest.mark.parametrize("graph", [cases.random_graph(30, 0.6), cases.cycle(40), cases.grid(6, 6)])
+def test_exact_correlations_give_the_true_graph(graph):
+    S = np.linalg.inv(np.linalg.eigvalsh(1.0 * graph)[-1] / 0.98 * np.eye(len(graph)) - graph)
+    assert rf.select_from_scatter(S, 1e7).graph == rf.Graph(graph)
+
+
+@pytest.mark.parametrize(("method", "shown"), [("bic", "100/100"), ("forward", "step")])
+def test_progress(X, capsys, method, shown):
+    expected = rf.select_graph(X, method=method).graph
+    assert not capsys.readouterr().err
+    assert rf.select_graph(X, method=method, progress=True).graph == expected
+    assert shown in capsys.readouterr().err

@@ -43,4 +43,13 @@ def derive(stored):
             "lasso": of_table(lasso.path) | {"partial": lasso.partial_correlation.ravel().tolist()},
             "lasso_estimator": {"score": [stored["lasso_estimator"].score(marks)]},
         }
+    if "groups" in stored:
+        groups, cells, tails = stored["groups"], stored["cells"], stored["tails"]
+        parts |= {
+            "groups": of_table(groups.edges) | {"tests": [groups.pval, groups.pval_strength]},
+            "group": of_fit(groups.fits["odd"]),
+            "centrality": {"cs": list(stored["centrality"].cs.values())},
+            "cells": of_table(cells.table) | {"cleaned": cells.cleaned.loc["student 30"].tolist()},
+            "tails": {"interval": [tails.df, tails.lower, tails.upper]},
+        }
     return {f"{a}.{b}": values for a, part in parts.items() for b, values in part.items()}

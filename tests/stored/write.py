@@ -1,7 +1,7 @@
-"""Write a pickle of every kind of result, and its numbers, when a release brings a new format.
+"""Write a pickle of every kind of result that this format's files lack, and its numbers.
 
-Run it with the oldest supported NumPy, whose pickles every later one opens. The files of earlier
-formats are never written again.
+Run it with the oldest supported NumPy, whose pickles every later one opens. A file is never
+written again.
 """
 
 import functools
@@ -43,11 +43,21 @@ results = {
     "wide": rf.fit_graph(wide, [(j, j + 1) for j in range(29)], clusters=np.arange(28) % 21),
     "lasso": rf.lasso_graph(frame),
     "lasso_estimator": rf.sklearn.RobustGraphicalLasso(0.1).fit(frame),
+    "groups": rf.compare_groups(frame, ["odd", "even"] * 44, n_resamples=99, rng=0),
+    "centrality": rf.centrality_stability(frame, n_resamples=100, rng=0),
+    "cells": rf.find_bad_cells(frame.mask((i == 30) & (j == 2), 500)),
+    "tails": rf.estimate_df(frame),
     "summary": fit.summary(),
     "call": functools.partial(rf.fit_graph, amat=butterfly, tol=1e-12),
     "error": rf.DegenerateDataError("no estimate"),
 }
-path = Path(__file__).with_name(f"format-{PICKLE_FORMAT}.pickle")
-with path.open("xb") as file:
-    pickle.dump(results, file, protocol=4)
-path.with_suffix(".json").write_text(json.dumps(derived.derive(results)))
+folder, stem = Path(__file__).parent, f"format-{PICKLE_FORMAT}"
+files, stored = list(folder.glob(f"{stem}*.pickle")), {}
+for path in files:
+    stored |= pickle.loads(path.read_bytes())
+if new := {name: item for name, item in results.items() if name not in stored}:
+    with (folder / f"{stem}{f'.{len(files)}' if files else ''}.pickle").open("xb") as file:
+        pickle.dump(new, file, protocol=4)
+    numbers = folder / f"{stem}.json"
+    known = json.loads(numbers.read_text()) if files else {}
+    numbers.write_text(json.dumps(derived.derive(stored | new) | known))

@@ -39,8 +39,8 @@ class Selection(Frozen):
         Where the steps begin.
     steps : Table
         The columns are ``action, source, target, n_edges, dev, bic, pval_adjusted``. The first
-        row's action is "start", and each later one is "add" or "remove". A step may raise ``bic``
-        on the way to a lower minimum. "lasso", "fdr" and "threshold" start where they end.
+        row's action is "start", and each later one is "add" or "remove". "bic" starts where its
+        annealing ended, so it has few steps or none. "lasso", "fdr" and "threshold" have none.
     method : str
         The one that was used: never "auto".
     """

@@ -98,8 +98,13 @@ class BadCells(Frozen):
         >>> find_bad_cells(datasets.load_marks()).summary().splitlines()[0]
         '0 bad cells of 440 (0.00%), in 0 of 88 rows'
         """
-        parts = [self._headline()], *note_paragraphs(self.notes), [repr(self.table)]
+        parts = *self._paragraphs(), [repr(self.table)]
         return Report("\n\n".join("\n".join(lines) for lines in parts))
+
+    def _paragraphs(self) -> list[list[str]]:
+        caution = "Tests on the cleaned table reject too often; use it to find and fit a graph."
+        lines = [self._headline(), caution] if len(self.table) else [self._headline()]
+        return [lines, *note_paragraphs(self.notes)]
 
     def _headline(self) -> str:
         count = len(self.table)
@@ -114,8 +119,7 @@ class BadCells(Frozen):
         return f"<BadCells: {self._headline()}{how}>"
 
     def _repr_html_(self) -> str:
-        words = [[self._headline()], *note_paragraphs(self.notes)]
-        return html_block("".join(map(html_lines, words)) + self.table._repr_html_())
+        return html_block("".join(map(html_lines, self._paragraphs())) + self.table._repr_html_())
 
 
 def _cutoffs(dof: Floats, level: float) -> Floats:
