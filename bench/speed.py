@@ -51,18 +51,11 @@ def measure(graph: np.ndarray, n: int, direct: bool, order: Any, with_r: bool) -
             "product": lambda: square @ square,
         }
     )
-    # The direct estimator's passes come after the M-estimator's, and the start costs half a pass.
-    passes = 0.5 + fit.em_it + (rf.fit_graph(X).em_it if direct else 0)
-    rate, product_rate = (
-        passes * 2 * X.size * len(graph) / times["elliptical"],
-        2 * 600**3 / times["product"],
-    )
     in_r = run_r(R_FIT, ["MASS", "ggm"], X=X, A=graph) if with_r and not direct else None
     return times | {
         "R": in_r[0] if in_r else np.nan,
         "error": error,
-        "share": rate / product_rate,
-        "product_rate": product_rate,
+        "product_rate": 2 * 600**3 / times["product"],
     }
 
 
@@ -95,7 +88,7 @@ def main() -> None:
     print(rf.build_info())
     print_header(
         *("case", "n", "p", "ours, ms", "baseline, ms", "ratio", "if elliptical"),
-        *("share of product", "R, ms", "error"),
+        *("R, ms", "error"),
     )
     results = {}
     for name in options.cases:
@@ -112,7 +105,6 @@ def main() -> None:
             f"{n:,}",
             len(graph),
             *times,
-            f"{r['share']:.0%}",
             figure(1e3 * r["R"]),
             f"{r['error']:.0e}",
         )

@@ -17,6 +17,8 @@ void bind_diagnostics(py::module_& module) {
                      "columns"_a = column_of(found.cells, &BadCell::column),
                      "expected"_a = column_of(found.cells, &BadCell::expected),
                      "scores"_a = column_of(found.cells, &BadCell::score),
+                     "lowest"_a = column_of(found.margins, &Margin::lowest),
+                     "highest"_a = column_of(found.margins, &Margin::highest),
                      "judge"_a = judges[static_cast<int>(found.judge)]);
   });
 

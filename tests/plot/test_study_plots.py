@@ -111,7 +111,7 @@ def test_the_two_kinds_of_stability(marks):
     ax = plot.edge_stability(table, most=4)
     assert_legible(ax.figure)
     assert np.array_equal(ax.lines[-1].get_xdata(), np.sort(table["estimate"])[::-1][:4])
-    found = rf.centrality_stability(marks, n_resamples=50, rng=0)
+    found = rf.centrality_stability(marks, n_resamples=200, rng=0)
     ax = plot.centrality_stability(found)
     assert_legible(ax.figure)
     assert np.array_equal(ax.lines[1].get_ydata(), found.table["mean"][10:20])
@@ -160,3 +160,10 @@ def test_the_cell_map(p):
     ]
     assert shown == [[("10", "_under")], [("200", "3")]]
     assert_legible(plot.cells(rf.find_bad_cells(X[11:200], level=1e-7)).figure)
+
+
+def test_a_legend_stays_within_its_own_subplot(marks):
+    figure, axes = plt.subplots(2, 2)
+    ax = plot.graph(rf.fit_graph(marks), axes[0, 0], groups=list("abcde"))
+    figure.canvas.draw()
+    assert not ax.get_legend().get_window_extent().overlaps(axes[1, 0].bbox)

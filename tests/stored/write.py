@@ -44,7 +44,7 @@ results = {
     "lasso": rf.lasso_graph(frame),
     "lasso_estimator": rf.sklearn.RobustGraphicalLasso(0.1).fit(frame),
     "groups": rf.compare_groups(frame, ["odd", "even"] * 44, n_resamples=99, rng=0),
-    "centrality": rf.centrality_stability(frame, n_resamples=100, rng=0),
+    "centrality": rf.centrality_stability(frame, n_resamples=200, rng=0),
     "cells": rf.find_bad_cells(frame.mask((i == 30) & (j == 2), 500)),
     "tails": rf.estimate_df(frame),
     "summary": fit.summary(),

@@ -181,3 +181,19 @@ def test_the_test_after_normal_scores_holds_its_level(cycle):
     draws = (cases.sample(cycle, 200, np.inf, np.random.default_rng(k)) for k in range(600))
     pvals = [rf.fit_graph(rf.normal_scores(np.exp(3 * X)), cycle).pval_adjusted for X in draws]
     assert 0.025 < np.mean(np.less(pvals, 0.05)) < 0.075
+
+
+@pytest.mark.parametrize(("code", "whole_rows"), [(9, False), (-1, False), (99, True)])
+def test_codes_that_stay_are_named(code, whole_rows):
+    rng = np.random.default_rng(0)
+    X = rng.integers(1, 7, (600, 10)).astype(float)
+    X[rng.random(600 if whole_rows else X.shape) < 0.04] = code
+    with pytest.warns(rf.DataWarning, match=f"the value {code} were kept, though they lie off"):
+        rf.find_bad_cells(X)
+
+
+def test_a_column_that_loses_much_is_named():
+    X = np.random.default_rng(0).standard_normal((500, 4))
+    X[:, 2] = np.exp(3 * X[:, 2])
+    with pytest.warns(rf.DataWarning, match=r"up to \d\d% of the values were flagged in column 2"):
+        rf.find_bad_cells(X)

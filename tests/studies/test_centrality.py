@@ -38,12 +38,17 @@ def test_a_hub_is_stable_and_a_cycle_is_not(cycle, capsys):
 @pytest.mark.parametrize("method", ["bic", "fdr"])
 def test_failures_count_as_unstable(marks, method):
     with pytest.warns(rf.FitWarning) as caught:
-        found = rf.centrality_stability(marks[::5], n_resamples=50, rng=0, method=method)
+        found = rf.centrality_stability(marks[::5], n_resamples=200, rng=0, method=method)
     assert any("count as unstable" in str(warning.message) for warning in caught)
-    assert (found.table[9]["failed"], found.table[9]["stable"]) == (5, 0)
+    assert (found.table[9]["failed"], found.table[9]["stable"]) == (20, 0)
 
 
 def test_a_measure_that_does_not_vary_is_named(X):
     X[:, 0] = np.random.default_rng(1).standard_normal(120)
     with pytest.warns(rf.FitWarning, match="same 'closeness'.*connected"):
-        assert rf.centrality_stability(X, n_resamples=20, rng=0, gamma=1).cs["closeness"] == 0
+        assert rf.centrality_stability(X, n_resamples=200, rng=0, gamma=1).cs["closeness"] == 0
+
+
+def test_few_subsamples_warn(marks):
+    with pytest.warns(rf.FitWarning, match="tends to be too high"):
+        rf.centrality_stability(marks, n_resamples=20, rng=0, refit=False)

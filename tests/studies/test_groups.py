@@ -194,3 +194,24 @@ def test_what_is_wrong_with_one_group_names_it(X):
     X[:60, 1] = 2
     with pytest.raises(rf.DegenerateDataError, match=r"in the group 'b'.*constant"):
         rf.compare_groups(X, HALVES)
+
+
+def test_uneven_floors_and_gaps_warn():
+    rng, groups = np.random.default_rng(0), np.arange(600) < 300
+    latent = rng.standard_normal((600, 5)) + rng.standard_normal((600, 1))
+    assert not rf.compare_groups(np.digitize(latent, [1, 2]), groups, np.inf, n_resamples=9).notes
+    with pytest.warns(rf.DataWarning, match="shares of rows at the floor"):
+        rf.compare_groups(
+            np.digitize(latent + groups[:, None], [1, 2]), groups, np.inf, n_resamples=9
+        )
+    latent[:300, 1:][rng.random((300, 4)) < 0.3] = np.nan
+    with pytest.warns(rf.DataWarning, match="pval_strength may be too small"):
+        assert (
+            "Note: The groups lack"
+            in rf.compare_groups(latent, groups, missing="em", n_resamples=9).summary()
+        )
+
+
+def test_the_name_of_a_column_is_explained(marks):
+    with pytest.raises(TypeError, match="Pass the column itself"):
+        rf.compare_groups(marks.to_pandas().assign(seat=["a", "b"] * 44), "seat")

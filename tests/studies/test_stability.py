@@ -103,3 +103,11 @@ def test_the_estimate_with_gaps_is_that_of_the_search(X):
     assert table["estimate"] == pytest.approx(expected[pairs], abs=1e-5)
     with pytest.raises(ValueError, match="refit=False is for the lasso"):
         rf.edge_stability(X, refit=False, method="bic")
+
+
+def test_auto_turns_to_the_lasso_if_most_resamples_fail():
+    X = np.random.default_rng(0).standard_normal((30, 15))
+    with pytest.warns(rf.FitWarning) as caught:
+        table = rf.edge_stability(X, rng=0)
+    assert any('"lasso" was used' in str(warning.message) for warning in caught)
+    assert table["resamples"][0] > 150

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <optional>
 
-#include "inference/margin.hpp"
 #include "inference/row_review.hpp"
 #include "robfitcongraph/data_error.hpp"
 #include "robfitcongraph/incomplete_rows.hpp"
@@ -38,6 +37,8 @@ class Sheet {
       }
     }
   }
+
+  const std::vector<Margin>& margins() const { return margins_; }
 
   /// Whether so many columns have a floor that t weights would take their other values for
   /// outliers.
@@ -138,13 +139,15 @@ BadCells find_bad_cells(const DataView& data, const CellOptions& options,
     try {
       const WeightFunction weight(judge == CellJudge::t_fit ? options.df : kInfinity);
       if (auto cells = sheet.far_from_fit(suspects, weight, options, execution))
-        return {std::move(*cells), judge};
-      return {sheet.far_in_margin(options.marginal_cutoffs), CellJudge::margins_few_rows};
+        return {std::move(*cells), judge, sheet.margins()};
+      return {sheet.far_in_margin(options.marginal_cutoffs), CellJudge::margins_few_rows,
+              sheet.margins()};
     } catch (const DataError&) {
       // The next judge asks less of the data.
     }
   }
-  return {sheet.far_in_margin(options.marginal_cutoffs), CellJudge::margins_no_scatter};
+  return {sheet.far_in_margin(options.marginal_cutoffs), CellJudge::margins_no_scatter,
+          sheet.margins()};
 }
 
 }  // namespace robfitcongraph

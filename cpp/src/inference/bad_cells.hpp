@@ -1,6 +1,7 @@
 // Finding the cells that do not fit the rest of their rows. docs/methods.md gives the method.
 #pragma once
 
+#include "inference/margin.hpp"
 #include "robfitcongraph/execution.hpp"
 #include "robfitcongraph/types.hpp"
 
@@ -33,6 +34,7 @@ enum class CellJudge {
 struct BadCells {
   std::vector<BadCell> cells;  ///< Row by row.
   CellJudge judge;
+  std::vector<Margin> margins;
 };
 
 /// NaN marks a gap. Throws DataError for a column that is constant or holds an infinite value.

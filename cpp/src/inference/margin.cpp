@@ -30,6 +30,18 @@ std::optional<double> step_of_item(const Values& sorted) {
   return steps[steps.size() / 2];  // Their lower median, which neither a code nor a mean can move.
 }
 
+/// Follows the sorted values outwards for as long as they keep to the step. Among rare answers
+/// chance may skip one level, but beyond a gap a common value is a code.
+template <class Iterator>
+double end_of_scale(Iterator from, Iterator last, double step) {
+  constexpr Index kRare = 3;
+  for (; from + 1 != last; ++from) {
+    const double steps = std::abs(from[1] - from[0]) / step;
+    if (steps > 2.01 || (steps > 1.75 && std::count(from, last, from[1]) > kRare)) break;
+  }
+  return *from;
+}
+
 }  // namespace
 
 Margin::Margin(const DataView& data, Index column) {
@@ -45,13 +57,8 @@ Margin::Margin(const DataView& data, Index column) {
   median = values.size() % 2 == 1 ? *middle : midpoint(middle[-1], *middle);
 
   if (const auto step = step_of_item(values)) {
-    // The scale reaches as far as its levels follow each other, with at most one left out.
-    const auto apart = [&](double a, double b) { return std::abs(a - b) > 2.01 * *step; };
-    const auto top = std::adjacent_find(middle, values.end(), apart);
-    const auto bottom =
-        std::adjacent_find(std::make_reverse_iterator(middle + 1), values.rend(), apart);
-    highest = top == values.end() ? values.back() : *top;
-    lowest = bottom == values.rend() ? values.front() : *bottom;
+    highest = end_of_scale(middle, values.end(), *step);
+    lowest = end_of_scale(std::make_reverse_iterator(middle + 1), values.rend(), *step);
   }
 
   for (double& value : values) value = std::abs(value - median);

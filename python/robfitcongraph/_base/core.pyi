@@ -127,6 +127,8 @@ class BadCells(TypedDict):
     columns: Indices
     expected: Floats
     scores: Floats
+    lowest: Floats  # This and the next are the ends of each item's scale; NaN for other columns.
+    highest: Floats
     judge: str
 
 def find_bad_cells(

@@ -262,7 +262,7 @@ class GraphFit(Frozen):
         >>> from robfitcongraph import datasets, fit_graph
         >>> chain = [(0, 1), (1, 2), (2, 3), (3, 4)]
         >>> round(fit_graph(datasets.load_marks(), chain).fit_indices()["cfi"], 2)
-        0.89
+        0.87
         """
         evidence = self._evidence
         warn_if_fractional(evidence)
@@ -289,7 +289,7 @@ class GraphFit(Frozen):
         --------
         >>> from robfitcongraph import datasets, select_graph
         >>> select_graph(datasets.load_marks()).fit.node_table()["strength"].round(2)
-        array([0.54, 0.62, 1.42, 0.68, 0.6 ])
+        array([0.52, 0.61, 1.56, 0.52, 0.46])
         """
         return nodes.node_table(self.graph, self.partial_correlation, self.Shat, self.precision)
 

@@ -13,12 +13,16 @@ from .columns import column_to_floats
 from .tables import row_index
 
 
-def _check_one_per_row(what: str, column: Any, X: Any, n: int) -> None:
+def refuse_a_name(what: str, column: object) -> None:
     if isinstance(column, str):
         raise TypeError(
             f"{what} must hold one value for each row, not the name {column!r}. Pass the column "
             "itself, and leave it out of X"
         )
+
+
+def _check_one_per_row(what: str, column: Any, X: Any, n: int) -> None:
+    refuse_a_name(what, column)
     shape = (len(column),) if isinstance(column, (list, tuple)) else np.shape(column)
     if shape != (n,):
         raise ValueError(f"{what} must have the shape ({n},), one per row, not {shape}")

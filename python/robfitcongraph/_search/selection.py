@@ -74,7 +74,8 @@ class Selection(Frozen):
                 f"From a start with {self.start.n_edges} edges: {actions.count('add')} added, "
                 f"{actions.count('remove')} removed"
             )
-        return [*lines, f"BIC {bic[-1]:.2f}. edge_stability shows which edges would recur."]
+        score = f"BIC {bic[-1]:.2f}, from the deviance and the edges"
+        return [*lines, f"{score}. edge_stability shows which edges would recur."]
 
     def __repr__(self) -> str:
         return f"<Selection by {self.method}, in {len(self.steps) - 1} steps: {self.graph!r}>"

@@ -1,7 +1,5 @@
 """Finding the cells that do not fit their rows."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -16,38 +14,18 @@ from .._base.dataset import Dataset
 from .._base.errors import DegenerateDataError
 from .._base.frozen import Frozen
 from .._base.machine import require_memory
-from .._base.names import columns_named, plural, sentence
+from .._base.names import plural, sentence
 from .._base.table import Table, html_block, html_lines, labels
 from .._base.types import Floats, Mask, Names, TableLike
 from .._fitting.summary import Report, note_paragraphs
 from .._input.causes import explain_cause
 from .._input.forms import Form, as_dataset, form_of, in_form, read_in_memory
-from .._input.notes import Note, about_categories, warn_if_serious
+from .._input.notes import about_categories, warn_if_serious
 from .._input.problem import FEWEST_ROWS, check_size
 from .._input.tables import Data
+from .cell_notes import about_cleaning
 
 _MAD_EFFICIENCY = 0.37  # The median absolute deviation is as precise as this share of the rows.
-_BY_MARGINS = (
-    "each cell was judged by its own column and its row's overall size alone. That finds gross "
-    "values, but not one that is only wrong given the rest of its row"
-)
-_JUDGES = {
-    "t_fit": [],
-    "normal_fit": [Note("there are too many ties for t weights, so a normal fit judged the cells")],
-    "margins_few_rows": [
-        Note(
-            f"the rows are too few for a scatter, so {_BY_MARGINS}. Give the cleaned table to "
-            'lasso_graph, with missing="em"'
-        )
-    ],
-    "margins_no_scatter": [
-        Note(
-            "the columns have no scatter, as when one is a sum of others or two are never observed "
-            f"together, so {_BY_MARGINS}",
-            serious=True,
-        )
-    ],
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,33 +105,7 @@ def _cutoffs(dof: Floats, level: float) -> Floats:
     return np.where(dof > 1e8, ndtri(level / 2), stdtrit(np.minimum(dof, 1e8), level / 2)) ** 2
 
 
-def _is_cut_tail(kept: Floats, flagged: Floats, level: float) -> bool:
-    """Tell whether a column's flagged values merely continue its long tail."""
-    if len(flagged) < 4 + 5 * level * len(kept):
-        return False
-    low, middle, high = np.quantile(kept, [0.05, 0.5, 0.95])
-    lean = (high + low - 2 * middle) / ((high - low) or 1)
-    reach = np.sign(lean) * (flagged - middle)
-    nearby = (reach > 0) & (reach < 3 * max(high - middle, middle - low))
-    return bool(abs(lean) > 0.25 and nearby.mean() > 0.5)
-
-
-def _about_skewness(data: Data, cleaned: Floats, mask: Mask, level: float) -> list[Note]:
-    skewed = [
-        j
-        for j in np.flatnonzero(mask.sum(axis=0) >= 4).tolist()
-        if _is_cut_tail(cleaned[~np.isnan(cleaned[:, j]), j], data.values[mask[:, j], j], level)
-    ]
-    if not skewed:
-        return []
-    text = (
-        f"the cells flagged in {columns_named(data.names, skewed)} look like the long tail of a "
-        "skewed variable, and not like errors. Take logarithms first, or use normal_scores instead"
-    )
-    return [Note(text, serious=True)]
-
-
-def _tabulate(found: core.BadCells, data: Data) -> Table:
+def _tabulate(found: "core.BadCells", data: Data) -> Table:
     rows, columns = found["rows"], found["columns"]
     table: Table = Table(
         {
@@ -234,7 +186,7 @@ def find_bad_cells(
     mask = np.zeros((n, p), dtype=bool)
     mask[found["rows"], found["columns"]] = True
     cleaned = np.where(mask, math.nan, data.values)
-    notes = _JUDGES[found["judge"]] + _about_skewness(data, cleaned, mask, level)
+    notes = about_cleaning(data, found, mask, cleaned, level)
     notes += about_categories(data.names, data.categories)
     warn_if_serious(notes)
     return BadCells(

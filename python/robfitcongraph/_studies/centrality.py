@@ -1,7 +1,5 @@
 """How far the order of the variables' centralities can be trusted."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
@@ -22,6 +20,7 @@ from .resampling import draw_seeds
 # These three define the CS coefficient (Epskamp, Borsboom and Fried, 2018).
 _DROPPED = np.linspace(0.05, 0.75, 10)
 _LEAST_CORRELATION, _CERTAINTY = 0.7, 0.95
+_FEWEST = 200  # With fewer, a share has too few subsamples to show that 5% fail.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -154,7 +153,7 @@ def centrality_stability(
     X, df
         As for `fit_graph`.
     n_resamples : int, default 1000
-        The subsamples, which are spread evenly over the ten shares.
+        The subsamples, which are spread evenly over the ten shares. Fewer than 200 give a warning.
     rng, progress
         As for `bootstrap_test`.
     method, refit, gamma, alpha, threshold, required, forbidden
@@ -190,6 +189,8 @@ def centrality_stability(
     )
     seeds = draw_seeds(problem, n_resamples, rng)
     study = plan_study(problem, method, refit, gamma, alpha, threshold, required, forbidden)
+    if len(seeds) < _FEWEST:
+        warn(f"with fewer than {_FEWEST} subsamples, the CS coefficient tends to be too high")
     estimate = study.estimate()
     measures, whole = list(centralities(estimate)), _directions(estimate)
     if flat := [name for name, values in zip(measures, whole, strict=True) if not values.any()]:

@@ -40,6 +40,8 @@ class GroupComparison(Frozen):
         The permutations on which every fit succeeded.
     n_failed : int
         The others.
+    notes : tuple of str
+        What might spoil the comparison. Each fit has its own notes too.
     """
 
     groups: Names
@@ -49,6 +51,7 @@ class GroupComparison(Frozen):
     pval_strength: float
     n_resamples: int
     n_failed: int
+    notes: tuple[str, ...]
     _fits: tuple[GraphFit, ...]
 
     @property
@@ -79,7 +82,7 @@ class GroupComparison(Frozen):
                 f"Comparison of {len(self.groups)} groups: {headline(self._fits[0].graph)}",
                 *(f"  {printable(g)}: n = {n:.10g}, strength {total:.2f}" for g, n, total in sizes),
             ],
-            *note_paragraphs(notes),
+            *note_paragraphs([*self.notes, *notes]),
             [
                 f"From {self.n_resamples:,} permutations",
                 f"  pval          = {self.pval:<7.3g} a small value says that some edge differs",

@@ -14,7 +14,7 @@ from .._base import arguments, core
 from .._base.binding import DataError, Grouping, Rows
 from .._base.errors import DegenerateDataError, warn
 from .._base.graph import Graph, as_graph
-from .._base.names import plural
+from .._base.names import plural, sentence
 from .._base.progress import progress_bar
 from .._base.table import Table, labels, pair_table
 from .._base.types import ColumnLike, Floats, GraphLike, Indices, Names, SeedLike, TableLike
@@ -23,6 +23,7 @@ from .._fitting.run import fit_with_notes, warn_of_dropped, with_notes
 from .._input.causes import explain_cause
 from .._input.groups import (
     Groups,
+    about_groups,
     exchangeable_units,
     read_groups,
     read_partners,
@@ -32,6 +33,7 @@ from .._input.groups import (
 from .._input.notes import warn_if_serious
 from .._input.problem import Problem
 from .._input.reading import read_problem
+from .._input.sampling import refuse_a_name
 from .group_comparison import GroupComparison
 from .resampling import draw_seeds, report_failures
 
@@ -53,7 +55,8 @@ def _fit_group(problem: Problem, graph: Graph, label: Hashable) -> GraphFit:
     try:
         fit, notes = fit_with_notes(problem, graph, None, problem.incomplete, again=True)
     except DegenerateDataError as error:
-        raise DegenerateDataError(f"in the group {label!r}: {error}") from None
+        hint = ". If that column is the groups, leave it out" if "constant" in str(error) else ""
+        raise DegenerateDataError(f"in the group {label!r}: {error}{hint}") from None
     dof, degree = evidence_of(fit).wishart_dof, graph.adjacency.sum(axis=0)
     if dof <= 1 + (degree[:, None] + degree)[graph.adjacency].max() / 2:
         raise _too_small(label, f"{n:.0f} rows, worth {dof:.1f} degrees of freedom", p)
@@ -185,6 +188,7 @@ def compare_groups(
     """Test whether two or more groups have the same partial correlations, by permutations.
 
     The groups may differ in size, means, units and tails. Each needs more rows than columns.
+    Items with a floor are an exception, and give a warning: other means change their correlations.
 
     Parameters
     ----------
@@ -221,6 +225,7 @@ def compare_groups(
     (True, ('partial_even', 'partial_odd', 'difference'))
     """
     level = arguments.fraction("level", level)
+    refuse_a_name("groups", groups)
     problem = read_problem(
         X,
         df,
@@ -249,6 +254,9 @@ def compare_groups(
     fits = [_fit_group(subproblem(problem, split.rows_of(g)), graph, g) for g in split.labels]
     warn_of_dropped(sum(evidence_of(fit).dropped for fit in fits), problem)
 
+    usable = usable_rows(problem)
+    notes = about_groups(problem.data.values[usable], split.codes[usable], graph.names)
+    warn_if_serious(notes)
     pool, grouping = _pool(problem, split, partners, fits)
     _warn_if_coarse(grouping)
     test = _permute(problem, pool, grouping, graph, seeds, progress)
@@ -267,5 +275,6 @@ def compare_groups(
         pval_strength=(1 + test["strength_reached"]) / (1 + test["succeeded"]),
         n_resamples=test["succeeded"],
         n_failed=len(seeds) - test["succeeded"],
+        notes=tuple(sentence(note.text) for note in notes),
         _fits=tuple(fits),
     )

@@ -97,7 +97,7 @@ def edge_stability(
         ``EBICglasso``. Then ``gamma`` is 0.5 by default.
     method, gamma, alpha, threshold, required, forbidden
         As for `select_graph`. A resample holds about 63% of the rows, so all methods but
-        ``"lasso"`` need n well above p. If ``"bic"`` fails on every one, ``"auto"`` turns to that.
+        ``"lasso"`` need n well above p. If ``"bic"`` fails on most, ``"auto"`` turns to that.
     survey_weights, clusters, elliptical
         As for `select_graph`. Clusters are drawn whole, and a row keeps its weight. The design
         effect and the pairs' variance factors are those of the data, in every resample.
@@ -140,7 +140,7 @@ def edge_stability(
     seeds = draw_seeds(problem, n_resamples, rng)
     study = plan_study(problem, method, refit, gamma, alpha, threshold, required, forbidden)
     networks = _resample(study, seeds, progress)
-    if method == "auto" and study.rules.method == "bic" and not networks:
+    if method == "auto" and study.rules.method == "bic" and 2 * len(networks) < len(seeds):
         warn('the resamples have too few distinct rows for "bic", so method="lasso" was used')
         rules = study.rules._replace(method="lasso", gamma=LASSO_GAMMA if gamma is None else gamma)
         study = study._replace(rules=rules)

@@ -1,7 +1,5 @@
 """How heavy the tails of the data are."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -121,9 +119,9 @@ def estimate_df(
     Examples
     --------
     >>> from robfitcongraph import Graph, datasets, estimate_df
-    >>> found = estimate_df(datasets.simulate(Graph.complete(4), 2000, df=5, rng=0))
-    >>> found.lower < 5 < found.upper
-    True
+    >>> found = estimate_df(datasets.simulate(Graph.complete(4), 2000, df=5, rng=1))
+    >>> round(found.df), found.upper < 10
+    (5, True)
     """
     drop = float(chdtri(1, 1 - arguments.fraction("level", level))) / 2
     problem = read_problem(

@@ -13,7 +13,16 @@ from .._base.table import printable
 from .._base.types import Axes, CenterLike, ColumnLike, Floats, Indices
 from . import _layout
 from ._nodes import Look, draw_nodes, fitted_geometry, looks_of, natural_size, node_texts
-from ._style import BLUE, VERMILION, check_fit, inches, legend_below, new_axes, per_variable
+from ._style import (
+    BLUE,
+    VERMILION,
+    check_fit,
+    inches,
+    legend_below,
+    make_room_below,
+    new_axes,
+    per_variable,
+)
 
 _MOST_LINES = 500  # Each edge is a line that can be restyled, until that would take seconds.
 _MOST_NAMED = 150  # Variables.
@@ -186,8 +195,11 @@ def graph(
     everywhere = np.array(list(places.values()), dtype=float)
 
     ax = new_axes(*natural_size(texts, shares is not None)) if ax is None else ax
-    geometry = fitted_geometry(ax, everywhere, texts, shares is not None)
     zoom = edge_zoom(ax, len(everywhere))
+    if legend:
+        legend_below(ax, legend_entries(by_group, zoom, minimum, rings))
+        make_room_below(ax)
+    geometry = fitted_geometry(ax, everywhere, texts, shares is not None)
     edges = np.argwhere(np.triu(fit.graph.adjacency & (abs(fit.partial_correlation) >= minimum)))
     partials = fit.partial_correlation[tuple(edges.T)]
     _draw_edges(ax, points[edges], partials, zoom)
@@ -195,6 +207,4 @@ def graph(
         _write_values(ax, points, edges, partials, 0.8 * geometry.font)
     draw_nodes(ax, points, texts, looks, geometry, radii, shares)
     _frame(ax, everywhere, geometry.half)
-    if legend:
-        legend_below(ax, legend_entries(by_group, zoom, minimum, rings))
     return ax

@@ -162,5 +162,6 @@ def pairs(
         for panel in axes.flat
         for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
     }
-    axes[0, -1].legend(keys.values(), keys, frameon=False, fontsize=9, **place)
+    legend = axes[0, -1].legend(keys.values(), keys, frameon=False, fontsize=9, **place)
+    legend.set_in_layout(side == 1)  # Otherwise it has the empty corner to spread over.
     return axes

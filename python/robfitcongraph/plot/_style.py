@@ -89,6 +89,17 @@ def legend_below(ax: Axes, entries: Iterable[tuple[str, dict[str, Any]]]) -> Non
         text.set(text=labels[k], **PLAIN)
 
 
+def make_room_below(ax: Axes) -> None:
+    """Shrink the axes by the height of their legend, unless a layout engine will see to that."""
+    if ax.figure.get_layout_engine() is None:
+        box = ax.get_position()
+        room = min(
+            ax.get_legend().get_window_extent().height / ax.figure.bbox.height, box.height / 2
+        )
+        ax.set_position([box.x0, box.y0 + room, box.width, box.height - room])
+        ax.set_in_layout(True)  # For a later tight_layout.
+
+
 def in_order(labels: Iterable[Any]) -> list[Any]:
     """Sort labels, as text if they have no order."""
     try:
@@ -157,6 +168,12 @@ def name_rows(ax: Axes, names: list[str]) -> None:
     ax.set_ylim(len(names) - 0.3, -0.7)
 
 
+def _shortened(name: object, most: int = 26) -> str:
+    """Cut the middle out of a long name: items tend to differ at one of their ends."""
+    text = printable(name)
+    return text if len(text) <= most else f"{text[: most // 3]}…{text[most // 3 + 1 - most :]}"
+
+
 def pair_names(table: Table) -> list[str]:
     pairs = zip(table["source"], table["target"], strict=True)
-    return [f"{printable(a)} - {printable(b)}" for a, b in pairs]
+    return [f"{_shortened(a)} - {_shortened(b)}" for a, b in pairs]
