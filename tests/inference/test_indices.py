@@ -17,7 +17,7 @@ LAVAAN = {
 
 
 def test_they_are_lavaans(bfi, items):
-    traits = np.equal.outer(bfi.groups, bfi.groups)
+    traits = np.array(bfi.groups)[:, None] == np.array(bfi.groups)
     complete, with_gaps = ({name: pair[k] for name, pair in LAVAAN.items()} for k in (0, 1))
     for fit in (
         rf.fit_graph(items, traits, np.inf),

@@ -120,6 +120,7 @@ def test_what_it_cannot_judge_well_is_said(X):
     [
         (lambda X: X * [1, 0, 1, 0, 1, 1], {}, "columns 1 and 3: constant"),
         (lambda X: np.where(X > 2, np.inf, X), {}, "infinite values"),
+        (lambda X: X * [1, np.nan, 1, 1, 1, 1], {}, "no values in column 1"),
         (lambda X: X[:2], {}, "2 rows, too few"),
         (lambda X: X[:, :1], {}, "at least 2 variables"),
         (da.from_array, {}, "find_bad_cells"),

@@ -20,6 +20,7 @@ from .._base.types import Floats, Mask, Names, TableLike
 from .._fitting.summary import Report, note_paragraphs
 from .._input.causes import explain_cause
 from .._input.forms import Form, as_dataset, form_of, in_form, read_in_memory
+from .._input.misread import about_empty
 from .._input.notes import about_categories, warn_if_serious
 from .._input.problem import FEWEST_ROWS, check_size
 from .._input.tables import Data
@@ -177,6 +178,8 @@ def find_bad_cells(
         )
 
     held = np.count_nonzero(~np.isnan(data.values), axis=0)
+    if not held.all():
+        raise DegenerateDataError(about_empty(data.names, np.flatnonzero(held == 0)))
     cutoffs = _cutoffs(df + np.arange(float(p)), level), _cutoffs(1 + _MAD_EFFICIENCY * held, level)
     try:
         found = core.find_bad_cells(data.values, df, *cutoffs, threads)
