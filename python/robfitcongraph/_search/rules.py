@@ -17,7 +17,7 @@ from .._input.problem import Problem
 from .discoveries import with_screen
 
 LASSO_GAMMA = 0.25
-_FEW_VARIABLES, _SHARP_TOL = 15, 1e-11
+_FEW_VARIABLES, _SHARP_TOL = 30, 1e-11
 
 
 def _pairs(graph: GraphLike | None, names: Names) -> Mask:
