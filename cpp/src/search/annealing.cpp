@@ -116,7 +116,7 @@ class Chain {
   std::vector<Indices> neighbours_;
   Matrix w_;
   Matrix spreads_;  // Row j holds those of j's latest regression.
-  Regression regression_;
+  VertexRegression regression_;
   std::vector<Option> options_;
   Random random_;
   double flops_ = 0;

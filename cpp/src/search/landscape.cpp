@@ -52,7 +52,7 @@ std::vector<Move> Landscape::moves(const Position& from, double add_below,
                                    double remove_below) const {
   const Index p = r_.rows();
   Matrix factors(p, p), spreads(p, p), signals(p, p);
-  Regression regression;
+  VertexRegression regression;
   for (Index j = 0; j < p; ++j) {
     regression.solve(r_, from.fitted, from.graph.neighbours(j), j);
     spreads.col(j) = regression.spreads();

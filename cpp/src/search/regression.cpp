@@ -7,7 +7,8 @@ namespace robfitcongraph {
 /// Takes the earlier columns out of these rows of column k. Several packets at once hide the
 /// latency of a multiply-add.
 template <int kPackets>
-EIGEN_ALWAYS_INLINE void Regression::orthogonalise(Index k, Index top, double scale, double along) {
+EIGEN_ALWAYS_INLINE void VertexRegression::orthogonalise(Index k, Index top, double scale,
+                                                         double along) {
   using namespace simd;
   constexpr Index kStep = kLanes<double>;
   const double *earlier = basis_.data() + top, *overlaps = overlaps_.data();
@@ -28,7 +29,7 @@ EIGEN_ALWAYS_INLINE void Regression::orthogonalise(Index k, Index top, double sc
 }
 
 /// Gram-Schmidt, in p d^2 flops for d regressors.
-void Regression::solve(const Matrix& r, const Matrix& w, const Indices& b, Index j) {
+void VertexRegression::solve(const Matrix& r, const Matrix& w, const Indices& b, Index j) {
   constexpr Index kStep = 2 * simd::kLanes<double>;
   const Index p = p_ = w.rows(), d = length(b);
   stride_ = (p + d + kStep - 1) / kStep * kStep;

@@ -9,7 +9,7 @@ namespace robfitcongraph {
 
 /// The regression of j on the variables b, which have the fitted correlations W among themselves
 /// and the data's, R, with j. Its storage serves one regression after another.
-class Regression {
+class VertexRegression {
  public:
   void solve(const Matrix& r, const Matrix& w, const Indices& b, Index j);
 
