@@ -11,8 +11,7 @@ namespace robfitcongraph {
 inline double midpoint(double a, double b) { return a == b ? a : a / 2 + b / 2; }
 
 /// The median of values, none NaN, which it reorders. It is Hoare's selection, with a partition
-/// that has no branch to mispredict: on a few dozen values those are most of std::nth_element's
-/// time.
+/// that has no branch to mispredict: on a few dozen values, those slow std::nth_element down.
 inline double median_of(double* values, Index count) {
   const Index upper = count / 2;
   Index low = 0, high = count;

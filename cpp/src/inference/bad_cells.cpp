@@ -40,8 +40,7 @@ class Sheet {
 
   const std::vector<Margin>& margins() const { return margins_; }
 
-  /// Whether so many columns have a floor that t weights would take their other values for
-  /// outliers.
+  /// Whether so many columns have a floor that t weights would discount their other values.
   bool floored() const {
     const auto tied = [](const Margin& margin) { return margin.mostly_tied; };
     return 3 * std::count_if(margins_.begin(), margins_.end(), tied) >= length(margins_);

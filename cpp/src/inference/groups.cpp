@@ -70,8 +70,7 @@ Matrix gap_factors(const Patterns& patterns, const Matrix& precision) {
 }
 
 /// The largest of many ratios is mostly one whose denominator is too small by chance. So the
-/// factors of few rows are drawn towards their mean, which gains power. The permutations keep the
-/// level.
+/// factors of few rows are drawn towards their mean, which gains power.
 Matrix steadied(const Matrix& factors, double n) {
   constexpr double kSteadyRows = 100;
   const auto p = static_cast<double>(factors.rows());

@@ -2,8 +2,7 @@
 //
 // From the precision K, the gaps have the scatter C = K[m, m]^-1 and the mean -C K[m, o] y[o]. With
 // that mean filled in, y' K y is the distance of the observed values, so the kernels for complete
-// rows do the rest. One C is too small to keep a core busy, so each vector lane inverts a row's
-// own.
+// rows do the rest. One C is too small to keep a core busy, so each vector lane finds its own.
 #pragma once
 
 #include <array>

@@ -40,8 +40,7 @@ void add_first_moment(const Block<Scalar>& block, const Scalar* u, const Scalar*
 }
 
 /// Adds the dot products of the strip of variables at `a`, which begins with `top`, and that at
-/// `b`, which begins with `left`. On the diagonal they are the same, and only the lower triangle is
-/// done.
+/// `b`, which begins with `left`. On the diagonal only the lower triangle is done.
 template <bool kOnDiagonal, class Scalar>
 void add_tile(const Scalar* a, const Scalar* b, Index panels, Index top, Index left,
               Matrix& products, ReadAhead& ahead) {

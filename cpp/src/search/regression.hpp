@@ -22,8 +22,7 @@ class VertexRegression {
   /// For each i, its residual variance given b without i.
   const Vector& spreads() const { return spreads_; }
 
-  /// For each i outside b, R_ij less what is implied. For each in b, the size of the precision
-  /// K_ij.
+  /// For each i outside b, R_ij less what is implied. For each in b, minus the precision K_ij.
   const Vector& signals() const { return signals_; }
 
   /// What the variance would be multiplied by, were i to join b or to leave it.

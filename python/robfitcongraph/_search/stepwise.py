@@ -114,7 +114,7 @@ def select_graph(
 ) -> Selection:
     """Find a graph for the data, robustly.
 
-    The search reads the unconstrained scatter, which is computed once. It is deterministic, and
+    The search reads the unconstrained scatter, and not the rows. It is deterministic, and
     depends on neither the order nor the units of the columns, unless two graphs tie exactly.
 
     Parameters
@@ -124,8 +124,7 @@ def select_graph(
     method : {"auto", "bic", "lasso", "fdr", "backward", "forward", "threshold"}, default "auto"
         ``"bic"`` adds and removes edges to minimise the BIC, by simulated annealing.
         ``"lasso"`` refits each graph of the lasso's path without a penalty, and takes the least
-        BIC; it alone needs no more rows than columns. ``"auto"`` is ``"bic"`` where n > p, and else
-        ``"lasso"``.
+        BIC; it alone needs no more rows than columns. ``"auto"`` takes it then, and else ``"bic"``.
         ``"fdr"`` keeps the edges that Benjamini and Hochberg's rule finds in the complete graph's
         `GraphFit.edge_table`. ``"backward"`` removes the weakest edges for as long as the adjusted
         test accepts the graph, and ``"forward"`` adds the most useful until it does.
