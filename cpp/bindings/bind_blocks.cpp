@@ -33,19 +33,21 @@ Sums unpack_sums(const Vector& packed, Index p) {
 }
 
 Vector pack(const Moments& moments) {
-  Vector packed(1 + 2 * moments.squares.size());
+  Vector packed(2 + 2 * moments.squares.size());
   packed(0) = moments.radial;
-  double* next = std::copy_n(moments.squares.data(), moments.squares.size(), &packed(1));
+  packed(1) = moments.allowed;
+  double* next = std::copy_n(moments.squares.data(), moments.squares.size(), &packed(2));
   std::copy_n(moments.cubes.data(), moments.cubes.size(), next);
   return packed;
 }
 
 Moments unpack_moments(const Vector& packed, Index p) {
-  require(packed.size() == 1 + 2 * p * p, "the moments are not those of p columns");
+  require(packed.size() == 2 + 2 * p * p, "the moments are not those of p columns");
   Moments moments(p);
   moments.radial = packed(0);
-  std::copy_n(&packed(1), p * p, moments.squares.data());
-  std::copy_n(&packed(1 + p * p), p * p, moments.cubes.data());
+  moments.allowed = packed(1);
+  std::copy_n(&packed(2), p * p, moments.squares.data());
+  std::copy_n(&packed(2 + p * p), p * p, moments.cubes.data());
   return moments;
 }
 

@@ -29,7 +29,7 @@ py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> f
     pairs = record_of("intervals"_a = std::move(factors->intervals),
                       "tests"_a = std::move(factors->tests), "dof"_a = factors->dof,
                       "design_effect"_a = factors->design_effect, "leverage"_a = factors->leverage,
-                      "clusters"_a = factors->clusters);
+                      "clusters"_a = factors->clusters, "allowance"_a = factors->allowance);
   }
   return record_of("location"_a = std::move(fit.estimate.location),
                    "scatter"_a = std::move(fit.estimate.scatter),
@@ -39,7 +39,7 @@ py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> f
                    "n"_a = fit.n, "effective_n"_a = effective_n, "patterns"_a = patterns,
                    "pair_factors"_a = pairs, "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
                    "log_det_ratio"_a = fit.log_det_ratio, "variance_factor"_a = fit.variance_factor,
-                   "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
+                   "curvature"_a = fit.curvature, "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
                    "marginal"_a = fit.marginal, "marginal_effect"_a = design_effect,
                    "findings"_a = to_list(findings));
 }

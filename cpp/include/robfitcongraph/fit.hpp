@@ -65,6 +65,9 @@ struct Fit {
   /// `log_det_ratio` is the log determinant of the plug-in fit's correlations.
   bool marginal = false;
 
+  /// kappa: the curvature of the likelihood in the scatter's shape, relative to the normal one's.
+  double curvature = 1;
+
   /// The number of complete rows that the rows are worth.
   double effective_n() const { return patterns.empty() ? n : patterns.effective_n; }
 };

@@ -16,6 +16,7 @@ struct PairFactors {
   double design_effect = 1;  ///< How much the design raises the mean factor.
   double leverage = 0;       ///< How much it raises that of the rows or clusters that count most.
   Index clusters = 0;        ///< Those that hold a row of the fit; 0 without clusters.
+  double allowance = 1;      ///< How much the allowance for the rows' leverages raises them.
 };
 
 /// One more pass over the complete rows that gave `fit`, and a second for a design.

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "rows/block_pass.hpp"
 #include "rows/extreme_row.hpp"
 
 namespace robfitcongraph {
@@ -95,32 +94,20 @@ std::vector<Indices> independent_groups(const DataView& data, const double* freq
   return groups;
 }
 
+void GroupSums::take(GroupSums& other) {
+  squares += other.squares;
+  other.squares.setZero();
+  second += std::exchange(other.second, 0);
+  third += std::exchange(other.third, 0);
+}
+
 GroupSums sum_groups(const DataView& data, const double* frequencies,
                      const std::vector<Indices>& groups, const Vector& shares,
-                     const Residuals& residuals, const Execution& all_threads) {
-  // A task has about as many rows as one of the loop's, so the sums do not depend on the threads.
-  const Index p = data.columns, count = length(groups);
-  const Index span = divide_up(blocks_per_task(p) * kBlockRows * count, data.rows);
-  const Index tasks = divide_up(count, span);
-  const Execution execution =
-      paid_for(8. * static_cast<double>(data.rows * row_flops(p)), all_threads);
-
-  GroupSums total(p);
-  std::vector<GroupWorker> workers(worker_count(tasks, execution),
-                                   GroupWorker(data, frequencies, residuals));
-  run_tasks(
-      tasks, execution,
-      [&](Index task, int k, const Execution& alone) {
-        for (Index g = task * span; g < std::min(count, (task + 1) * span); ++g)
-          workers[k].add(groups[g], shares(g), alone);
-      },
-      [&](int k) {
-        const GroupSums part = std::exchange(workers[k].sums, GroupSums(p));
-        total.squares += part.squares;
-        total.second += part.second;
-        total.third += part.third;
-      });
-  return total;
+                     const Residuals& residuals, const Execution& execution) {
+  return sum_over_groups(data, length(groups), execution, GroupWorker(data, frequencies, residuals),
+                         [&](GroupWorker& worker, Index g, const Execution& alone) {
+                           worker.add(groups[g], shares(g), alone);
+                         });
 }
 
 }  // namespace robfitcongraph

@@ -3,6 +3,7 @@
 
 #include "inference/residuals.hpp"
 #include "robfitcongraph/design.hpp"
+#include "rows/block_pass.hpp"
 
 namespace robfitcongraph {
 
@@ -11,10 +12,36 @@ namespace robfitcongraph {
 std::vector<Indices> independent_groups(const DataView& data, const double* frequencies,
                                         const Design& design);
 
+/// Calls `add(worker, group, alone)` for each of `count` groups, on copies of `first`, and adds up
+/// their `sums`. A task has about as many rows as one of the loop's, so the result does not depend
+/// on the threads.
+template <class Worker, class Add>
+auto sum_over_groups(const DataView& data, Index count, const Execution& all_threads,
+                     const Worker& first, Add add) {
+  const Index span = divide_up(blocks_per_task(data.columns) * kBlockRows * count, data.rows);
+  const Index tasks = divide_up(count, std::max<Index>(span, 1));
+  const Execution execution =
+      paid_for(8. * static_cast<double>(data.rows * row_flops(data.columns)), all_threads);
+
+  auto total = first.sums;
+  std::vector<Worker> workers(worker_count(tasks, execution), first);
+  run_tasks(
+      tasks, execution,
+      [&](Index task, int k, const Execution& alone) {
+        for (Index g = task * span; g < std::min(count, (task + 1) * span); ++g)
+          add(workers[k], g, alone);
+      },
+      [&](int k) { total.take(workers[k].sums); });
+  return total;
+}
+
 /// Sums over the groups. A group's part of the scatter is M, in units that make the whole the
 /// identity, and D is M less the group's share of the identity.
 struct GroupSums {
   explicit GroupSums(Index p) : squares(Matrix::Zero(p, p)) {}
+
+  /// Adds `other` to these sums, and leaves it at zero.
+  void take(GroupSums& other);
 
   /// For each pair, in the lower triangle, the square of the total influence of a group's rows,
   /// divided by (1 - h)^2. The group's leverage h is tr D^3 / tr D^2.

@@ -32,9 +32,10 @@ class MomentWorker : public Workspace<Scalar> {
     const PerRow<double> w = residuals_.weight(r, dimension);
     const PerRow<double> phi = survey ? PerRow<double>(frequency * r * w) : PerRow<double>(r * w);
     const PerRow<double> root = survey ? frequency : PerRow<double>(frequency.sqrt());
-    sums.radial += (root * r * w).square().sum() / (p * (p + 2));
-
     const PerRow<double> square = root * w * residuals_.allowance(phi).sqrt();
+    sums.radial += (root * r * w).square().sum() / (p * (p + 2));
+    sums.allowed += (square * r).square().sum() / (p * (p + 2));
+
     const PerRow<Scalar> gain = square.sqrt().template cast<Scalar>();
     for_each_column([&](auto e, auto power, Index row) {
       e *= Column::Map(gain.data() + row);
@@ -90,6 +91,7 @@ void Moments::take(Moments& other) {
   other.squares.setZero();
   other.cubes.setZero();
   radial += std::exchange(other.radial, 0);
+  allowed += std::exchange(other.allowed, 0);
 }
 
 Moments sum_moments(const DataView& data, const double* frequencies, bool survey,

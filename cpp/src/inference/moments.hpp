@@ -15,6 +15,7 @@ struct Moments {
   Matrix squares;     ///< e_i^2 e_j^2 and the row's allowance, in the lower triangle.
   Matrix cubes;       ///< e_i^3 e_j and the row's allowance.
   double radial = 0;  ///< r^2 / (p (p + 2)), which both pairs' moments tend to on elliptical rows.
+  double allowed = 0;  ///< The same, and the row's allowance.
 };
 
 /// Sampling weights multiply a row's influence, where frequencies repeat it: with `survey`, they

@@ -66,6 +66,7 @@ PairFactors sandwich(const Moments& moments, const Residuals& residuals, const M
     }
   }
   factors.design_effect = sampled / simple;
+  factors.allowance = moments.allowed / moments.radial;
   return factors;
 }
 

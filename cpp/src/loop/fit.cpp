@@ -170,6 +170,7 @@ Solution solve_free(Fit& fit, const Equations& equations, const FitOptions& opti
   const Patterns* patterns = equations.rows.patterns();
   if (patterns) fit.patterns = *patterns;
   fit.variance_factor = variance_factor(free.sums, fit.effective_n(), options);
+  fit.curvature = curvature(free.sums, options.df);
   fit.passes = equations.weight.normal() && !patterns ? 0 : free.passes;
   fit.converged = free.converged;
   return free;

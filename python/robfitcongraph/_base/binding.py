@@ -56,6 +56,24 @@ class Searched(NamedTuple):
     effective_n: float
 
 
+class Regressions(NamedTuple):
+    """What the pass for a graph's test asks of the rows; as the core's."""
+
+    location: Floats
+    scatter: Floats
+    adjacency: Mask
+    order: list[int]
+    n: float
+    divisor: float  # Of the scatter.
+    known_center: bool
+    df: float
+    tol: float
+
+
+# A graph's p-value, given T, the Wishart degrees of freedom, the priorities and the adjacency.
+GraphTest = Callable[[float, float, Floats, Mask], float]
+
+
 class Rules(NamedTuple):
     """As the core's SearchOptions."""
 
@@ -65,7 +83,7 @@ class Rules(NamedTuple):
     threshold: float
     required: Mask
     forbidden: Mask
-    test: Callable[[float, float, Floats, Mask], float]
+    test: GraphTest
     screen: Callable[[Floats], Mask] = np.isfinite  # It keeps every pair.
 
 

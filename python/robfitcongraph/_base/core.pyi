@@ -10,6 +10,7 @@ from .binding import (
     Patterns,
     Question,
     Recipe,
+    Regressions,
     Rows,
     Rules,
     Searched,
@@ -35,6 +36,7 @@ class PairFactors(TypedDict):
     design_effect: float
     leverage: float
     clusters: int
+    allowance: float
 
 class Finding(TypedDict):
     kind: str
@@ -58,6 +60,7 @@ class Fit(TypedDict):
     deviance: float
     log_det_ratio: float
     variance_factor: float
+    curvature: float
     passes: int
     sweeps: float
     converged: bool
@@ -74,6 +77,9 @@ def inspect_scatter(scatter: Floats, n: float, /) -> list[Finding]: ...
 def symmetrised(matrix: Floats, tol: float, largest: float, /) -> Floats | None: ...
 def standardised_precision(scatter: Floats, adjacency: Mask, /) -> Floats: ...
 def maximum_cardinality_order(adjacency: Mask, priority: Floats, /) -> list[int]: ...
+
+# A row for each place in the order, and a column for each kind of the core's RegressionSums.
+def sum_regressions(rows: Rows, regressions: Regressions, threads: int, /) -> Floats: ...
 def pair_variances(
     of_edges: bool, fitted: Floats, adjacency: Mask, patterns: Patterns | None, /
 ) -> Floats: ...

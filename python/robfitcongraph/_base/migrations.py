@@ -1,7 +1,9 @@
 """Opening the pickles of earlier releases.
 
-Format 2 names each class by its public path, and holds a fit's evidence as a dict. Format 1 named
-the private modules in which the classes then lay, and called that dict ``_basis``.
+Format 3 names each class by its public path, and holds a fit's evidence as a dict. Format 2 lacks
+what that evidence now has from a graph's own regressions, and a fit without it keeps the tests that
+it was stored with. Format 1 named the private modules in which the classes then lay, and called the
+dict ``_basis``.
 """
 
 import sys
@@ -9,7 +11,7 @@ from collections.abc import Mapping
 from types import ModuleType
 from typing import Any
 
-PICKLE_FORMAT = 2
+PICKLE_FORMAT = 3
 
 # Functions are here too: a pickle names one that is an argument, as of functools.partial.
 _FORMAT_1_MODULES = {

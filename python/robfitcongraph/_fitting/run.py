@@ -17,13 +17,14 @@ from .._base.names import sentence
 from .._base.types import Floats, Mask
 from .._inference.constants import constants
 from .._inference.doubts import about_few_clusters, about_gaps, doubts
-from .._inference.evidence import Evidence, MarginalDesign, PairFactors
+from .._inference.evidence import Evidence, MarginalDesign, PairFactors, RegressionFactors
 from .._input.blocks import Blocks
 from .._input.causes import explain_scatter
 from .._input.diagnose import explain
 from .._input.misread import about_headings
 from .._input.notes import Note, Setting, about_categories, about_shape, warn_if_serious, word
 from .._input.problem import Problem
+from .regressions import regression_factors
 from .result import GraphFit, evidence_of, with_evidence
 
 
@@ -96,6 +97,7 @@ def _evidence_of_rows(raw: core.Fit, problem: Problem, sigma1: float | None) -> 
         df=problem.df,
         tol=problem.tol,
         variance_factor=sigma1 or raw["variance_factor"],
+        curvature=raw["curvature"],
         estimated_means=int(problem.center is None),
         marginal_design=design,
         skewed=any(one["kind"] == "skewed_margins" for one in raw["findings"]),
@@ -180,10 +182,13 @@ def fit_with_notes(
 ) -> tuple[GraphFit, list[Note]]:
     """Return a fit, and the notes that it still lacks."""
     sigma1 = _read_sigma1(sigma1, problem)
-    by_pair = sigma1 is None and not (problem.elliptical or problem.incomplete)
-    raw = _run_core(problem, graph.adjacency, direct, by_pair)
+    elliptical = sigma1 is not None or problem.elliptical
+    raw = _run_core(problem, graph.adjacency, direct, not (elliptical or problem.incomplete))
     _warn_of_losses(raw, problem, again)
     evidence = _evidence_of_rows(raw, problem, sigma1)
+    if not (elliptical or evidence.wide):
+        found = regression_factors(evidence, problem, graph.adjacency)
+        evidence = assembled(Evidence, **vars(evidence), regressions=found)
     sigma1 = sigma1 or constants(math.inf, problem.df, evidence.p).sigma1
     notes = _about_the_rows(problem, raw, direct)
     notes += [Note(doubt, serious=True) for doubt in doubts(evidence, graph.names)]
@@ -244,8 +249,10 @@ def fit_scatter(
     return with_notes(fit, word(raw["findings"], Setting(graph.names, n)))
 
 
-def constrain(free: GraphFit, graph: Graph, max_iter: int) -> GraphFit:
-    """Return the plug-in fit of a graph from that of the complete graph, without the rows."""
+def constrain(
+    free: GraphFit, graph: Graph, regressions: RegressionFactors | None, max_iter: int
+) -> GraphFit:
+    """Return the plug-in fit of a graph from that of the complete graph."""
     raw = _constrained(free.Shat, graph, free.n, evidence_of(free).tol, max_iter)
     fit = dataclasses.replace(
         free,
@@ -255,4 +262,6 @@ def constrain(free: GraphFit, graph: Graph, max_iter: int) -> GraphFit:
         converged=free.converged and raw["converged"],
         graph=graph,
     )
-    return with_evidence(fit, residual=raw["residual"], log_det_ratio=raw["log_det_ratio"])
+    return with_evidence(
+        fit, residual=raw["residual"], log_det_ratio=raw["log_det_ratio"], regressions=regressions
+    )

@@ -18,6 +18,7 @@ from .pairwise import pairwise_table
 from .pvalues import holm, too_few_rows, warn_if_fractional
 
 _FLOPS_PER_MINUTE = 2e12  # Of a fast core.
+_HIDDEN = 0.25  # Found by simulation, on items with a floor and on heavy tails.
 
 
 def _variances(
@@ -43,9 +44,20 @@ def _variances(
     return pairs, np.maximum(variances, np.finfo(float).tiny)
 
 
-def _left_over(evidence: Evidence, spent: Floats, what: str) -> Floats:
+def left_over(evidence: Evidence, spent: Floats | float) -> Floats:
+    """Return the degrees of freedom that are left after so many regressors."""
+    left, factors = evidence.wishart_dof - spent, evidence.pair_factors
+    if factors and factors.allowance is not None:
+        # A regressor costs one row, whatever the tails. And the pairs' factors restore all that the
+        # complete graph's fit hides of a row, which is too much where the graph is dense itself.
+        rows = evidence.effective_n - evidence.estimated_means - spent
+        left = rows / evidence.variance_factor * factors.allowance ** (_HIDDEN * spent / evidence.p)
+    return np.asarray(left)
+
+
+def _left_or_nan(evidence: Evidence, spent: Floats, what: str) -> Floats:
     """Return the degrees of freedom that each pair has left; NaN, with a warning, for none."""
-    left = evidence.wishart_dof - spent
+    left = left_over(evidence, spent)
     if (left <= 0).any():
         if evidence.wide:
             warn(f"there is no {what} for pairs whose ends have too many neighbours for the rows")
@@ -76,7 +88,7 @@ def edge_errors(evidence: Evidence, graph: Graph, fitted: Floats, partials: Floa
     (i, j), variances = _variances(evidence, graph, fitted, of_edges=True)
     degree = graph.adjacency.sum(axis=0)
     se = np.sqrt(
-        variances / _left_over(evidence, 1 + (degree[i] + degree[j]) / 2, "standard error")
+        variances / _left_or_nan(evidence, 1 + (degree[i] + degree[j]) / 2, "standard error")
     )
     if factors := evidence.pair_factors:
         se *= np.sqrt(factors.intervals[i, j])
@@ -108,7 +120,7 @@ def absent_edge_table(evidence: Evidence, graph: Graph, fitted: Floats) -> Table
     degree, residual = graph.adjacency.sum(axis=0), evidence.residual[i, j]
     # A pair's residual is a partial correlation given a set that separates it. The neighbours of
     # either end are such a set.
-    left = _left_over(evidence, np.minimum(degree[i], degree[j]), "score test")
+    left = _left_or_nan(evidence, np.minimum(degree[i], degree[j]), "score test")
     statistic = left * residual**2 / variances
     if factors := evidence.pair_factors:
         statistic /= factors.tests[i, j]

@@ -22,6 +22,15 @@ class PairFactors(NamedTuple):
     design_effect: float
     leverage: float
     clusters: int  # 0 without any.
+    allowance: float | None = None  # None in pickles of format 2.
+
+
+class RegressionFactors(NamedTuple):
+    """What the rows say of the regressions that make up one graph's deviance."""
+
+    order: Indices
+    products: Floats  # For each place, n R^2 / k: 1 for normal rows and df=inf, if n is large.
+    explained: Floats  # 1 - B, as observed.
 
 
 class MarginalDesign(NamedTuple):
@@ -46,6 +55,7 @@ class Evidence:
     n: float
     effective_n: float  # With missing values, the mean number of rows that have both of a pair.
     variance_factor: float  # s: the scatter is as precise as the covariance of n / s normal rows.
+    curvature: float = 1  # kappa
     estimated_means: int = 1  # For each column: 0 with a known center.
     pair_factors: PairFactors | None = None  # None takes the rows to be elliptical.
     marginal_design: MarginalDesign | None = None
@@ -61,6 +71,7 @@ class Evidence:
     # The unconstrained correlations less the graph's; empty before there is a graph.
     residual: Floats = field(default_factory=lambda: np.empty((0, 0)))
     log_det_ratio: float = 0  # T: the plug-in deviance for each effective row.
+    regressions: RegressionFactors | None = None  # None takes the scatter for a Wishart matrix.
     selected: bool = False  # Whether these data chose the graph.
     chance_edges: float | None = None  # About how many that search finds among unrelated variables.
     notes: tuple[str, ...] = ()
@@ -102,6 +113,11 @@ class Evidence:
         """What is left of m for a deviance, which gaps inflate."""
         return self.wishart_dof / self.gap_factor
 
+    @property
+    def test_rows(self) -> float:
+        """The same, before any variance factor."""
+        return (self.effective_n - self.estimated_means) / self.gap_factor
+
     @cached_property
     def gap_factor(self) -> float:
         """How much more the gaps inflate a deviance than their number of pairs would suggest.
@@ -124,7 +140,12 @@ class Evidence:
         return np.diag(core.standardised_precision(self.scatter, complete)).copy()
 
 
-_RECORDS = {"patterns": Patterns, "pair_factors": PairFactors, "marginal_design": MarginalDesign}
+_RECORDS = {
+    "patterns": Patterns,
+    "pair_factors": PairFactors,
+    "marginal_design": MarginalDesign,
+    "regressions": RegressionFactors,
+}
 
 
 def to_stored(evidence: Evidence) -> dict[str, Any]:

@@ -8,9 +8,9 @@ import numpy as np
 from .._base.types import Mask
 from .evidence import PairFactors
 
-# The pairs covary, which their own factors do not show. On real tables that raised a deviance's
-# mean by up to 7% more than the factors say.
-_COVARIATION = 0.04
+# A fit from a pickle of format 2 keeps its p-values, whose mean was raised by this much for the
+# covariances of the pairs.
+_FORMAT_2_COVARIATION = 0.04
 
 
 class Pooled(NamedTuple):
@@ -21,15 +21,15 @@ class Pooled(NamedTuple):
     dof: float = math.inf  # Of the estimate of the factor.
 
 
-def pool(factors: PairFactors | None, tested: Mask) -> Pooled:
+def pool(factors: PairFactors | None, tested: Mask, *, raised: bool = False) -> Pooled:
     """Pool the factors of the pairs that the symmetric mask marks."""
     if factors is None:
         return Pooled()
     each = factors.tests[np.triu(tested, 1)]
     mean = float(each.mean())
     spread = float(each @ each) / (len(each) * mean * mean)
-    raised = mean * (1 + _COVARIATION * (1 - 1 / len(each)))
+    most = mean * (1 + raised * _FORMAT_2_COVARIATION * (1 - 1 / len(each)))
     if factors.clusters:
-        return Pooled(raised, spread, factors.dof * len(each) / spread)
+        return Pooled(most, spread, factors.dof * len(each) / spread)
     # The allowance never takes the factor past the elliptical one.
-    return Pooled(max(mean, min(raised, factors.design_effect)), spread)
+    return Pooled(max(mean, min(most, factors.design_effect)), spread)

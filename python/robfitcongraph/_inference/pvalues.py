@@ -1,14 +1,14 @@
-"""The two reference laws of the deviance. docs/methods.md derives the adjusted one."""
+"""The p-values of a deviance, and what must be said of them."""
 
 import math
 
 import numpy as np
-from scipy.special import chdtrc, digamma, fdtrc, gammaincc, zeta
+from scipy.special import chdtrc
 
-from .._base import core
 from .._base.errors import warn
 from .._base.types import Floats, Mask
-from .evidence import Evidence, PairFactors
+from .evidence import Evidence
+from .laws import Law, law_from_rows, mean_factor, scaled_law, wishart_law
 from .pooling import pool
 
 
@@ -16,53 +16,48 @@ def chi_square_tail(statistic: float, dof: int) -> float:
     return float(chdtrc(dof, statistic)) if dof and statistic > 0 else 1.0
 
 
-def adjusted_tail(
-    log_det_ratio: float,
-    m: float,
-    priority: Floats,
-    smaller: Mask,
-    larger: Mask | None = None,
-    factors: PairFactors | None = None,
-) -> float:
-    """Return the tail of T = log det(smaller fit) - log det(larger fit), or NaN if m is too small.
+def adjusted_tail(log_det_ratio: float, m: float, priority: Floats, graph: Mask) -> float:
+    """Return the p-value of a graph for a Wishart matrix with m degrees of freedom."""
+    return wishart_law(m, priority, graph, ~np.eye(len(graph), dtype=bool)).tail(log_det_ratio)
 
-    The scatter is taken for a Wishart matrix with m degrees of freedom. Each variable in turn is
-    regressed on its earlier neighbours, in each graph, and T is the sum of the log ratios of the
-    two residual variances: minus the logs of independent beta variables. The gamma law with the
-    mean and the variance of that sum is the reference. ``larger`` is the complete graph if None.
-    The ``factors`` of the pairs tested correct m, and the variance.
+
+def adjusted_pvalue(evidence: Evidence, log_det_ratio: float, graph: Mask) -> float:
+    """Return the p-value of the evidence's own graph, or NaN if the rows are too few."""
+    if evidence.regressions is None:
+        complete = ~np.eye(evidence.p, dtype=bool)
+        m, factors = evidence.test_dof, evidence.pair_factors
+        law = wishart_law(m, evidence.priority, graph, complete, factors)
+    else:
+        law = law_from_rows(evidence, graph)
+    return law.tail(log_det_ratio * evidence.gap_factor)
+
+
+def nested_law(evidence: Evidence, larger: Mask, smaller: Mask, own: tuple[Evidence, Mask]) -> Law:
+    """Return the law of the difference of two deviances.
+
+    ``evidence`` is the larger graph's. ``own`` is the smaller's, with that graph in its own order.
     """
-    p = len(smaller)
-    complete = ~np.eye(p, dtype=bool)
-    larger = complete if larger is None else larger
-    if np.array_equal(smaller, larger):
-        return 1.0
-    pooled = pool(factors, larger & ~smaller)
-    m /= pooled.factor
-    # Every order suits the complete graph, so then the smaller graph chooses.
-    guide = smaller if np.array_equal(larger, complete) else larger
-    order = core.maximum_cardinality_order(guide, priority)
-    # Past this m the law of m T has reached its limit, and the differences below would cancel.
-    capped = min(m, 1e9)
-    a, b = ((capped - np.tril(g[np.ix_(order, order)]).sum(axis=1)) / 2 for g in (larger, smaller))
-    if not a.min() > 0:
-        return math.nan
-    mean, variance = (digamma(b) - digamma(a)).sum(), (zeta(2, a) - zeta(2, b)).sum()
-    statistic = max(log_det_ratio, 0) * m / capped
-    variance *= pooled.spread
-    if pooled.dof < math.inf:  # The ratio of two gamma variables.
-        return float(fdtrc(2 * mean**2 / variance, pooled.dof, statistic / mean))
-    return float(gammaincc(mean**2 / variance, statistic * mean / variance))
+    factors, tested = evidence.pair_factors, larger & ~smaller
+    if evidence.regressions is None or not tested.any():
+        return wishart_law(evidence.test_dof, evidence.priority, smaller, larger, factors)
+    pooled = pool(factors, tested)
+    factor = pooled.factor * evidence.variance_factor if factors else mean_factor(*own)
+    mean, variance, _ = scaled_law(evidence.test_rows, factor, evidence.priority, smaller, larger)
+    by_pairs = Law(mean, variance * pooled.spread, pooled.dof)
+    if own[0].regressions is None:
+        return by_pairs
 
-
-def adjusted_pvalue(
-    evidence: Evidence, log_det_ratio: float, smaller: Mask, larger: Mask | None = None
-) -> float:
-    """Return the adjusted p-value of a deviance of ``log_det_ratio`` for each effective row."""
-    ratio = log_det_ratio * evidence.gap_factor
-    return adjusted_tail(
-        ratio, evidence.test_dof, evidence.priority, smaller, larger, evidence.pair_factors
-    )
+    # The difference of the two graphs' laws is right on average, but it has the noise of both.
+    # That matters unless they differ in many pairs.
+    first, second = law_from_rows(*own), law_from_rows(evidence, larger)
+    added, lacking = tested.sum() / 2, np.triu(~larger, 1).sum()
+    if not lacking:
+        return first
+    trust = added**2 / (added**2 + 4 * lacking)
+    ratio = 1 + trust * (max(first.mean - second.mean, 0) / by_pairs.mean - 1)
+    if math.isnan(ratio):
+        return by_pairs
+    return Law(mean * ratio, by_pairs.variance * ratio**2, by_pairs.dof / (1 - trust))
 
 
 def too_few_rows(what: str, m: float, p: int) -> str:

@@ -13,7 +13,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .._base import core
-from .._base.binding import DataError, Options, Question
+from .._base.binding import DataError, Options, Question, Regressions, Rows
 from .._base.errors import import_extra, is_instance
 from .._base.names import columns_named, listing
 from .._base.types import Categories, Floats, Mask, Names
@@ -102,6 +102,10 @@ def _moments_of(location: Floats, scatter: Floats, n: float, df: float, rows: Fl
     return core.block_moments(location, scatter, n, df, rows)
 
 
+def _regressions_of(asked: Regressions, rows: Floats) -> Floats:
+    return core.sum_regressions(Rows(rows, None, incomplete=False), asked, 1)
+
+
 def _runs_of(count: int, rows: Floats) -> Floats:
     """Return about so many rows, in runs that are spread over the block."""
     return rows.compress(np.arange(len(rows)) // 64 % (1 + len(rows) // count) == 0, axis=0)
@@ -184,6 +188,9 @@ class Blocks:
 
     def _moments(self, location: Floats, scatter: Floats, n: float, df: float) -> Floats:
         return self._total(partial(_moments_of, location, scatter, n, df))
+
+    def sum_regressions(self, asked: Regressions) -> Floats:
+        return self._total(partial(_regressions_of, asked))
 
     def fit(self, adjacency: Mask | None, options: Options) -> core.Fit:
         """Return the core's fit, with its distances as a lazy Dask array."""

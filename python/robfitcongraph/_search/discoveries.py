@@ -8,7 +8,7 @@ from .._base.binding import Rules
 from .._base.errors import DegenerateDataError
 from .._base.types import Floats, Mask
 from .._fitting.result import GraphFit, evidence_of
-from .._inference.edges import EdgeErrors, edge_errors
+from .._inference.edges import EdgeErrors, edge_errors, left_over
 
 
 def _discoveries(errors: EdgeErrors, rules: Rules, partials: Floats) -> Mask:
@@ -24,7 +24,7 @@ def _discoveries(errors: EdgeErrors, rules: Rules, partials: Floats) -> Mask:
 def with_screen(rules: Rules, free: GraphFit) -> Rules:
     """Give the screen the standard errors of this fit of the complete graph."""
     evidence = evidence_of(free)
-    if not evidence.wishart_dof > evidence.p:
+    if not left_over(evidence, evidence.p) > 0:
         raise DegenerateDataError(
             f'method="fdr" needs the complete graph\'s tests, but the rows are worth too few '
             f'degrees of freedom for {evidence.p} variables. Use method="lasso"'

@@ -1,17 +1,16 @@
 """The options of a search, checked: what `select_graph` and `edge_stability` hand to the core."""
 
 import math
-from functools import partial
 
 import numpy as np
 
 from .._base import arguments
-from .._base.binding import Rules
+from .._base.binding import GraphTest, Rules
 from .._base.errors import warn
 from .._base.graph import as_graph, checked_graph
 from .._base.names import listing
 from .._base.types import GraphLike, Mask, Names
-from .._fitting.result import GraphFit, evidence_of
+from .._fitting.result import GraphFit
 from .._inference.pvalues import adjusted_tail
 from .._input.problem import Problem
 from .discoveries import with_screen
@@ -100,8 +99,6 @@ def reads_the_factors(rules: Rules) -> bool:
     return reads_the_test(rules) or rules.method == "fdr"
 
 
-def with_factors(rules: Rules, free: GraphFit) -> Rules:
-    """Give the test, or the screen, the variances of the pairs in the complete graph's fit."""
-    if rules.method == "fdr":
-        return with_screen(rules, free)
-    return rules._replace(test=partial(adjusted_tail, factors=evidence_of(free).pair_factors))
+def with_factors(rules: Rules, free: GraphFit, test: GraphTest) -> Rules:
+    """Give the rules this test, and the screen the variances in the complete graph's fit."""
+    return (with_screen(rules, free) if rules.method == "fdr" else rules)._replace(test=test)

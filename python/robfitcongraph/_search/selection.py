@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base import core
+from .._base.binding import GraphTest
 from .._base.frozen import Frozen
 from .._base.graph import Graph
 from .._base.table import Table, html_block, html_lines, labels
@@ -15,7 +16,7 @@ from .._fitting.result import GraphFit, evidence_of
 from .._fitting.summary import Report
 from .._inference.evidence import Evidence
 from .._inference.pairwise import pairwise_test
-from .._inference.pvalues import adjusted_pvalue, adjusted_tail
+from .._inference.pvalues import adjusted_pvalue
 
 _METHODS = {
     "bic": "the least BIC",
@@ -84,14 +85,14 @@ class Selection(Frozen):
         return html_block(html_lines(self._about_the_search())) + self.fit._repr_html_()
 
 
-def step_table(evidence: Evidence, names: Names, found: "core.Selection", size: float) -> Table:
+def step_table(
+    evidence: Evidence, names: Names, found: "core.Selection", size: float, test: GraphTest
+) -> Table:
     """Replay the search. ``size`` is the n of its information criterion."""
     adjacency = found["start"].copy()
 
     def row(action: str, source: Hashable, target: Hashable, ratio: float) -> tuple[Any, ...]:
-        pval = adjusted_tail(
-            ratio, evidence.wishart_dof, evidence.priority, adjacency, factors=evidence.pair_factors
-        )
+        pval = test(ratio, evidence.wishart_dof, evidence.priority, adjacency)
         criterion = max(ratio, 0) + found["penalties"][adjacency].sum() / 2
         return action, source, target, adjacency.sum() // 2, max(ratio, 0), size * criterion, pval
 

@@ -26,11 +26,15 @@ from .._fitting.run import (
 from .._inference.evidence import Evidence
 from .._inference.pvalues import warn_if_fractional
 from .._input.causes import explain_cause, explain_scatter
+from .._input.problem import Problem
 from .._input.reading import is_wide, read_problem
 from .._input.scatter import read_sample_size, read_scatter
 from .chance import about_chance, chance_edges, criterion_size, criterion_variance
 from .rules import read_rules, reads_the_test, sharpened, with_factors
 from .selection import Selection, only_step, step_table
+from .testing import GraphTests
+
+Refit = Callable[[Graph], GraphFit]
 
 
 def _search(
@@ -58,6 +62,18 @@ def _search(
         ) from None
 
 
+def _from_complete(
+    free: GraphFit, rules: Rules, max_iter: int, problem: Problem | None = None
+) -> tuple[Evidence, Rules, Refit]:
+    """Return what a search needs from the fit of the complete graph, and a plug-in refit."""
+    tests = GraphTests(evidence_of(free), problem)
+
+    def refit(graph: Graph) -> GraphFit:
+        return constrain(free, graph, tests.factors(graph.adjacency), max_iter)
+
+    return evidence_of(free), with_factors(rules, free, tests.on_the_rows), refit
+
+
 def _select(
     evidence: Evidence,
     names: Names,
@@ -65,7 +81,7 @@ def _select(
     rules: Rules,
     progress: bool,
     threads: int,
-    refit: Callable[[Graph], GraphFit],
+    refit: Refit,
 ) -> Selection:
     """Search on the evidence, with the variance factor s, and ``refit`` the graph."""
     warn_if_fractional(evidence)
@@ -75,7 +91,7 @@ def _select(
     if rules.method == "lasso":
         steps = only_step(fit, found["penalties"], size)
     else:
-        steps = step_table(evidence, names, found, size)
+        steps = step_table(evidence, names, found, size, rules.test)
     if reads_the_test(rules) and steps["pval_adjusted"][-1] < rules.alpha:
         warn(
             "the test rejects even the graph of all the edges not forbidden, at "
@@ -175,15 +191,15 @@ def select_graph(
     wide = is_wide(problem)
     rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, wide=wide)
     direct = wants_direct(plug_in, direct, problem)
+    refit: Refit
     if rules.method == "lasso" and not (wide and problem.incomplete):
         evidence = scatter_for_lasso(problem, sigma1, again=True)[0]  # The final fit warns.
         refit = partial(fit_problem, problem, sigma1=sigma1, direct=direct)
     else:
         free = fit_problem(problem, Graph.complete(columns), sigma1, direct=False)
-        evidence, rules = evidence_of(free), with_factors(rules, free)
+        evidence, rules, refit = _from_complete(free, rules, problem.max_iter, problem)
         if (sharp := sharpened(problem, rules)) is not problem:
             evidence = refined(evidence, sharp, sigma1)
-        refit = partial(constrain, free, max_iter=problem.max_iter)
         if direct:
             refit = partial(fit_problem, problem, sigma1=sigma1, direct=True, again=True)
     s = criterion_variance(evidence, sigma1)
@@ -229,9 +245,10 @@ def select_from_scatter(
     scatter, columns = read_scatter(S, names)
     wide = read_sample_size(n) <= len(columns)
     rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, wide=wide)
-    refit = partial(
+    fit = partial(
         fit_from_scatter, scatter, n=n, sigma1=sigma1, tol=tol, names=columns, max_iter=max_iter
     )
+    refit: Refit = fit
     if rules.method == "lasso":
         evidence = Evidence(
             scatter=scatter,
@@ -243,8 +260,6 @@ def select_from_scatter(
             variance_factor=arguments.positive("sigma1", sigma1),
         )
     else:
-        free = refit(None)
-        evidence, rules = evidence_of(free), with_factors(rules, free)
-        refit = partial(constrain, free, max_iter=max_iter)
+        evidence, rules, refit = _from_complete(fit(None), rules, max_iter)
     threads = arguments.threads(n_threads)
     return _select(evidence, columns, evidence.variance_factor, rules, progress, threads, refit)

@@ -9,8 +9,8 @@ from .._base.graph import as_graph
 from .._base.names import listing
 from .._fitting.result import GraphFit, evidence_of
 from .._inference.pvalues import (
-    adjusted_pvalue,
     chi_square_tail,
+    nested_law,
     warn_if_fractional,
     warn_if_undefined,
 )
@@ -109,7 +109,9 @@ def compare(smaller: GraphFit, larger: GraphFit) -> Comparison:
     warn_if_fractional(evidence)
     ratio = max(evidence_of(smaller).log_det_ratio - evidence.log_det_ratio, 0.0) if dof else 0.0
     dev = evidence.effective_n * ratio
-    adjusted = adjusted_pvalue(evidence, ratio, inner.adjacency, outer.adjacency)
+    own = evidence_of(smaller), smaller.graph.adjacency
+    law = nested_law(evidence, outer.adjacency, inner.adjacency, own)
+    adjusted = law.tail(ratio * evidence.gap_factor)
     pval = chi_square_tail(dev / larger.sigma1, dof)
     return Comparison(
         dev, dof, pval, warn_if_undefined(adjusted, evidence, outer.adjacency & ~inner.adjacency)

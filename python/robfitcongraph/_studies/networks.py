@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base import arguments, core
-from .._base.binding import Recipe, Rules
+from .._base.binding import GraphTest, Recipe, Rules
 from .._base.errors import DegenerateDataError
 from .._base.graph import Graph
 from .._base.types import Floats, GraphLike
@@ -18,7 +18,8 @@ from .._inference.evidence import Evidence
 from .._input.notes import warn_if_serious
 from .._input.problem import Problem
 from .._input.reading import is_wide
-from .._search.rules import read_rules, reads_the_factors, sharpened, with_factors
+from .._search.rules import read_rules, reads_the_factors, reads_the_test, sharpened, with_factors
+from .._search.testing import GraphTests
 
 _SHRUNKEN_GAMMA = 0.5  # As lasso_graph's.
 
@@ -31,16 +32,30 @@ class Study(NamedTuple):
     shrunken: bool
     evidence: Evidence
     free: GraphFit | None  # The fit of the complete graph; None for the lasso.
+    tests: GraphTests
 
     def networks(
         self, seeds: list[int], report: Callable[[int], object], kept: float | None = None
     ) -> list[core.Entries]:
         """Search each resample, which keeps this share of the rows, or draws with replacement."""
-        problem, rules = self.problem, self.rules
+        test = self.rules.test
+        if reads_the_test(self.rules):
+            test = self.tests.on_resamples(self.estimate() != 0)
+        return self._search(self.problem, test, seeds, report, kept)
+
+    def _search(
+        self,
+        problem: Problem,
+        test: GraphTest,
+        seeds: list[int],
+        report: Callable[[int], object],
+        kept: float | None,
+    ) -> list[core.Entries]:
+        rules = self.rules
         if self.free is not None:
             size = self.evidence.effective_n * (kept or 1)
             try:
-                rules = with_factors(rules, with_evidence(self.free, effective_n=size))
+                rules = with_factors(rules, with_evidence(self.free, effective_n=size), test)
             except DegenerateDataError:
                 if kept in (None, 1):
                     raise
@@ -52,7 +67,7 @@ class Study(NamedTuple):
     def estimate(self) -> Floats:
         """Return the partial correlations of the network that all the rows give."""
         for problem in (sharpened(self.problem, self.rules), self.problem):
-            if found := self._replace(problem=problem).networks([0], lambda done: None, kept=1):
+            if found := self._search(problem, self.tests.on_the_rows, [0], lambda done: None, 1):
                 return as_matrix(found[0], self.evidence.p)
         raise DegenerateDataError(
             "the search fails on the rows themselves. select_graph, or lasso_graph, says why"
@@ -87,6 +102,7 @@ def plan_study(
     if rules.method == "lasso":
         evidence, _, notes = scatter_for_lasso(problem)
         warn_if_serious(notes)
-        return Study(problem, rules, shrunken, evidence, None)
+        return Study(problem, rules, shrunken, evidence, None, GraphTests(evidence))
     free = fit_problem(problem, Graph.complete(names), None, direct=False)
-    return Study(problem, rules, shrunken, evidence_of(free), free)
+    evidence = evidence_of(free)
+    return Study(problem, rules, shrunken, evidence, free, GraphTests(evidence, problem))

@@ -1,0 +1,56 @@
+"""The adjusted test of each graph that a search comes to."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from .._base.binding import GraphTest
+from .._base.types import Floats, Mask
+from .._fitting.regressions import regression_factors
+from .._inference.evidence import Evidence, RegressionFactors
+from .._inference.laws import law_from_rows, mean_factor, scaled_law
+from .._inference.pvalues import adjusted_tail
+from .._input.problem import Problem
+
+
+class GraphTests:
+    """Tests against the complete graph, whose evidence this is.
+
+    Unless that takes the rows to be elliptical, each new graph costs a pass over them.
+    """
+
+    def __init__(self, evidence: Evidence, problem: Problem | None = None) -> None:
+        self._evidence = evidence
+        self._problem = None if evidence.regressions is None else problem
+        self._known: dict[bytes, RegressionFactors] = {}
+
+    def factors(self, graph: Mask) -> RegressionFactors | None:
+        if self._problem is None:
+            return None
+        if (key := np.packbits(graph).tobytes()) not in self._known:
+            self._known[key] = regression_factors(self._evidence, self._problem, graph)
+        return self._known[key]
+
+    def _evidence_on(self, graph: Mask) -> Evidence:
+        return dataclasses.replace(self._evidence, regressions=self.factors(graph))
+
+    def on_the_rows(self, log_det_ratio: float, m: float, priority: Floats, graph: Mask) -> float:
+        """Return a graph's p-value. The arguments are those of `Rules.test`."""
+        if self._problem is None:
+            return adjusted_tail(log_det_ratio, m, priority, graph)
+        evidence = self._evidence_on(graph)
+        return law_from_rows(evidence, graph).tail(log_det_ratio * evidence.gap_factor)
+
+    def on_resamples(self, chosen: Mask) -> GraphTest:
+        """Return a test that needs no rows, and suits graphs near the ``chosen`` one."""
+        if self._problem is None:
+            return adjusted_tail
+        s, factor = self._evidence.variance_factor, mean_factor(self._evidence_on(chosen), chosen)
+        complete = ~np.eye(len(chosen), dtype=bool)
+
+        def test(log_det_ratio: float, m: float, priority: Floats, graph: Mask) -> float:
+            return scaled_law(m * s, factor, priority, graph, complete).tail(log_det_ratio)
+
+        return test
