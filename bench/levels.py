@@ -52,6 +52,7 @@ def simulate(population: Population, n: int, df: float, samples: int) -> Shares:
                     "pval": fit.pval < 0.05,
                     "elliptical": plain.pval_adjusted < 0.05,
                     "pval_adjusted": fit.pval_adjusted < 0.05,
+                    "over 0.95": fit.pval_adjusted > 0.95,
                     "Holm": fit.absent_edge_table()["pval_holm"][0] < 0.05,
                     "power": lacking.pval_adjusted < 0.05,
                     "power of compare": rf.compare(lacking, fit).pval_adjusted < 0.05,
@@ -113,25 +114,35 @@ def report(
             print_row(*label, *("-" if np.isnan(cell) else f"{cell:.1f}" for cell in cells))
 
 
-LEVELS = ["elliptical", "pval_adjusted", "Holm", "coverage", "worst edge"]
-POWERS = ["pval", "pval_adjusted", "Holm", "power", "power of compare", "coverage", "outliers"]
+TAILS = ["pval_adjusted", "over 0.95"]
+LEVELS = ["elliptical", *TAILS, "Holm", "coverage", "worst edge"]
+POWERS = ["pval", *TAILS, "Holm", "power", "power of compare", "coverage", "outliers"]
 SHAPES = {"grid16-n100": (cases.grid(4, 4), 100), "cycle7-n1000": (cases.cycle(7), 1000)}
 
 
+def controlled(table: np.ndarray | None, n: int, df: float, samples: int) -> Shares:
+    """Simulate from a real table, and from a normal one of its shape. None gives flat items."""
+    if table is None:
+        return simulate(simulated(np.zeros((9, 9), dtype=bool), "flat items"), n, df, samples)
+    control = unwarned(populations.of_table(populations.normal_like(table), df), n, df, samples)
+    shares = simulate(populations.of_table(table, df), n, df, samples)
+    return shares | {"control": control["pval_adjusted"]}
+
+
 def real(samples: int) -> None:
-    found = {("flat items", 3): simulated(np.zeros((9, 9), dtype=bool), "flat items")}
+    jobs = {("flat items", "-", 3, n): (None, n, 3, samples) for n in (150, 1000)}
     for name, df in [
-        *product(["bfi10", "bfi25", "sai12", "msq10", "stocks12"], [3]),
-        *product(["bfi25", "panas", "stocks12"], [np.inf]),
-        *product(["spi15", "tai10", "stocks20", "epi.bfi13"], [3]),
-        ("ability16", np.inf),
+        *product(["bfi10", "bfi20", "sai12", "sai20", "msq10", "spi15", "tai10", "stocks12"], [3]),
+        *product(["bfi20", "panas", "stocks12, no splits", "stocks12"], [np.inf]),
+        *product(["ability16", "bfi25"], [np.inf]),
+        *product(["bfi25", "stocks20", "epi.bfi13"], [3]),
     ]:
         if (table := populations.real_table(name)) is None:
             print("R with psychTools and huge is not installed")
             break
-        found[name, df] = populations.of_table(table, df)
-    jobs = {(*key, n): (found[key], n, key[1], samples) for key, n in product(found, (150, 1000))}
-    report(["population", "df", "n"], LEVELS, simulate, jobs)
+        size = f"{len(table) / table.shape[1] ** 2:.1f}"
+        jobs |= {(name, size, df, n): (table, n, df, samples) for n in (150, 1000)}
+    report(["population", "N / p^2", "df", "n"], [*LEVELS, "control"], controlled, jobs)
 
 
 def designs(samples: int) -> None:

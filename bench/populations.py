@@ -91,6 +91,11 @@ def _items(table: str, names: str) -> str:
     return f"psychTools::{table}[, strsplit('{names}', ' ')[[1]]]"
 
 
+def _without_splits(returns: str) -> str:
+    """The prices are not adjusted, so a split shows as a huge loss on one day."""
+    return f"(function(x) x[rowSums(x < -0.35) == 0, ])({returns})"
+
+
 # The data are those of the R packages psychTools (Revelle) and huge (Jiang and others).
 TABLES = {
     "bfi10": "psychTools::bfi[, c(1:5, 16:20)]",
@@ -101,7 +106,9 @@ TABLES = {
         "msqR", "afraid ashamed distressed guilty hostile irritable jittery nervous scared upset"
     ),
     "stocks12": "diff(log(stockdata$data[, 1:12]))",
-    # The rule for the tests was not tuned on these.
+    "stocks12, no splits": _without_splits("diff(log(stockdata$data[, 1:12]))"),
+    "bfi20": "psychTools::bfi[, 1:20]",
+    "sai20": "psychTools::sai[, 4:23]",
     "spi15": "psychTools::spi[, 11:25]",
     "tai10": "psychTools::tai[, 4:13]",
     "epi.bfi13": "psychTools::epi.bfi",
@@ -150,3 +157,9 @@ def of_table(table: np.ndarray, df: float) -> Population:
     root, inverse_root = _power(free.Shat, 0.5), _power(free.Shat, -0.5)
     A = inverse_root @ _power(root @ fit.Shat @ root, 0.5) @ inverse_root
     return Population(graph, fit.partial_correlation, partial(_draw_rows, (table - free.mu) @ A))
+
+
+def normal_like(table: np.ndarray) -> np.ndarray:
+    """A normal table of the same shape and covariance: a control for the noise in a small one."""
+    noise = np.random.default_rng(0).standard_normal(table.shape)
+    return noise @ np.linalg.cholesky(np.cov(table.T)).T

@@ -14,7 +14,7 @@ struct WhitenedRegressions {
       : residuals(Matrix::Zero(length(regressions.order), length(regressions.order))) {
     for (Index place : regressions.tested) {
       execution.poll();
-      const Regression one = regressions.at(place);
+      const NeighbourFit one = regressions.at(place);
       const Index last = length(one.inputs) - 1;
       Matrix map = submatrix(regressions.factor.lower(), one.inputs, up_to(place + 1));
       if (one.by_others) {

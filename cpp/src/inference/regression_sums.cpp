@@ -22,7 +22,7 @@ struct PackedRegressions {
 
   std::vector<Scalar> factor;
   Eigen::Array<Scalar, Eigen::Dynamic, Eigen::Dynamic> inverse;  ///< A column for each row of L^-1.
-  std::vector<Regression> each;
+  std::vector<NeighbourFit> each;
   std::vector<std::vector<Scalar>> systems;
 };
 
@@ -73,7 +73,7 @@ class RegressionWorker : public Workspace<Scalar> {
       add_panel(k, Column::Map(&gains(k * kRows)), Column::Map(&counts(k * kRows)));
     const Vector totals = totals_.colwise().sum().template cast<double>();
     sums.values += Matrix::Map(totals.data(), block.columns(), RegressionSums::kKinds);
-    for (const Regression& one : packed_.each)
+    for (const NeighbourFit& one : packed_.each)
       sums.values(one.place, RegressionSums::kExplained) += one.explained * totals(one.place);
   }
 

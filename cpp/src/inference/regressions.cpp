@@ -52,8 +52,8 @@ bool Regressions::by_others(Index place) const {
   return d * d > k * k + 6 * place;
 }
 
-Regression Regressions::at(Index place) const {
-  Regression one{place, by_others(place), {}, {}, 0};
+NeighbourFit Regressions::at(Index place) const {
+  NeighbourFit one{place, by_others(place), {}, {}, 0};
   for (Index l = 0; l < place; ++l) {
     if (joined_(l, place) != one.by_others) one.inputs.push_back(l);
   }

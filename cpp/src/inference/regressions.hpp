@@ -14,7 +14,7 @@ namespace robfitcongraph {
 /// scatter times their part of y. The right side is y at the neighbours and at the variable, which
 /// gives the leverage on the neighbours. Where they are many, it is u at the other earlier
 /// variables and z at the variable, which gives the leverage that those others add.
-struct Regression {
+struct NeighbourFit {
   Index place;     ///< In the order, like `inputs`.
   bool by_others;  ///< Whether the right side is the second kind.
   Indices inputs;
@@ -30,7 +30,7 @@ class Regressions {
               double divisor, bool known_centre, WeightFunction weight_function);
 
   /// The regression at one of the `tested` places.
-  Regression at(Index place) const;
+  NeighbourFit at(Index place) const;
 
   /// Whether single precision resolves the residuals.
   bool well_conditioned() const { return factor.smallest_pivot() > 1e-3; }
@@ -63,7 +63,7 @@ struct RegressionSums {
     kSquares,   ///< e^2
     kAdded,     ///< h - g
     kProducts,  ///< e^2 (h - g) / (1 - g)
-    kExplained,  ///< `Regression::explained`, once for each row.
+    kExplained,  ///< `NeighbourFit::explained`, once for each row.
     kKinds
   };
 

@@ -22,7 +22,15 @@ from .._input.blocks import Blocks
 from .._input.causes import explain_scatter
 from .._input.diagnose import explain
 from .._input.misread import about_headings
-from .._input.notes import Note, Setting, about_categories, about_shape, warn_if_serious, word
+from .._input.notes import (
+    Note,
+    Setting,
+    about_categories,
+    about_leverage,
+    about_shape,
+    warn_if_serious,
+    word,
+)
 from .._input.problem import Problem
 from .regressions import regression_factors
 from .result import GraphFit, evidence_of, with_evidence
@@ -147,6 +155,9 @@ def _about_the_rows(problem: Problem, raw: core.Fit, direct: bool = False) -> li
         if notes:  # A saved index counts the rows too, which needs no second warning.
             findings = [one for one in findings if one["kind"] != "counter"]
         notes += word(findings, problem.setting(raw["n"])._replace(direct=direct))
+    in_memory = not isinstance(problem.data.values, Blocks)
+    if problem.df == math.inf and problem.frequencies is None and in_memory and not raw["marginal"]:
+        notes = notes or about_leverage(raw["distances"], raw["n"], len(names))
     return (
         notes + about_shape(raw["n"], len(names)) + about_categories(names, problem.data.categories)
     )

@@ -73,7 +73,7 @@ def _design(evidence: Evidence) -> str:
 def _adjusted_for(evidence: Evidence) -> str:
     if evidence.df is None:
         return "small samples"
-    if evidence.pair_factors is None:
+    if evidence.pair_factors is None and evidence.regressions is None:
         return "small samples and heavy tails"
     if evidence.survey or evidence.clusters:
         return "small samples, tails, skewness and the design"
@@ -88,11 +88,14 @@ def _assumptions(evidence: Evidence) -> list[str]:
             "Heavy tails make it less so, and a true graph is then rejected far too often. Pass",
             "sigma1=find_sigma1(df_data, df_est, p), or give the rows to fit_graph.",
         ]
-    if evidence.patterns:
-        return ["With EM, tests and intervals assume elliptical data: skewness puts them off."]
+    if evidence.regressions is not None:
+        if evidence.patterns:
+            return ["With EM, the tables of edges assume elliptical data: skewness puts them off."]
+        return []
+    floors = [] if evidence.wide else ["On items with a floor, this test can hardly reject."]
     if evidence.pair_factors is None:
-        return ["Tests and intervals assume elliptical data: skewness puts them off."]
-    return []
+        return ["Tests and intervals assume elliptical data: skewness puts them off.", *floors]
+    return ["This fit was stored by an earlier release. Fit again for today's test.", *floors]
 
 
 def _about_the_fit(fit: Facts) -> list[str]:

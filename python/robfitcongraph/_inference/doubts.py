@@ -62,7 +62,7 @@ def _about_leverage(evidence: Evidence) -> list[str]:
     else:
         cause, remedy = "a few rows have too much of the survey weight", "Trim the largest weights"
     return [
-        f"{cause} for {evidence.p} variables. A true graph may be rejected too often, and "
+        f"{cause} for {evidence.p} variables. Single edges may be found too often, and "
         f"intervals may be too short. {remedy}"
     ]
 

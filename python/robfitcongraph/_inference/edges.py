@@ -18,7 +18,7 @@ from .pairwise import pairwise_table
 from .pvalues import holm, too_few_rows, warn_if_fractional
 
 _FLOPS_PER_MINUTE = 2e12  # Of a fast core.
-_HIDDEN = 0.25  # Found by simulation, on items with a floor and on heavy tails.
+_EXCESS_POWER, _MOST_ALLOWANCE = 0.22, 4  # From simulations of floors and of heavy tails.
 
 
 def _variances(
@@ -51,7 +51,8 @@ def left_over(evidence: Evidence, spent: Floats | float) -> Floats:
         # A regressor costs one row, whatever the tails. And the pairs' factors restore all that the
         # complete graph's fit hides of a row, which is too much where the graph is dense itself.
         rows = evidence.effective_n - evidence.estimated_means - spent
-        left = rows / evidence.variance_factor * factors.allowance ** (_HIDDEN * spent / evidence.p)
+        excess = min(factors.allowance, _MOST_ALLOWANCE) ** (_EXCESS_POWER * spent / evidence.p)
+        left = rows * excess / evidence.variance_factor
     return np.asarray(left)
 
 

@@ -9,6 +9,7 @@ from .._base.graph import Graph
 from .._base.types import Floats
 from .evidence import Evidence
 from .matrices import standardise
+from .regressions import largest_factor
 
 _NEARLY_NORMAL = 1e6  # From this statistic on, so is the noncentral chi-square law.
 
@@ -67,7 +68,12 @@ def fit_indices(
     if evidence.wide:
         raise ValueError("fit indices need a deviance, and so more rows than columns")
     p, q, inflation = evidence.p, graph.missing_edges, s * evidence.design_effect
-    statistic = evidence.effective_n * evidence.log_det_ratio / inflation
+    deviance = evidence.effective_n * evidence.log_det_ratio
+    # On skewed columns s can be far too large for the missing pairs, and would hide their misfit.
+    robust = evidence.df != math.inf
+    statistic = deviance / min(
+        inflation, largest_factor(evidence, graph.adjacency) if robust else inflation
+    )
     empty = -_summed_log_det(evidence, standardise(evidence.scatter)) / inflation
     q0, n = p * (p - 1) // 2, evidence.n / evidence.design_effect
     excess = max(statistic - q, 0)
@@ -76,7 +82,7 @@ def fit_indices(
     def rmsea(noncentrality: float) -> float:
         return math.sqrt(noncentrality / (n * q)) if q else 0.0
 
-    misfit = _saturated_misfit(evidence) + statistic
+    misfit = _saturated_misfit(evidence) + deviance / inflation
     parameters = p + graph.n_edges + (p * evidence.estimated_means if evidence.patterns else 0)
     indices = {
         "rmsea": rmsea(excess),

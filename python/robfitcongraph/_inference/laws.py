@@ -8,16 +8,12 @@ from scipy.special import digamma, fdtrc, gammaincc, zeta
 
 from .._base import core
 from .._base.types import Floats, Indices, Mask
-from .evidence import Evidence, PairFactors
+from .evidence import PairFactors
 from .pooling import pool
 
 # Past this many degrees of freedom the law of m T has reached its limit, and differences of
 # digammas would cancel.
 _MOST_DOF = 1e9
-
-# Weights tie the rows to one another. Up to about this many, the elliptical factor then serves
-# better than the rows' own.
-_PRIOR_ROWS = 40
 
 
 class Law(NamedTuple):
@@ -80,44 +76,11 @@ def wishart_law(
     if not tested.any():
         return Law(0.0, 0.0)
     pooled = pool(factors, larger & ~smaller, raised=True)
-    mean, variance, _ = beta_law(m / pooled.factor - kept, tested)
+    mean, variance, _ = beta_law(np.asarray(m / pooled.factor - kept), tested)
     return Law(mean, variance * pooled.spread, pooled.dof)
 
 
 def scaled_law(rows: float, factor: float, priority: Floats, smaller: Mask, larger: Mask) -> Law:
     """Give each regression on these ``rows`` the one variance factor."""
     kept, tested = _regressors(priority, smaller, larger)
-    return beta_law((rows - kept.astype(np.float64)) / factor, tested)
-
-
-def _regression_factors(evidence: Evidence, graph: Mask) -> tuple[Floats, Indices, Indices]:
-    """Return each regression's variance factor, its regressors, and those that the graph omits."""
-    assert evidence.regressions is not None
-    assert evidence.df is not None
-    order, products, explained = evidence.regressions
-    n, p, effect = evidence.n, evidence.p, evidence.design_effect
-    kept = earlier_neighbours(graph, order)
-    tied, worth = p / (evidence.df + p), evidence.effective_n / effect
-    # The estimating equations of the weights take about one more degree of freedom.
-    own = products * (n - evidence.estimated_means - kept) / (n + tied) / evidence.curvature**2
-    # What the omitted regressors do explain raises R^2 too. Put what chance would in its place.
-    tested, factors = np.arange(p) - kept, evidence.pair_factors
-    slope = 1 + (n / (factors.dof + 1) / effect if factors and factors.clusters else 1)
-    own *= (1 + slope * own / (n - kept)) / (1 + slope * explained / np.maximum(tested, 1))
-    prior = tied / (tied + (worth / _PRIOR_ROWS) ** 2)
-    return own + prior * (evidence.variance_factor * effect - own), kept, tested
-
-
-def law_from_rows(evidence: Evidence, graph: Mask) -> Law:
-    """Give each regression the variance factor that its own residuals show."""
-    factors, kept, tested = _regression_factors(evidence, graph)
-    return beta_law((evidence.test_rows - kept) / factors, tested)
-
-
-def mean_factor(evidence: Evidence, graph: Mask) -> float:
-    """Return the variance factor of the pairs that the graph lacks, with any design effect."""
-    if evidence.regressions is not None:
-        factors, _, tested = _regression_factors(evidence, graph)
-        if tested.any():
-            return float(np.average(factors, weights=tested))
-    return evidence.variance_factor * evidence.design_effect
+    return beta_law(np.asarray((rows - kept) / factor), tested)

@@ -8,8 +8,9 @@ from scipy.special import chdtrc
 from .._base.errors import warn
 from .._base.types import Floats, Mask
 from .evidence import Evidence
-from .laws import Law, law_from_rows, mean_factor, scaled_law, wishart_law
+from .laws import Law, scaled_law, wishart_law
 from .pooling import pool
+from .regressions import law_from_rows, mean_factor
 
 
 def chi_square_tail(statistic: float, dof: int) -> float:
@@ -57,7 +58,7 @@ def nested_law(evidence: Evidence, larger: Mask, smaller: Mask, own: tuple[Evide
     ratio = 1 + trust * (max(first.mean - second.mean, 0) / by_pairs.mean - 1)
     if math.isnan(ratio):
         return by_pairs
-    return Law(mean * ratio, by_pairs.variance * ratio**2, by_pairs.dof / (1 - trust))
+    return Law(mean * ratio, variance * pooled.spread ** (1 - trust) * ratio**2, by_pairs.dof / (1 - trust))
 
 
 def too_few_rows(what: str, m: float, p: int) -> str:

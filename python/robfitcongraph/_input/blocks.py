@@ -177,20 +177,21 @@ class Blocks:
                 raise DataError(cause, np.flatnonzero(bad).tolist())
         return 1.4826 * deviation
 
-    def _total(self, function: Callable[[Floats], Floats]) -> Floats:
+    def total(self, function: Callable[[Floats], Floats]) -> Floats:
+        """Add up what the function gives for each block."""
         parts, add = self._each(function), self._dask.delayed(sum)
         while len(parts) > 1:
             parts = [add(parts[k : k + _FAN_IN]) for k in range(0, len(parts), _FAN_IN)]
         return np.asarray(parts[0].compute())
 
     def _sums(self, **question: Any) -> Floats:
-        return self._total(partial(_answer, Question(**question), "sums"))
+        return self.total(partial(_answer, Question(**question), "sums"))
 
     def _moments(self, location: Floats, scatter: Floats, n: float, df: float) -> Floats:
-        return self._total(partial(_moments_of, location, scatter, n, df))
+        return self.total(partial(_moments_of, location, scatter, n, df))
 
     def sum_regressions(self, asked: Regressions) -> Floats:
-        return self._total(partial(_regressions_of, asked))
+        return self.total(partial(_regressions_of, asked))
 
     def fit(self, adjacency: Mask | None, options: Options) -> core.Fit:
         """Return the core's fit, with its distances as a lazy Dask array."""

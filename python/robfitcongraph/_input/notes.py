@@ -6,10 +6,12 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from .._base import core
 from .._base.errors import DataWarning, warn
 from .._base.names import columns_named, listing, plural
-from .._base.types import Categories, Levels, Names
+from .._base.types import Categories, Floats, Levels, Names
 
 
 class Note(NamedTuple):
@@ -221,6 +223,19 @@ def about_shape(n: float, p: int) -> list[Note]:
         "variables are in the rows, pass the table's transpose"
     )
     return [Note(text, serious=True)]
+
+
+def about_leverage(distances: Floats, n: float, p: int) -> list[Note]:
+    """Name a row that decides much of a sample covariance, and lies far beyond any normal one."""
+    row = int(np.where(distances > 0, distances, 0).argmax())
+    if not distances[row] > max(n / 3, 5 * p + 50):
+        return []
+    text = (
+        f"row {row} alone holds {min(distances[row] / n, 1):.0%} of the variance in its direction, "
+        "so that it sways the estimate and the tests. Unless it is a rare answer on a bounded "
+        "scale, use df=3"
+    )
+    return [Note(text)]
 
 
 def about_categories(names: Names, categories: Categories) -> list[Note]:

@@ -1,13 +1,19 @@
 """How many edges a search finds where there are none."""
 
 import math
+from functools import partial
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, ndtri, stdtr
 
 from .._base.binding import Rules
+from .._base.types import Floats, Mask
 from .._inference.evidence import Evidence
+from .._inference.outliers import row_weights
+from .._inference.regressions import mean_factor
+from .._input.blocks import Blocks
 from .._input.notes import Note
+from .._input.problem import Problem
 
 
 def criterion_variance(evidence: Evidence, sigma1: float | None = None) -> float:
@@ -20,13 +26,65 @@ def criterion_size(evidence: Evidence, s: float) -> float:
     return evidence.effective_n / (s * evidence.design_effect)
 
 
-def chance_edges(evidence: Evidence, rules: Rules, size: float) -> float | None:
+def _even_moments(
+    location: Floats,
+    scale: Floats,
+    rows: Floats,
+    counts: Floats | None = None,
+    w: Floats | None = None,
+) -> Floats:
+    """Return each column's sums of w y^2 and of its square. A gap adds nothing."""
+    sums, step = np.zeros((2, len(scale))), 1 + 2**16 // len(scale)
+    for first in range(0, len(rows), step):
+        part = slice(first, first + step)
+        with np.errstate(over="ignore", invalid="ignore"):
+            squares = ((rows[part] - location) / scale) ** 2 * (1 if w is None else w[part, None])
+        squares[~(squares < 1e100)] = 0
+        count = np.ones(len(squares)) if counts is None else counts[part]
+        sums += count @ squares, count @ squares**2
+    return sums
+
+
+def column_kurtosis(
+    problem: Problem, evidence: Evidence, distances: Floats | None = None
+) -> Floats | None:
+    """Return each weighted column's excess kurtosis; None where the weights leave it no effect."""
+    assert evidence.location is not None
+    weights = None
+    if problem.df < math.inf:
+        if not (evidence.wide and isinstance(distances, np.ndarray)):
+            return None
+        weights = row_weights(evidence, distances)
+    moments = partial(_even_moments, evidence.location, np.sqrt(np.diag(evidence.scatter)))
+    if isinstance(values := problem.data.values, Blocks):
+        second, fourth = values.total(moments)
+    else:
+        second, fourth = moments(values, problem.frequencies, weights)
+    return np.asarray(evidence.n * fourth / second**2 - 3)
+
+
+def _with_far_values(share: float, kurtosis: Floats, n: float) -> float:
+    """Return the share of the pairs that pass a cut-off which this share of normal pairs pass.
+
+    The correlation of two shuffled columns has the product of their excess kurtoses, over n, for
+    its own. It gets Student's law with that kurtosis. Columns that are alike count together.
+    """
+    steps, counts = np.unique(np.round(4 * np.log2(np.maximum(kurtosis, 0.01))), return_counts=True)
+    dof = 4 + 6 * n / 2 ** np.add.outer(steps / 4, steps / 4)
+    tails = 2 * stdtr(dof, ndtri(share / 2) * np.sqrt(dof / (dof - 2)))
+    return float(np.average(tails, weights=np.outer(counts, counts) - np.diag(counts)))
+
+
+def chance_edges(
+    evidence: Evidence, rules: Rules, size: float, s: float, kurtosis: Floats | None = None
+) -> float | None:
     """Return how many of the free pairs would pass the rule, each alone, were they all unrelated.
 
-    A search by tests stops at the empty graph, except with the chance alpha, so it has None.
+    Their variance factor is s. A search by tests stops at the empty graph, except with the chance
+    alpha, so it has None.
     """
     rows = evidence.effective_n - evidence.estimated_means
-    p, dof = evidence.p, rows / (evidence.variance_factor * evidence.design_effect) - 1
+    p, dof = evidence.p, rows / (s * evidence.design_effect) - 1
     if rules.method in ("bic", "lasso"):
         penalty = math.log(max(size, 1.01)) + 4 * rules.gamma * math.log(p)
         unexplained = math.exp(-penalty / size)
@@ -34,14 +92,20 @@ def chance_edges(evidence: Evidence, rules: Rules, size: float) -> float | None:
         unexplained, dof = max(1 - rules.threshold**2, 0), dof - (p - 2)
     else:
         return None
-    free = np.count_nonzero(np.triu(~(rules.required | rules.forbidden), 1))
-    return float(free * betainc(max(dof, 1) / 2, 0.5, unexplained))
+    share = float(betainc(max(dof, 1) / 2, 0.5, unexplained))
+    if kurtosis is not None:
+        share = _with_far_values(share, kurtosis, evidence.n)
+    return share * int(np.count_nonzero(np.triu(~(rules.required | rules.forbidden), 1)))
+
+
+def _explains_much(chance: float, found: float, p: int) -> bool:
+    """Whether chance gives every two variables an edge, and much of what was ``found``."""
+    return chance >= max(p / 2, found / 4, 5) and found >= chance / 4
 
 
 def about_chance(chance: float | None, found: float, rules: Rules) -> list[Note]:
-    """Warn if chance gives each variable a neighbour, and explains much of what was ``found``."""
     p = len(rules.required)
-    if chance is None or chance < max(p / 2, found / 4, 5) or found < chance / 4:
+    if chance is None or not _explains_much(chance, found, p):
         return []
     remedy = "Raise threshold, or use the BIC with gamma=0.5"
     if rules.method != "threshold":
@@ -51,3 +115,23 @@ def about_chance(chance: float | None, found: float, rules: Rules) -> list[Note]
         f"gives about {chance:.0f}. {remedy}"
     )
     return [Note(text, serious=rules.method != "threshold" or chance > 2 * p)]  # That is a choice.
+
+
+def about_shared_tails(
+    evidence: Evidence, graph: Mask, rules: Rules, size: float, s: float
+) -> list[Note]:
+    """Warn if the pairs that the graph lacks are far noisier than the criterion's s allows for."""
+    factor, found = mean_factor(evidence, graph) / evidence.design_effect, graph.sum() // 2
+    least = 1.5 if evidence.wide else 2  # The items of one scale reach 1.8 among themselves.
+    if evidence.df != math.inf or factor < least * s or rules.method == "threshold":
+        return []
+    chance = chance_edges(evidence, rules, size, factor)
+    if chance is None or not _explains_much(chance, found, evidence.p):
+        return []
+    text = (
+        f"large values come together in the same rows, which makes the correlations {factor:.1f} "
+        f"times as variable as those of normal data. Up to {min(chance, found):.0f} of the {found} "
+        "edges may come from that. For heavy tails or outliers, use df=3; for items on a bounded "
+        f"scale, pass sigma1={factor:.1f}"
+    )
+    return [Note(text, serious=True)]

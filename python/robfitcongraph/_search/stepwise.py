@@ -29,7 +29,14 @@ from .._input.causes import explain_cause, explain_scatter
 from .._input.problem import Problem
 from .._input.reading import is_wide, read_problem
 from .._input.scatter import read_sample_size, read_scatter
-from .chance import about_chance, chance_edges, criterion_size, criterion_variance
+from .chance import (
+    about_chance,
+    about_shared_tails,
+    chance_edges,
+    column_kurtosis,
+    criterion_size,
+    criterion_variance,
+)
 from .rules import read_rules, reads_the_test, sharpened, with_factors
 from .selection import Selection, only_step, step_table
 from .testing import GraphTests
@@ -82,6 +89,7 @@ def _select(
     progress: bool,
     threads: int,
     refit: Refit,
+    problem: Problem | None = None,
 ) -> Selection:
     """Search on the evidence, with the variance factor s, and ``refit`` the graph."""
     warn_if_fractional(evidence)
@@ -97,9 +105,11 @@ def _select(
             "the test rejects even the graph of all the edges not forbidden, at "
             f"alpha={rules.alpha:g}"
         )
-    chance = chance_edges(evidence, rules, size)
-    fit = with_evidence(fit, selected=True, chance_edges=chance)
-    fit = with_notes(fit, about_chance(chance, fit.graph.n_edges, rules))
+    kurtosis = column_kurtosis(problem, evidence, fit.distances) if problem else None
+    chance = chance_edges(evidence, rules, size, s, kurtosis)
+    notes = about_shared_tails(evidence_of(fit), fit.graph.adjacency, rules, size, s)
+    notes = notes or about_chance(chance, fit.graph.n_edges, rules)
+    fit = with_notes(with_evidence(fit, selected=True, chance_edges=chance), notes)
     return Selection(fit, checked_graph(found["start"], names), steps, rules.method)
 
 
@@ -203,7 +213,7 @@ def select_graph(
         if direct:
             refit = partial(fit_problem, problem, sigma1=sigma1, direct=True, again=True)
     s = criterion_variance(evidence, sigma1)
-    return _select(evidence, columns, s, rules, progress, problem.threads, refit)
+    return _select(evidence, columns, s, rules, progress, problem.threads, refit, problem)
 
 
 def select_from_scatter(

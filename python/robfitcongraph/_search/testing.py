@@ -10,8 +10,9 @@ from .._base.binding import GraphTest
 from .._base.types import Floats, Mask
 from .._fitting.regressions import regression_factors
 from .._inference.evidence import Evidence, RegressionFactors
-from .._inference.laws import law_from_rows, mean_factor, scaled_law
+from .._inference.laws import scaled_law
 from .._inference.pvalues import adjusted_tail
+from .._inference.regressions import law_from_rows, mean_factor
 from .._input.problem import Problem
 
 

@@ -35,23 +35,20 @@ class Study(NamedTuple):
     tests: GraphTests
 
     def networks(
-        self, seeds: list[int], report: Callable[[int], object], kept: float | None = None
-    ) -> list[core.Entries]:
-        """Search each resample, which keeps this share of the rows, or draws with replacement."""
-        test = self.rules.test
-        if reads_the_test(self.rules):
-            test = self.tests.on_resamples(self.estimate() != 0)
-        return self._search(self.problem, test, seeds, report, kept)
-
-    def _search(
         self,
-        problem: Problem,
-        test: GraphTest,
         seeds: list[int],
         report: Callable[[int], object],
-        kept: float | None,
+        kept: float | None = None,
+        test: GraphTest | None = None,
     ) -> list[core.Entries]:
-        rules = self.rules
+        """Search each resample, which keeps this share of the rows, or draws with replacement."""
+        problem, rules = self.problem, self.rules
+        if test is None:
+            test = (
+                self.tests.on_resamples(self.estimate() != 0)
+                if reads_the_test(rules)
+                else rules.test
+            )
         if self.free is not None:
             size = self.evidence.effective_n * (kept or 1)
             try:
@@ -67,7 +64,8 @@ class Study(NamedTuple):
     def estimate(self) -> Floats:
         """Return the partial correlations of the network that all the rows give."""
         for problem in (sharpened(self.problem, self.rules), self.problem):
-            if found := self._search(problem, self.tests.on_the_rows, [0], lambda done: None, 1):
+            study = self._replace(problem=problem)
+            if found := study.networks([0], lambda done: None, 1, self.tests.on_the_rows):
                 return as_matrix(found[0], self.evidence.p)
         raise DegenerateDataError(
             "the search fails on the rows themselves. select_graph, or lasso_graph, says why"

@@ -13,7 +13,13 @@ from .._base.table import Table, pair_table
 from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
 from .._input.notes import warn_if_serious
 from .._input.reading import read_problem
-from .._search.chance import about_chance, chance_edges, criterion_size
+from .._search.chance import (
+    about_chance,
+    chance_edges,
+    column_kurtosis,
+    criterion_size,
+    criterion_variance,
+)
 from .._search.rules import LASSO_GAMMA
 from .networks import Study, plan_study
 from .resampling import draw_seeds, report_failures
@@ -153,7 +159,8 @@ def edge_stability(
     i, j = np.triu_indices(evidence.p, 1)
     chosen, mean, lower, upper = _summarise(networks, evidence.p, level)[:, i, j]
     if refit:
-        chance = chance_edges(evidence, rules, criterion_size(evidence, evidence.variance_factor))
+        s, kurtosis = criterion_variance(evidence), column_kurtosis(problem, evidence)
+        chance = chance_edges(evidence, rules, criterion_size(evidence, s), s, kurtosis)
         warn_if_serious(about_chance(chance, (chosen > len(networks) / 2).sum(), rules))
     table: Table = pair_table(
         problem.data.names,
