@@ -2,6 +2,7 @@
 #include "base/symmetrise.hpp"
 #include "gil.hpp"
 #include "inference/few_rows.hpp"
+#include "inference/regression_sums.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
 
@@ -37,11 +38,12 @@ py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> f
                    "unconstrained_location"_a = std::move(fit.unconstrained.location),
                    "residual"_a = std::move(fit.residual), "distances"_a = std::move(fit.distances),
                    "n"_a = fit.n, "effective_n"_a = effective_n, "patterns"_a = patterns,
-                   "pair_factors"_a = pairs, "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
+                   "pair_factors"_a = pairs, "regressions"_a = py::none(),
+                   "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
                    "log_det_ratio"_a = fit.log_det_ratio, "variance_factor"_a = fit.variance_factor,
-                   "curvature"_a = fit.curvature, "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
-                   "marginal"_a = fit.marginal, "marginal_effect"_a = design_effect,
-                   "findings"_a = to_list(findings));
+                   "curvature"_a = fit.curvature, "passes"_a = fit.passes, "sweeps"_a = fit.sweeps,
+                   "converged"_a = fit.converged, "marginal"_a = fit.marginal,
+                   "marginal_effect"_a = design_effect, "findings"_a = to_list(findings));
 }
 
 Fit fit_rows(const Rows& rows, std::optional<Mask> adjacency, const FitOptions& options,
@@ -56,13 +58,16 @@ void bind_fit(py::module_& module) {
     const GivenRows rows(given_rows);
     const FitOptions options = fit_options_of(given_options);
     const bool by_pair = field<bool>(given_options, "by_pair");
+    const bool by_graph = field<bool>(given_options, "by_graph");
+    std::optional<Regressions> regressions;
+    Matrix sums;
     std::optional<PairFactors> factors;
     double design_effect = 1;
     Findings findings;
     Fit fit = without_gil([&] {
       const Execution execution = interruptible(threads);
-      Fit found = fit_rows(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete),
-                           std::move(adjacency), options, execution);
+      Fit found = fit_rows(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete), adjacency,
+                           options, execution);
       const WeightFunction weight(options.df);
       if (found.marginal) {
         design_effect = marginal_design_effect(rows.data, rows.frequencies, rows.design, found,
@@ -70,13 +75,27 @@ void bind_fit(py::module_& module) {
       } else if (by_pair) {
         factors = pair_factors(rows.data, rows.frequencies, rows.design, found, options, execution);
       }
+      if (by_graph && adjacency && !found.marginal) {
+        const Graph graph(std::move(*adjacency));
+        const Estimate& free = found.unconstrained;
+        const Matrix k = standardised_precision(free.scatter, Graph::complete(graph.size()));
+        regressions.emplace(free, found.n, rows.incomplete, options, graph, k.diagonal());
+        sums = sum_regressions(rows.data, rows.frequencies, rows.design, *regressions, execution)
+                   .values;
+      }
       findings = inspect_rows({rows.data, rows.frequencies, rows.design, found.unconstrained,
                                found.distances, weight, rows.incomplete, found.marginal});
       for (Finding& group : inspect_scatter(found.unconstrained.scatter, found.effective_n()))
         findings.push_back(std::move(group));
       return found;
     });
-    return to_dict(std::move(fit), findings, std::move(factors), design_effect);
+    py::dict record = to_dict(std::move(fit), findings, std::move(factors), design_effect);
+    if (regressions) {
+      record[interned("regressions")] =
+          record_of("order"_a = py::array_t<Index>(rows.data.columns, regressions->order.data()),
+                    "sums"_a = std::move(sums));
+    }
+    return record;
   });
 
   module.def("fit_from_scatter",

@@ -14,25 +14,21 @@ void bind_inference(py::module_& module) {
     return maximum_cardinality_order(graph_of(std::move(adjacency), priority.size()), priority);
   });
 
-  module.def("sum_regressions", [](const py::handle& given_rows, const py::handle& given,
-                                   int threads) {
-    const GivenRows rows(given_rows);
-    const Estimate estimate{field<Vector>(given, "location"), field<Matrix>(given, "scatter")};
-    const Graph graph = graph_of(field<Mask>(given, "adjacency"), rows.data.columns);
-    auto order = field<Indices>(given, "order");
-    const auto n = field<double>(given, "n"), divisor = field<double>(given, "divisor");
-    const bool known_centre = field<bool>(given, "known_center");
-    const WeightFunction weight(field<double>(given, "df"));
-    const auto accuracy =
-        field<double>(given, "tol") >= 1e-6 ? Accuracy::single_precision : Accuracy::exact;
-    return without_gil([&] {
-      const Regressions regressions(estimate, graph, std::move(order), n, divisor, known_centre,
-                                    weight);
-      return sum_regressions(rows.data, rows.frequencies, rows.design, rows.incomplete, regressions,
-                             accuracy, interruptible(threads))
-          .values;
-    });
-  });
+  module.def(
+      "sum_regressions", [](const py::handle& given_rows, const py::handle& given, int threads) {
+        const GivenRows rows(given_rows);
+        const Estimate estimate{field<Vector>(given, "location"), field<Matrix>(given, "scatter")};
+        const auto n = field<double>(given, "n");
+        const FitOptions options = fit_options_of(field<py::object>(given, "options"));
+        const Graph graph = graph_of(field<Mask>(given, "adjacency"), rows.data.columns);
+        const auto priority = field<Vector>(given, "priority");
+        return without_gil([&] {
+          const Regressions regressions(estimate, n, rows.incomplete, options, graph, priority);
+          return sum_regressions(rows.data, rows.frequencies, rows.design, regressions,
+                                 interruptible(threads))
+              .values;
+        });
+      });
 
   module.def("pair_variances", [](bool of_edges, const Matrix& fitted, Mask adjacency,
                                   const py::handle& given_patterns) {

@@ -27,6 +27,7 @@ using Square = decltype(square_of<kLanes<Scalar>>(Packet<Scalar>{}));
 
 using Eigen::internal::pabs;
 using Eigen::internal::padd;
+using Eigen::internal::pdiv;
 using Eigen::internal::pmadd;
 using Eigen::internal::pmax;
 using Eigen::internal::pmin;

@@ -12,9 +12,9 @@ struct Moments {
   /// Adds `other` to these sums, and leaves it at zero.
   void take(Moments& other);
 
-  Matrix squares;     ///< e_i^2 e_j^2 and the row's allowance, in the lower triangle.
-  Matrix cubes;       ///< e_i^3 e_j and the row's allowance.
-  double radial = 0;  ///< r^2 / (p (p + 2)), which both pairs' moments tend to on elliptical rows.
+  Matrix squares;      ///< e_i^2 e_j^2 and the row's allowance, in the lower triangle.
+  Matrix cubes;        ///< e_i^3 e_j and the row's allowance.
+  double radial = 0;   ///< r^2 / (p (p + 2)), which both pairs' moments tend to on elliptical rows.
   double allowed = 0;  ///< The same, and the row's allowance.
 };
 

@@ -7,11 +7,9 @@
 namespace robfitcongraph {
 
 /// Sampling weights multiply a row's weight, where frequencies repeat the row. A row with a gap is
-/// left out, unless the estimate is of `incomplete` rows: a gap then counts as its conditional
-/// mean. Single precision serves if `accuracy` and the data allow it.
+/// left out, unless the estimate is EM's: a gap then counts as its conditional mean.
 RegressionSums sum_regressions(const DataView& data, const double* frequencies,
-                               const Design& design, bool incomplete,
-                               const Regressions& regressions, Accuracy accuracy,
+                               const Design& design, const Regressions& regressions,
                                const Execution& execution);
 
 }  // namespace robfitcongraph

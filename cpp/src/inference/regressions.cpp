@@ -2,37 +2,38 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
-
-#include "robfitcongraph/data_error.hpp"
 
 namespace robfitcongraph {
 namespace {
 
-Indices checked_order(Indices order, const Estimate& estimate, const Graph& graph) {
+Indices checked_order(const Estimate& estimate, const Graph& graph, const Vector& priority) {
   const Index p = graph.size();
   require(estimate.location.size() == p && estimate.scatter.rows() == p &&
-              estimate.scatter.cols() == p,
+              estimate.scatter.cols() == p && priority.size() == p,
           "the estimate and the graph must have the same variables");
-  Indices sorted = order;
-  std::sort(sorted.begin(), sorted.end());
-  require(sorted == up_to(p), "the order must name each variable once");
-  return order;
+  return maximum_cardinality_order(graph, priority);
+}
+
+/// Only the sample covariance divides by n - 1.
+double divisor(double n, bool incomplete, const FitOptions& options) {
+  return std::isinf(options.df) && !options.center && !incomplete ? n - 1 : n;
 }
 
 }  // namespace
 
-Regressions::Regressions(const Estimate& estimate, const Graph& graph, Indices variables,
-                         double rows, double divisor, bool known_centre,
-                         WeightFunction weight_function)
-    : order(checked_order(std::move(variables), estimate, graph)),
+Regressions::Regressions(const Estimate& estimate, double rows, bool incomplete,
+                         const FitOptions& options, const Graph& graph, const Vector& priority)
+    : order(checked_order(estimate, graph, priority)),
       units{estimate.location, estimate.scatter.diagonal().cwiseSqrt()},
       correlations(submatrix(correlation(estimate.scatter), order, order)),
       factor(correlations),
-      weight(weight_function),
+      weight(options.df),
+      gaps(incomplete),
+      rough(options.stopping.tol >= 1e-6 && !incomplete && factor.smallest_pivot() > 1e-3),
       n(rows),
-      gain(1 / divisor),
-      intercept(known_centre ? 0 : divisor / rows),
+      gain(1 / divisor(rows, incomplete, options)),
+      // A row close to Tyler's location has a huge weight, but no more pull on it than another.
+      intercept(options.center || weight.tyler() ? 0 : 1 / (gain * rows)),
       joined_(submatrix(graph.adjacency(), order, order)) {
   const Index p = graph.size();
   for (Index place = 0; place < p; ++place) {

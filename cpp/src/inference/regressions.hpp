@@ -2,8 +2,7 @@
 #pragma once
 
 #include "robfitcongraph/cholesky.hpp"
-#include "robfitcongraph/graph.hpp"
-#include "robfitcongraph/rows.hpp"
+#include "robfitcongraph/fit.hpp"
 
 namespace robfitcongraph {
 
@@ -25,15 +24,13 @@ struct NeighbourFit {
 /// The unconstrained estimate, standardised and in the test's order.
 class Regressions {
  public:
-  /// `estimate` is of `rows` rows, and its scatter is their weighted products over `divisor`.
-  Regressions(const Estimate& estimate, const Graph& graph, Indices variables, double rows,
-              double divisor, bool known_centre, WeightFunction weight_function);
+  /// `estimate` is of `rows` rows, which EM used if they are `incomplete`. Ties in the order go to
+  /// the largest `priority`.
+  Regressions(const Estimate& estimate, double rows, bool incomplete, const FitOptions& options,
+              const Graph& graph, const Vector& priority);
 
   /// The regression at one of the `tested` places.
   NeighbourFit at(Index place) const;
-
-  /// Whether single precision resolves the residuals.
-  bool well_conditioned() const { return factor.smallest_pivot() > 1e-3; }
 
   Indices order;
   Units units;  ///< In the table's order.
@@ -42,6 +39,8 @@ class Regressions {
   Matrix inverse;   ///< L^-1, if any regression is `by_others`.
   Indices tested;   ///< The places of the variables that lack an earlier neighbour.
   WeightFunction weight;
+  bool gaps;   ///< Whether a row with a gap counts.
+  bool rough;  ///< Whether single precision resolves the residuals as well as `tol` asks.
   double n;
   double gain;       ///< A row's leverage is its weight, times this, times a squared length.
   double intercept;  ///< What the estimated centre adds to that squared length.
@@ -60,9 +59,9 @@ class Regressions {
 struct RegressionSums {
   enum Kind {
     kRows,
-    kSquares,   ///< e^2
-    kAdded,     ///< h - g
-    kProducts,  ///< e^2 (h - g) / (1 - g)
+    kSquares,    ///< e^2
+    kAdded,      ///< h - g
+    kProducts,   ///< e^2 (h - g) / (1 - g)
     kExplained,  ///< `NeighbourFit::explained`, once for each row.
     kKinds
   };

@@ -32,6 +32,7 @@ class Options(NamedTuple):
     tol: float
     max_iter: int
     by_pair: bool = False  # Whether to go on to the pass that gives each pair its variance factor.
+    by_graph: bool = False  # Whether to go on, in memory, to the pass for the graph's test.
 
 
 class Patterns(NamedTuple):
@@ -61,13 +62,10 @@ class Regressions(NamedTuple):
 
     location: Floats
     scatter: Floats
-    adjacency: Mask
-    order: list[int]
     n: float
-    divisor: float  # Of the scatter.
-    known_center: bool
-    df: float
-    tol: float
+    options: Options
+    adjacency: Mask
+    priority: Floats
 
 
 # A graph's p-value, given T, the Wishart degrees of freedom, the priorities and the adjacency.

@@ -38,6 +38,10 @@ class PairFactors(TypedDict):
     clusters: int
     allowance: float
 
+class RegressionSums(TypedDict):
+    order: Indices
+    sums: Floats
+
 class Finding(TypedDict):
     kind: str
     columns: list[int]
@@ -56,6 +60,7 @@ class Fit(TypedDict):
     effective_n: float
     patterns: FoundPatterns | None
     pair_factors: PairFactors | None
+    regressions: RegressionSums | None
     dropped: int
     deviance: float
     log_det_ratio: float

@@ -17,7 +17,7 @@ from .._base.names import sentence
 from .._base.types import Floats, Mask
 from .._inference.constants import constants
 from .._inference.doubts import about_few_clusters, about_gaps, doubts
-from .._inference.evidence import Evidence, MarginalDesign, PairFactors, RegressionFactors
+from .._inference.evidence import Evidence, MarginalDesign, PairFactors, RegressionSums
 from .._input.blocks import Blocks
 from .._input.causes import explain_scatter
 from .._input.diagnose import explain
@@ -32,7 +32,7 @@ from .._input.notes import (
     word,
 )
 from .._input.problem import Problem
-from .regressions import regression_factors
+from .regressions import sum_regressions
 from .result import GraphFit, evidence_of, with_evidence
 
 
@@ -58,9 +58,11 @@ def wants_direct(plug_in: object, direct: object, problem: Problem) -> bool:
     return chosen
 
 
-def _run_core(problem: Problem, adjacency: Mask | None, direct: bool, by_pair: bool) -> core.Fit:
+def _run_core(
+    problem: Problem, adjacency: Mask | None, direct: bool, by_pair: bool, by_graph: bool = False
+) -> core.Fit:
     def fit(problem: Problem) -> core.Fit:
-        options = problem.options(direct, by_pair)
+        options = problem.options(direct, by_pair, by_graph)
         if isinstance(blocks := problem.data.values, Blocks):
             return blocks.fit(adjacency, options)
         return core.fit_graph(problem.rows(), adjacency, options, problem.threads)
@@ -89,6 +91,7 @@ def _evidence(raw: core.Fit, **facts: Any) -> Evidence:
         dropped=raw["dropped"],
         patterns=Patterns(**raw["patterns"]) if raw["patterns"] else None,
         pair_factors=PairFactors(**raw["pair_factors"]) if raw["pair_factors"] else None,
+        regressions=RegressionSums(**raw["regressions"]) if raw["regressions"] else None,
         residual=raw["residual"],
         log_det_ratio=raw["log_det_ratio"],
         **facts,
@@ -194,12 +197,16 @@ def fit_with_notes(
     """Return a fit, and the notes that it still lacks."""
     sigma1 = _read_sigma1(sigma1, problem)
     elliptical = sigma1 is not None or problem.elliptical
-    raw = _run_core(problem, graph.adjacency, direct, not (elliptical or problem.incomplete))
+    by_pair, by_graph = (
+        not (elliptical or problem.incomplete),
+        not (elliptical or graph.missing_edges == 0),
+    )
+    raw = _run_core(problem, graph.adjacency, direct, by_pair, by_graph)
     _warn_of_losses(raw, problem, again)
     evidence = _evidence_of_rows(raw, problem, sigma1)
-    if not (elliptical or evidence.wide):
-        found = regression_factors(evidence, problem, graph.adjacency)
-        evidence = assembled(Evidence, **vars(evidence), regressions=found)
+    if evidence.regressions is None and not (elliptical or evidence.wide):  # Complete, or on Dask.
+        found = sum_regressions(evidence, problem, graph.adjacency)
+        evidence = assembled(Evidence, **vars(evidence) | {"regressions": found})
     sigma1 = sigma1 or constants(math.inf, problem.df, evidence.p).sigma1
     notes = _about_the_rows(problem, raw, direct)
     notes += [Note(doubt, serious=True) for doubt in doubts(evidence, graph.names)]
@@ -261,7 +268,7 @@ def fit_scatter(
 
 
 def constrain(
-    free: GraphFit, graph: Graph, regressions: RegressionFactors | None, max_iter: int
+    free: GraphFit, graph: Graph, regressions: RegressionSums | None, max_iter: int
 ) -> GraphFit:
     """Return the plug-in fit of a graph from that of the complete graph."""
     raw = _constrained(free.Shat, graph, free.n, evidence_of(free).tol, max_iter)

@@ -25,12 +25,13 @@ class PairFactors(NamedTuple):
     allowance: float | None = None  # None in pickles of format 2.
 
 
-class RegressionFactors(NamedTuple):
+class RegressionSums(NamedTuple):
     """What the rows say of the regressions that make up one graph's deviance."""
 
     order: Indices
-    products: Floats  # For each place, n R^2 / k: 1 for normal rows and df=inf, if n is large.
-    explained: Floats  # 1 - B, as observed.
+    # For each place in that order, the sums over the rows of 1, e^2, h - g, e^2 (h - g) / (1 - g)
+    # and 1 - B; as the core's. They are 0 where all the earlier variables are neighbours.
+    sums: Floats
 
 
 class MarginalDesign(NamedTuple):
@@ -71,7 +72,7 @@ class Evidence:
     # The unconstrained correlations less the graph's; empty before there is a graph.
     residual: Floats = field(default_factory=lambda: np.empty((0, 0)))
     log_det_ratio: float = 0  # T: the plug-in deviance for each effective row.
-    regressions: RegressionFactors | None = None  # None takes the scatter for a Wishart matrix.
+    regressions: RegressionSums | None = None  # None takes the scatter for a Wishart matrix.
     selected: bool = False  # Whether these data chose the graph.
     chance_edges: float | None = None  # About how many that search finds among unrelated variables.
     notes: tuple[str, ...] = ()
@@ -144,7 +145,7 @@ _RECORDS = {
     "patterns": Patterns,
     "pair_factors": PairFactors,
     "marginal_design": MarginalDesign,
-    "regressions": RegressionFactors,
+    "regressions": RegressionSums,
 }
 
 

@@ -58,7 +58,9 @@ def nested_law(evidence: Evidence, larger: Mask, smaller: Mask, own: tuple[Evide
     ratio = 1 + trust * (max(first.mean - second.mean, 0) / by_pairs.mean - 1)
     if math.isnan(ratio):
         return by_pairs
-    return Law(mean * ratio, variance * pooled.spread ** (1 - trust) * ratio**2, by_pairs.dof / (1 - trust))
+    return Law(
+        mean * ratio, variance * pooled.spread ** (1 - trust) * ratio**2, by_pairs.dof / (1 - trust)
+    )
 
 
 def too_few_rows(what: str, m: float, p: int) -> str:

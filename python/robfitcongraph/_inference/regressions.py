@@ -24,19 +24,25 @@ class _Regressions(NamedTuple):
 def _regressions(evidence: Evidence, graph: Mask) -> _Regressions:
     assert evidence.regressions is not None
     assert evidence.df is not None
-    order, products, explained = evidence.regressions
+    order, (rows, squares, added, products, explained) = (
+        evidence.regressions.order,
+        evidence.regressions.sums.T,
+    )
     n, p, kappa, effect = evidence.n, evidence.p, evidence.curvature, evidence.design_effect
     kept = earlier_neighbours(graph, order)
     tested = np.arange(p) - kept
 
     # How far the weights tie the rows together. That costs up to one degree of freedom.
     tied = p / (evidence.df + p)
-    factors = products * (n - evidence.estimated_means - kept) / (n + tied) / kappa**2
+    factors = np.divide(rows * products, squares * added, out=np.ones(p), where=products > 0)
+    factors *= (n - evidence.estimated_means - kept) / (n + tied) / kappa**2
 
     # What the tested variables do explain raises R^2 too. Put what chance would in its place.
     pairs = evidence.pair_factors
     slope = 1 + (n / (pairs.dof + 1) / effect if pairs and pairs.clusters else 1)
-    factors *= (1 + slope * factors / (n - kept)) / (1 + slope * explained / np.maximum(tested, 1))
+    factors *= (1 + slope * factors / (n - kept)) / (
+        1 + slope * explained / np.maximum(rows * tested, 1)
+    )
 
     elliptical = evidence.variance_factor * effect
     prior = tied / (tied + (evidence.effective_n / effect / _PRIOR_ROWS) ** 2)

@@ -66,7 +66,7 @@ class Problem(NamedTuple):
             clusters=self.clusters,
         )
 
-    def options(self, direct: bool, by_pair: bool = False) -> Options:
+    def options(self, direct: bool, by_pair: bool = False, by_graph: bool = False) -> Options:
         return Options(
             df=self.df,
             direct=direct,
@@ -75,6 +75,7 @@ class Problem(NamedTuple):
             tol=self.tol,
             max_iter=self.max_iter,
             by_pair=by_pair,
+            by_graph=by_graph,
         )
 
 

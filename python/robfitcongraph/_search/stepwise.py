@@ -76,7 +76,7 @@ def _from_complete(
     tests = GraphTests(evidence_of(free), problem)
 
     def refit(graph: Graph) -> GraphFit:
-        return constrain(free, graph, tests.factors(graph.adjacency), max_iter)
+        return constrain(free, graph, tests.sums(graph.adjacency), max_iter)
 
     return evidence_of(free), with_factors(rules, free, tests.on_the_rows), refit
 

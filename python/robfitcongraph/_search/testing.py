@@ -8,8 +8,8 @@ import numpy as np
 
 from .._base.binding import GraphTest
 from .._base.types import Floats, Mask
-from .._fitting.regressions import regression_factors
-from .._inference.evidence import Evidence, RegressionFactors
+from .._fitting.regressions import sum_regressions
+from .._inference.evidence import Evidence, RegressionSums
 from .._inference.laws import scaled_law
 from .._inference.pvalues import adjusted_tail
 from .._inference.regressions import law_from_rows, mean_factor
@@ -25,17 +25,17 @@ class GraphTests:
     def __init__(self, evidence: Evidence, problem: Problem | None = None) -> None:
         self._evidence = evidence
         self._problem = None if evidence.regressions is None else problem
-        self._known: dict[bytes, RegressionFactors] = {}
+        self._known: dict[bytes, RegressionSums] = {}
 
-    def factors(self, graph: Mask) -> RegressionFactors | None:
+    def sums(self, graph: Mask) -> RegressionSums | None:
         if self._problem is None:
             return None
         if (key := np.packbits(graph).tobytes()) not in self._known:
-            self._known[key] = regression_factors(self._evidence, self._problem, graph)
+            self._known[key] = sum_regressions(self._evidence, self._problem, graph)
         return self._known[key]
 
     def _evidence_on(self, graph: Mask) -> Evidence:
-        return dataclasses.replace(self._evidence, regressions=self.factors(graph))
+        return dataclasses.replace(self._evidence, regressions=self.sums(graph))
 
     def on_the_rows(self, log_det_ratio: float, m: float, priority: Floats, graph: Mask) -> float:
         """Return a graph's p-value. The arguments are those of `Rules.test`."""
