@@ -150,11 +150,16 @@ def test_the_values(stored, marks, butterfly):
 def test_what_is_derived_from_a_stored_fit(version, marks, butterfly):
     stored, elliptical = load(version), version == 1
     fit, fresh = stored["fit"], rf.fit_graph(marks, butterfly, elliptical=elliptical)
-    assert fit.pval_adjusted == pytest.approx(fresh.pval_adjusted, abs=1e-4)
     assert fit.edge_table()["lower"] == pytest.approx(stored["table"]["lower"])
-    assert fit.absent_edge_table()["pval"] == pytest.approx(
-        fresh.absent_edge_table()["pval"], abs=1e-4
-    )
+    if version == 2:  # No fresh fit has its tests.
+        assert fit.pval_adjusted == pytest.approx(0.7268, abs=1e-4)
+        assert rf.compare(fit, rf.fit_graph(marks)).pval_adjusted == pytest.approx(0.73, abs=0.02)
+        assert "Fit again" in fit.summary()
+    else:
+        assert fit.pval_adjusted == pytest.approx(fresh.pval_adjusted, abs=1e-4)
+        assert fit.absent_edge_table()["pval"] == pytest.approx(
+            fresh.absent_edge_table()["pval"], abs=1e-4
+        )
     assert fit.outliers()[0]["label"] == "student 80"
     assert rf.compare(fit, rf.fit_graph(marks)).dof == 4
     assert "handled by EM" in stored["em"].summary()

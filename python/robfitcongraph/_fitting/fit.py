@@ -66,8 +66,8 @@ def fit_graph(
         and ``pval_adjusted`` and the tables allow for that. For a time series, label runs of rows:
         ``numpy.arange(n) // 20``. Too few clusters give a warning.
     elliptical : bool, default False
-        Whether to assume elliptical data. That saves the pass over the rows which gives each pair
-        its own variance. A given ``sigma1``, and EM, assume it too.
+        Whether to assume elliptical data. That saves the two passes over the rows which fit the
+        intervals and the test to other data. A given ``sigma1`` assumes it too.
     center : array_like, shape (p,), or mapping, optional
         A known location, which is then not estimated.
     names : sequence, optional

@@ -121,10 +121,10 @@ class GraphFit(Frozen):
     def pval_adjusted(self) -> float:
         """The p-value to report: it holds its level in small samples, and on skewed data.
 
-        It allows for ``survey_weights`` and ``clusters``. With ``elliptical=True``, a given
-        ``sigma1`` or EM it assumes elliptical data. It is NaN, with a warning, if n is barely
-        above p. With no more rows than columns it is the least ``pval_holm`` of
-        `absent_edge_table`, and assumes elliptical data.
+        It allows for ``survey_weights``, ``clusters`` and EM. With ``elliptical=True`` or a given
+        ``sigma1`` it assumes elliptical data, and on items with a floor can then hardly reject. It
+        is NaN, with a warning, if n is barely above p. With no more rows than columns it is the
+        least ``pval_holm`` of `absent_edge_table`, and assumes elliptical data.
         """
         warn_if_fractional(self._evidence)
         if self._evidence.wide:
@@ -188,8 +188,8 @@ class GraphFit(Frozen):
         >>> from robfitcongraph import datasets, fit_graph
         >>> fit_graph(datasets.load_marks()).edge_table()[:2]
         source     target   partial_correlation      se    lower   upper    pval
-        mechanics  vectors               0.2629  0.1006   0.0493  0.4535  0.0180
-        mechanics  algebra               0.2324  0.1249  -0.0318  0.4662  0.0821
+        mechanics  vectors               0.2629  0.1003   0.0500  0.4529  0.0176
+        mechanics  algebra               0.2324  0.1244  -0.0308  0.4655  0.0810
         """
         level = arguments.fraction("level", level)
         partial = self.partial_correlation
@@ -212,8 +212,8 @@ class GraphFit(Frozen):
         >>> chain = [(0, 1), (1, 2), (2, 3), (3, 4)]
         >>> fit_graph(datasets.load_marks(), chain).absent_edge_table()[:2]
         source     target      residual  statistic    pval  pval_holm
-        algebra    statistics    0.2448      14.61  0.0001     0.0008
-        mechanics  algebra       0.2328       7.59  0.0059     0.0293
+        algebra    statistics    0.2448      14.63  0.0001     0.0008
+        mechanics  algebra       0.2328       7.60  0.0058     0.0292
         """
         return edges.absent_edge_table(self._evidence, self.graph, self.Shat)
 

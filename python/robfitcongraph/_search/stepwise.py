@@ -140,8 +140,9 @@ def select_graph(
 ) -> Selection:
     """Find a graph for the data, robustly.
 
-    The search reads the unconstrained scatter, and not the rows. It is deterministic, and
-    depends on neither the order nor the units of the columns, unless two graphs tie exactly.
+    The search reads the unconstrained scatter. Only ``"backward"`` and ``"forward"`` go back to the
+    rows, once for each graph that they test. It is deterministic, and depends on neither the order
+    nor the units of the columns, unless two graphs tie exactly.
 
     Parameters
     ----------

@@ -92,7 +92,7 @@ def compare(smaller: GraphFit, larger: GraphFit) -> Comparison:
     >>> butterfly = Graph.from_cliques([marks.names[:3], marks.names[2:]])
     >>> without = butterfly.remove_edges([("analysis", "statistics")])
     >>> compare(fit_graph(marks, without), fit_graph(marks, butterfly))
-    <Comparison: dev=4.957, dof=1, pval=0.03798, pval_adjusted=0.04335>
+    <Comparison: dev=4.957, dof=1, pval=0.03798, pval_adjusted=0.04301>
     """
     for name, fit in (("smaller", smaller), ("larger", larger)):
         if not isinstance(fit, GraphFit):
