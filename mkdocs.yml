@@ -34,6 +34,7 @@ plugins:
             docstring_options: { warn_unknown_params: false, warn_missing_types: false }
             filters: ["!^_"]
             heading_level: 3
+            inherited_members: true
             members_order: source
             show_root_heading: true
             show_root_full_path: false

@@ -64,7 +64,7 @@ def remedies(samples: int) -> None:
 def corrected(X: np.ndarray) -> rf.GraphFit:
     """Cutting both residuals of a pair takes the share `lost` of each one's variance away."""
     fit, lost = rf.fit_graph(cleaned(X), GRAPH, missing="em"), chdtrc(3, chdtri(1, 0.001))
-    return with_evidence(fit, variance_factor=evidence_of(fit).variance_factor / (1 - lost) ** 2)
+    return with_evidence(fit, log_det_ratio=evidence_of(fit).log_det_ratio * (1 - lost) ** 2)
 
 
 def level(samples: int) -> None:

@@ -227,4 +227,5 @@ def bootstrap(samples: int) -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", rf.DataWarning)  # Of the tables. Those of the samples count.
     run_parts(__doc__, real, designs, small, kinds, missing, trust, bootstrap, samples=2000)

@@ -23,12 +23,18 @@ function(robfitcongraph_add_core target instruction_set)
     # From Visual Studio 17.10 on, a std::mutex crashes if an older runtime was loaded first.
     target_compile_definitions(${target} PUBLIC _DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR)
   endif()
+  # GCC can give two live temporaries one place on the stack (its bug 90348). At -O3, GCC 12 does so
+  # in the kernel of distances if a packet is a struct, as Eigen's small arrays and squares are too.
+  target_compile_options(${target} PUBLIC $<$<CXX_COMPILER_ID:GNU>:-fstack-reuse=none>)
   target_link_libraries(${target} PUBLIC Threads::Threads)
   robfitcongraph_use_instruction_set(${target} ${instruction_set})
   robfitcongraph_warnings(${target})
   set_target_properties(
     ${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
                          UNITY_BUILD ${ROBFITCONGRAPH_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  if(ROBFITCONGRAPH_SIXTEEN_LANES)
+    target_compile_definitions(${target} PUBLIC ROBFITCONGRAPH_SIXTEEN_LANES)
+  endif()
   if(ROBFITCONGRAPH_SANITIZE)
     set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_compile_options(${target} PUBLIC ${sanitizers} -O1 -UNDEBUG)

@@ -14,7 +14,7 @@ def parameters(function):
         if name != "self" and not name.startswith("_"):
             star = "*" if parameter.kind is parameter.KEYWORD_ONLY else ""
             default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
-            yield star + name + default
+            yield star + name + default.replace(" ", "")
 
 
 def members(cls):

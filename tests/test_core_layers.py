@@ -5,7 +5,17 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 CPP = Path(__file__).parents[1] / "cpp"
-LAYERS = ["base", "rows", "constraint", "loop", "inference", "search"]
+LAYERS = [
+    "base",
+    "rows",
+    "constraint",
+    "loop",
+    "estimators",
+    "inference",
+    "checks",
+    "search",
+    "studies",
+]
 SOURCES = {f"{path.parent.name}/{path.name}": path for path in CPP.glob("src/*/*")}
 HEADERS = {f"robfitcongraph/{path.name}": path for path in CPP.glob("include/*/*")}
 INCLUDES = {
@@ -19,12 +29,12 @@ FOLDER_OF = {path.stem: path.parent.name for path in SOURCES.values()} | {
     "types": "base",
     "design": "rows",
     "weight_function": "rows",
-    "resampling": "inference",
+    "resampling": "studies",
 }
 
 
 def level(name):
-    return LAYERS.index(FOLDER_OF[Path(name).stem])
+    return LAYERS.index(FOLDER_OF[Path(name).stem] if name in HEADERS else Path(name).parent.name)
 
 
 def test_no_file_includes_one_from_above():

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 import robfitcongraph as rf
+from robfitcongraph._fitting.network import Network
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -14,6 +15,7 @@ EXAMPLE = re.compile(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```\n)?", re.DOTA
 
 MODULES = (rf, rf.datasets, rf.plot, rf.sklearn)
 PUBLIC = {getattr(module, name): module for module in MODULES for name in module.__all__}
+PUBLIC |= {Network: rf}  # GraphFit and LassoFit inherit its methods.
 DOCSTRINGS = [
     test
     for item, module in PUBLIC.items()

@@ -10,13 +10,14 @@ import pytest
 import robfitcongraph as rf
 
 LINES = Path(__file__).with_name("released.txt").read_text().splitlines()
-RELEASED = {path: names for path, *names in (line.split() for line in LINES if line[0] != "#")}
-
 
 # These defaults now also serve tables with no more rows than columns, which used to be an error. On
 # every other table they do what the released ones did: tests/search holds them to that.
 WIDENED = {"*method='bic'": "*method='auto'", "*gamma=0": "*gamma=None"}
-RELEASED = {path: [WIDENED.get(name, name) for name in names] for path, names in RELEASED.items()}
+RELEASED = [
+    (path, [WIDENED.get(name, name) for name in names])
+    for path, *names in (line.split() for line in LINES if line[0] != "#")
+]
 
 
 def positional(names):
@@ -25,8 +26,8 @@ def positional(names):
 
 def test_every_released_name_takes_what_it_took():
     today = interface.describe()
-    assert set(RELEASED) <= set(today)
-    for path, names in RELEASED.items():
+    assert {path for path, _ in RELEASED} <= set(today)
+    for path, names in RELEASED:
         assert set(names) <= set(today[path]), path
         assert positional(today[path])[: len(positional(names))] == positional(names), path
         assert all("=" in added for added in set(today[path]) - set(names)), path
@@ -42,8 +43,8 @@ def test_what_is_exported_has_its_public_path_and_hints_that_resolve(module):
 
 
 def test_the_released_headers_keep_their_paths():
-    released = """bootstrap cholesky constrained_fit data_error dense_rows execution fit graph
-        incomplete_rows information patterns resampling reweight rows search stability types
-        weight_function"""
+    released = """bootstrap cholesky constrained_fit data_error dense_rows design execution fit
+        graph incomplete_rows information lasso pair_factors patterns resampling reweight rows
+        search sparse_matrix stability types weight_function"""
     folder = Path(__file__).parents[1] / "cpp" / "include" / "robfitcongraph"
     assert set(re.findall(r"\w+", released)) <= {path.stem for path in folder.glob("*.hpp")}

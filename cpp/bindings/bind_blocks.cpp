@@ -112,14 +112,14 @@ void bind_blocks(py::module_& module) {
   });
 
   module.def("inspect_block", [](Vector location, Matrix scatter, const Vector& distances,
-                                 double df, bool marginal, const Table& table) {
+                                 double df, bool invertible, const Table& table) {
     const DataView data = view_of(table);
     require(location.size() == data.columns && side_of(scatter) == data.columns &&
                 distances.size() == data.rows && data.rows > 0,
             "the block, the estimate and the distances must be of one shape");
     const Estimate estimate{std::move(location), std::move(scatter)};
     return to_list(inspect_rows(
-        {data, nullptr, {}, estimate, distances, WeightFunction(df), false, marginal}));
+        {data, nullptr, {}, estimate, distances, WeightFunction(df), false, invertible}));
   });
 
   module.def("fit_blocks", [](const py::function& ask, const py::function& ask_moments,
@@ -127,16 +127,18 @@ void bind_blocks(py::module_& module) {
                               std::optional<Mask> adjacency, const py::handle& given) {
     const RemoteRows rows({std::move(origin), std::move(scale)}, count, ask);
     const FitOptions options = fit_options_of(given);
-    Fit fit = without_gil(
-        [&] { return fit_rows(rows, std::move(adjacency), options, interruptible(1)); });
+    const std::optional<Graph> graph(std::move(adjacency));
+    Estimated fit = without_gil(
+        [&] { return estimate({rows, graph ? &*graph : nullptr, options, interruptible(1)}); });
     const Findings findings = inspect_scatter(fit.unconstrained.scatter, fit.n);
-    if (fit.marginal || !field<bool>(given, "by_pair")) return to_dict(std::move(fit), findings);
+    if (!fit.invertible || !field<bool>(given, "by_pair")) return to_dict(std::move(fit), findings);
 
     const auto& [location, scatter] = fit.unconstrained;
     const py::object packed = ask_moments(Vector(location), Matrix(scatter), fit.n, options.df);
-    PairFactors factors = sandwich(unpack_moments(packed.cast<Vector>(), rows.columns()),
-                                   Residuals(fit.unconstrained, fit.n, WeightFunction(options.df)));
-    return to_dict(std::move(fit), findings, std::move(factors));
+    Variances variances;
+    variances.pairs = sandwich(unpack_moments(packed.cast<Vector>(), rows.columns()),
+                               Residuals(fit.unconstrained, fit.n, WeightFunction(options.df)));
+    return to_dict(std::move(fit), findings, std::move(variances));
   });
 }
 

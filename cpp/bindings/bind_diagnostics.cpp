@@ -1,7 +1,7 @@
 // What the data call for: blanking cells, or another df.
 #include "gil.hpp"
-#include "inference/bad_cells.hpp"
-#include "inference/likelihood.hpp"
+#include "studies/bad_cells.hpp"
+#include "studies/likelihood.hpp"
 
 namespace robfitcongraph::bindings {
 

@@ -1,8 +1,7 @@
 // Fitting.
 #include "base/symmetrise.hpp"
+#include "estimators/limits.hpp"
 #include "gil.hpp"
-#include "inference/few_rows.hpp"
-#include "inference/regression_sums.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
 
@@ -17,93 +16,79 @@ py::list to_list(const Findings& findings) {
   return all;
 }
 
-py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> factors,
-                 double design_effect) {
-  const double effective_n = fit.effective_n();
-  py::object patterns = py::none();
-  if (!fit.patterns.empty()) {
+py::dict to_dict(Estimated fit, const Findings& findings, Variances variances) {
+  py::object patterns = py::none(), pairs = py::none(), regressions = py::none();
+  if (fit.uneven) {
     patterns = record_of("observed"_a = std::move(fit.patterns.observed),
                          "shares"_a = std::move(fit.patterns.shares));
   }
-  py::object pairs = py::none();
-  if (factors) {
+  if (auto& factors = variances.pairs) {
     pairs = record_of("intervals"_a = std::move(factors->intervals),
                       "tests"_a = std::move(factors->tests), "dof"_a = factors->dof,
                       "design_effect"_a = factors->design_effect, "leverage"_a = factors->leverage,
                       "clusters"_a = factors->clusters, "allowance"_a = factors->allowance);
+  }
+  if (const Indices& order = variances.order; !order.empty()) {
+    regressions = record_of("order"_a = py::array_t<Index>(length(order), order.data()),
+                            "sums"_a = std::move(variances.regression_sums));
   }
   return record_of("location"_a = std::move(fit.estimate.location),
                    "scatter"_a = std::move(fit.estimate.scatter),
                    "unconstrained"_a = std::move(fit.unconstrained.scatter),
                    "unconstrained_location"_a = std::move(fit.unconstrained.location),
                    "residual"_a = std::move(fit.residual), "distances"_a = std::move(fit.distances),
-                   "n"_a = fit.n, "effective_n"_a = effective_n, "patterns"_a = patterns,
-                   "pair_factors"_a = pairs, "regressions"_a = py::none(),
-                   "dropped"_a = fit.dropped, "deviance"_a = fit.deviance,
-                   "log_det_ratio"_a = fit.log_det_ratio, "variance_factor"_a = fit.variance_factor,
-                   "curvature"_a = fit.curvature, "passes"_a = fit.passes, "sweeps"_a = fit.sweeps,
-                   "converged"_a = fit.converged, "marginal"_a = fit.marginal,
-                   "marginal_effect"_a = design_effect, "findings"_a = to_list(findings));
-}
-
-Fit fit_rows(const Rows& rows, std::optional<Mask> adjacency, const FitOptions& options,
-             const Execution& execution) {
-  if (!adjacency) return fit_for_lasso(rows, options, execution);
-  return fit_graph(rows, Graph(std::move(*adjacency)), options, execution);
+                   "n"_a = fit.n, "effective_n"_a = fit.pair_rows, "patterns"_a = patterns,
+                   "pair_factors"_a = pairs, "regressions"_a = regressions,
+                   "design_effect"_a = variances.design_effect, "dropped"_a = fit.dropped,
+                   "deviance"_a = fit.deviance, "log_det_ratio"_a = fit.log_det_ratio,
+                   "variance_factor"_a = fit.variance_factor, "curvature"_a = fit.curvature,
+                   "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
+                   "invertible"_a = fit.invertible, "findings"_a = to_list(findings));
 }
 
 void bind_fit(py::module_& module) {
+  module.attr("fewest_rows") = kFewestRows;
+  module.def("is_wide", [](double n, Index p) { return is_wide(n, p); });
+  module.def("few_for_lasso", few_for_lasso);
+  module.def("are_wide", [](const py::handle& given_rows) {
+    const GivenRows rows(given_rows);
+    return without_gil(
+        [&] { return is_wide(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete)); });
+  });
+
   module.def("fit_graph", [](const py::handle& given_rows, std::optional<Mask> adjacency,
                              const py::handle& given_options, int threads) {
     const GivenRows rows(given_rows);
+    const std::optional<Graph> given_graph(std::move(adjacency));
+    const Graph* graph = given_graph ? &*given_graph : nullptr;
     const FitOptions options = fit_options_of(given_options);
     const bool by_pair = field<bool>(given_options, "by_pair");
-    const bool by_graph = field<bool>(given_options, "by_graph");
-    std::optional<Regressions> regressions;
-    Matrix sums;
-    std::optional<PairFactors> factors;
-    double design_effect = 1;
+    Variances variances;
     Findings findings;
-    Fit fit = without_gil([&] {
+    Estimated fit = without_gil([&] {
       const Execution execution = interruptible(threads);
-      Fit found = fit_rows(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete), adjacency,
-                           options, execution);
-      const WeightFunction weight(options.df);
-      if (found.marginal) {
-        design_effect = marginal_design_effect(rows.data, rows.frequencies, rows.design, found,
-                                               weight, execution);
-      } else if (by_pair) {
-        factors = pair_factors(rows.data, rows.frequencies, rows.design, found, options, execution);
-      }
-      if (by_graph && adjacency && !found.marginal) {
-        const Graph graph(std::move(*adjacency));
-        const Estimate& free = found.unconstrained;
-        const Matrix k = standardised_precision(free.scatter, Graph::complete(graph.size()));
-        regressions.emplace(free, found.n, rows.incomplete, options, graph, k.diagonal());
-        sums = sum_regressions(rows.data, rows.frequencies, rows.design, *regressions, execution)
-                   .values;
-      }
+      Estimated found = estimate({*rows_in_memory(rows.data, rows.frequencies, rows.incomplete),
+                                  graph, options, execution});
+      variances = variances_of(rows.data, rows.frequencies, rows.design, found, options, by_pair,
+                               by_pair ? graph : nullptr, execution);
       findings = inspect_rows({rows.data, rows.frequencies, rows.design, found.unconstrained,
-                               found.distances, weight, rows.incomplete, found.marginal});
-      for (Finding& group : inspect_scatter(found.unconstrained.scatter, found.effective_n()))
-        findings.push_back(std::move(group));
+                               found.distances, WeightFunction(options.df), rows.incomplete,
+                               found.invertible});
+      for (const Findings& more :
+           {inspect_scatter(found.unconstrained.scatter, found.effective_n()),
+            inspect_gaps(found, !graph)})
+        findings.insert(findings.end(), more.begin(), more.end());
       return found;
     });
-    py::dict record = to_dict(std::move(fit), findings, std::move(factors), design_effect);
-    if (regressions) {
-      record[interned("regressions")] =
-          record_of("order"_a = py::array_t<Index>(rows.data.columns, regressions->order.data()),
-                    "sums"_a = std::move(sums));
-    }
-    return record;
+    return to_dict(std::move(fit), findings, std::move(variances));
   });
 
   module.def("fit_from_scatter",
              [](const Matrix& scatter, Mask adjacency, double n, double tol, int max_iter) {
                Findings findings;
-               Fit fit = without_gil([&] {
-                 Fit found = fit_from_scatter(scatter, Graph(std::move(adjacency)), n,
-                                              {tol, max_iter}, interruptible(1));
+               Estimated fit = without_gil([&] {
+                 Estimated found = constrain_scatter(scatter, Graph(std::move(adjacency)), n,
+                                                     {tol, max_iter}, interruptible(1));
                  findings = inspect_scatter(scatter, n);
                  return found;
                });

@@ -1,11 +1,12 @@
 // Tests and standard errors.
 #include "gil.hpp"
-#include "inference/centrality.hpp"
-#include "inference/few_rows.hpp"
-#include "inference/groups.hpp"
+#include "inference/kurtosis.hpp"
 #include "inference/regression_sums.hpp"
+#include "inference/singular.hpp"
 #include "robfitcongraph/bootstrap.hpp"
 #include "robfitcongraph/information.hpp"
+#include "studies/centrality.hpp"
+#include "studies/groups.hpp"
 
 namespace robfitcongraph::bindings {
 
@@ -29,6 +30,16 @@ void bind_inference(py::module_& module) {
               .values;
         });
       });
+
+  module.def("even_moments", [](const py::handle& given_rows, Vector location, Vector scale,
+                                const std::optional<Vector>& weights) {
+    const GivenRows rows(given_rows);
+    require(!weights || weights->size() == rows.data.rows, "there must be one weight for each row");
+    const Units units{std::move(location), std::move(scale)};
+    return without_gil([&] {
+      return even_moments(rows.data, rows.frequencies, units, weights ? weights->data() : nullptr);
+    });
+  });
 
   module.def("pair_variances", [](bool of_edges, const Matrix& fitted, Mask adjacency,
                                   const py::handle& given_patterns) {

@@ -3,7 +3,8 @@
 #include <string>
 
 #include "gil.hpp"
-#include "search/networks.hpp"
+#include "search/criterion.hpp"
+#include "studies/networks.hpp"
 
 namespace robfitcongraph::bindings {
 namespace {
@@ -58,6 +59,7 @@ py::dict network_to_dict(const Network& network) {
 
 void bind_search(py::module_& module) {
   module.attr("search_steps") = kSearchSteps;
+  module.def("criterion_size", criterion_size);
   module.def("select_graph", [](const py::handle& given, const py::handle& rules,
                                 const py::function& progress, int threads) {
     Evidence evidence{field<Matrix>(given, "scatter"), field<double>(given, "size"),

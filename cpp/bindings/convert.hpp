@@ -9,8 +9,8 @@
 #include <string>
 #include <unordered_map>
 
-#include "inference/findings.hpp"
-#include "robfitcongraph/pair_factors.hpp"
+#include "checks/findings.hpp"
+#include "inference/variances.hpp"
 
 namespace robfitcongraph::bindings {
 
@@ -133,12 +133,7 @@ py::array_t<T> column_of(const std::vector<Record>& records, T Record::* member)
 }
 
 py::list to_list(const Findings& findings);
-py::dict to_dict(Fit fit, const Findings& findings, std::optional<PairFactors> factors = {},
-                 double design_effect = 1);
-
-/// The fit of a graph; without one, the scatter for a lasso.
-Fit fit_rows(const Rows& rows, std::optional<Mask> adjacency, const FitOptions& options,
-             const Execution& execution);
+py::dict to_dict(Estimated fit, const Findings& findings, Variances variances = {});
 
 void bind_blocks(py::module_& module);
 void bind_diagnostics(py::module_& module);

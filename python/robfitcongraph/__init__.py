@@ -22,19 +22,19 @@ from ._fitting.result import GraphFit
 from ._fitting.summary import Report as _Report
 from ._inference.constants import find_eta, find_sigma1, find_sigma2
 from ._inference.matrices import correlation, partial_correlation
-from ._input.scores import normal_scores
+from ._preparing.cells import BadCells, find_bad_cells
+from ._preparing.scores import normal_scores
+from ._preparing.tails import DfEstimate, estimate_df
 from ._search.lasso import lasso_from_scatter, lasso_graph
 from ._search.lasso_fit import LassoFit
+from ._search.select import select_from_scatter, select_graph
 from ._search.selection import Selection
-from ._search.stepwise import select_from_scatter, select_graph
 from ._studies.bootstrap import BootstrapTest, bootstrap_test
-from ._studies.cells import BadCells, find_bad_cells
 from ._studies.centrality import CentralityStability, centrality_stability
 from ._studies.compare import Comparison, compare
 from ._studies.group_comparison import GroupComparison
 from ._studies.groups import compare_groups
 from ._studies.stability import edge_stability
-from ._studies.tails import DfEstimate, estimate_df
 
 __all__ = [
     "BadCells",

@@ -1,5 +1,4 @@
 // The core without Python. It walks the edges of the kernels' tiles, for the sanitizers to watch.
-#include <cstdio>
 #include <robfitcongraph/bootstrap.hpp>
 #include <robfitcongraph/constrained_fit.hpp>
 #include <robfitcongraph/information.hpp>
@@ -7,6 +6,7 @@
 #include <robfitcongraph/pair_factors.hpp>
 #include <robfitcongraph/stability.hpp>
 
+#include "check.hpp"
 #include "problems.hpp"
 
 namespace {
@@ -14,15 +14,7 @@ namespace {
 using namespace problems;
 using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-int failures = 0;
 std::mt19937_64 rng(1);
-
-void check(bool holds, const char* what, int line) {
-  if (holds) return;
-  std::printf("line %d: %s\n", line, what);
-  ++failures;
-}
-#define CHECK(condition) check(condition, #condition, __LINE__)
 
 FitOptions tight(double df = 3, bool direct = false) { return {df, direct, {}, {}, {1e-10, 1000}}; }
 
@@ -139,6 +131,18 @@ void every_search_finds_a_clear_graph() {
   CHECK((graph.adjacency().select(stability.chosen, 3.0).array() == 3).all());
 }
 
+void annealing_finds_a_dense_graph_at_every_size() {
+  for (Index p : {9, 17, 35}) {  // A variable's neighbours fill from one to several packets.
+    const Graph graph = random_graph(p, 0.6, rng);
+    Matrix precision = -graph.adjacency().cast<double>();
+    precision.diagonal().setConstant(static_cast<double>(p));
+    SearchOptions options;
+    options.effort = 0.1;
+    const Evidence evidence{precision.llt().solve(Matrix::Identity(p, p)), 1e6, 1e6};
+    CHECK(select_graph(evidence, options).adjacency == graph.adjacency());
+  }
+}
+
 void resamples_do_not_depend_on_threads() {
   const Graph graph = random_graph(5, 0.4, rng);
   const Matrix x = t_sample(graph, 80, rng);
@@ -218,6 +222,7 @@ int main() {
   a_poll_that_throws_stops_the_threads();
   awkward_rows();
   every_search_finds_a_clear_graph();
+  annealing_finds_a_dense_graph_at_every_size();
   incomplete_rows_keep_their_observed_distances();
   variances_of_independent_variables_are_one();
   resamples_do_not_depend_on_threads();

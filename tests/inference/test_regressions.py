@@ -1,6 +1,7 @@
 """The pass that takes the deviance's mean from the rows, against hat matrices written out."""
 
 import pickle
+import warnings
 
 import cases
 import dask.array as da
@@ -59,8 +60,10 @@ def test_the_sums(graph, df, design):
     v = rng.uniform(0.5, 1.5, 150) if design in ("survey", "both") else None
     groups = rng.permutation(150) // 2 if design in ("clusters", "both") else None
     center = np.ones(len(graph)) if design == "center" else None
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("robfitcongraph._fitting.run.warn_if_serious", len)  # Of few clusters.
+    with warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "there are too few clusters|a few rows have too much|in col"
+        )
         fit = rf.fit_graph(
             X, graph, df, survey_weights=v, clusters=groups, center=center, tol=1e-11
         )

@@ -3,7 +3,7 @@
 #include <optional>
 #include <utility>
 
-#include "inference/resample.hpp"
+#include "base/random.hpp"
 #include "search/regression.hpp"
 
 namespace robfitcongraph {

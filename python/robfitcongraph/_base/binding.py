@@ -31,8 +31,7 @@ class Options(NamedTuple):
     median_distance: float | None
     tol: float
     max_iter: int
-    by_pair: bool = False  # Whether to go on to the pass that gives each pair its variance factor.
-    by_graph: bool = False  # Whether to go on, in memory, to the pass for the graph's test.
+    by_pair: bool = False  # Whether to go on to the passes for data that are not elliptical.
 
 
 class Patterns(NamedTuple):

@@ -69,9 +69,18 @@ class Fit(TypedDict):
     passes: int
     sweeps: float
     converged: bool
-    marginal: bool
-    marginal_effect: float
+    invertible: bool
+    design_effect: float | None  # Where there are no pair_factors to give it.
     findings: list[Finding]
+
+fewest_rows: int
+
+def is_wide(n: float, p: int, /) -> bool: ...
+def are_wide(rows: Rows, /) -> bool: ...
+def few_for_lasso(p: int, /) -> float: ...
+def criterion_size(
+    rows: float, variance_factor: float, df: float | None, design_effect: float, /
+) -> float: ...
 
 # Without a graph, the fit holds the scatter for a lasso.
 def fit_graph(rows: Rows, adjacency: Mask | None, options: Options, threads: int, /) -> Fit: ...
@@ -85,6 +94,9 @@ def maximum_cardinality_order(adjacency: Mask, priority: Floats, /) -> list[int]
 
 # A row for each place in the order, and a column for each kind of the core's RegressionSums.
 def sum_regressions(rows: Rows, regressions: Regressions, threads: int, /) -> Floats: ...
+def even_moments(
+    rows: Rows, location: Floats, scale: Floats, weights: Floats | None, /
+) -> Floats: ...
 def pair_variances(
     of_edges: bool, fitted: Floats, adjacency: Mask, patterns: Patterns | None, /
 ) -> Floats: ...
@@ -173,7 +185,7 @@ def inspect_block(
     scatter: Floats,
     distances: Floats,
     df: float,
-    marginal: bool,
+    invertible: bool,
     table: Floats,
     /,
 ) -> list[Finding]: ...

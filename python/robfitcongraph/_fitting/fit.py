@@ -3,13 +3,14 @@
 from collections.abc import Hashable, Iterable
 
 from .._base import arguments
-from .._base.errors import DegenerateDataError
 from .._base.graph import as_graph
+from .._base.notes import announce
 from .._base.types import CenterLike, ColumnLike, GraphLike, TableLike
+from .._input.estimator import read_sigma1, wants_direct
 from .._input.reading import read_problem
 from .._input.scatter import read_sample_size, read_scatter
+from .assemble import fit_rows, fit_scatter
 from .result import GraphFit
-from .run import fit_problem, fit_scatter, wants_direct
 
 
 def fit_graph(
@@ -103,22 +104,12 @@ def fit_graph(
     >>> round(fit.dev, 2), fit.missing_edges, round(fit.pval, 3)
     (2.48, 4, 0.708)
     """
-    problem = read_problem(
-        X,
-        df,
-        tol=tol,
-        weights=weights,
-        survey_weights=survey_weights,
-        clusters=clusters,
-        elliptical=elliptical,
-        center=center,
-        names=names,
-        missing=missing,
-        max_iter=max_iter,
-        n_threads=n_threads,
-    )
+    problem = read_problem(**locals())
     graph = as_graph(amat, problem.data.names)
-    return fit_problem(problem, graph, sigma1, wants_direct(plug_in, direct, problem))
+    direct = wants_direct(plug_in, direct, problem)
+    fit, notes = fit_rows(problem, graph, read_sigma1(sigma1, problem), direct)
+    announce(notes)
+    return fit
 
 
 robFitConGraph = fit_graph
@@ -165,11 +156,9 @@ def fit_from_scatter(
     """
     scatter, labels = read_scatter(S, names)
     graph = as_graph(amat, labels)
-    if read_sample_size(n) <= len(labels) and not graph.missing_edges:
-        raise DegenerateDataError(
-            f"for the complete graph n must exceed the number of variables, {len(labels)}, but it "
-            f'is {n!r}. Give a sparser graph, or find one with method="lasso"'
-        )
+    read_sample_size(n)
     sigma1 = arguments.positive("sigma1", sigma1)
     tol, max_iter = arguments.positive("tol", tol), arguments.count("max_iter", max_iter)
-    return fit_scatter(scatter, graph, n, sigma1, tol, max_iter)
+    fit, notes = fit_scatter(scatter, graph, n, sigma1, tol, max_iter)
+    announce(notes)
+    return fit

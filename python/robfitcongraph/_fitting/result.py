@@ -9,15 +9,13 @@ from typing import Any
 import numpy as np
 
 from .._base import arguments, core
-from .._base.errors import import_extra
 from .._base.frames import computed
 from .._base.frozen import Frozen, read_only
 from .._base.graph import Graph
 from .._base.table import Table
-from .._base.types import DataFrame, Floats, Names, NetworkxGraph
-from .._inference import edges, indices, nodes, outliers
+from .._base.types import Floats
+from .._inference import edges, indices, outliers
 from .._inference.evidence import Evidence, from_stored, to_stored
-from .._inference.matrices import partials_from_precision, standardise
 from .._inference.pairwise import PairwiseTest, pairwise_test, warn_of_doubts
 from .._inference.pvalues import (
     adjusted_pvalue,
@@ -25,13 +23,14 @@ from .._inference.pvalues import (
     warn_if_fractional,
     warn_if_undefined,
 )
-from .summary import Facts, html_report, one_line, paragraphs, text_report
+from .network import Network
+from .summary import Facts, one_line, paragraphs
 
 _R_FIELDS = ("Shat", "mu", "pval", "dev", "missing_edges", "sigma1", "em_it", "ips_it")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class GraphFit(Frozen):
+class GraphFit(Network, Frozen):
     """A fitted graphical model, as `fit_graph` returns it.
 
     It is frozen and picklable, and does not keep the data. R's eight fields can also be read as
@@ -91,11 +90,6 @@ class GraphFit(Frozen):
     _evidence: Evidence
 
     @property
-    def names(self) -> Names:
-        """The names of the variables; 0, ..., p - 1 if they have none."""
-        return self.graph.names
-
-    @property
     def missing_edges(self) -> int:
         """The number of pairs that the graph does not join: the test's degrees of freedom."""
         return self.graph.missing_edges
@@ -136,17 +130,7 @@ class GraphFit(Frozen):
     def precision(self) -> Floats:
         """The inverse of ``Shat``, with exact zeros off the graph."""
         gain = 1 / np.sqrt(np.diag(self.Shat))
-        return read_only(self._standardised_precision * np.outer(gain, gain))
-
-    @cached_property
-    def correlation(self) -> Floats:
-        """The correlations of ``Shat``."""
-        return read_only(standardise(self.Shat))
-
-    @cached_property
-    def partial_correlation(self) -> Floats:
-        """The correlation of each two variables given the rest, with exact zeros off the graph."""
-        return read_only(partials_from_precision(self._standardised_precision))
+        return read_only(self._scaled_precision * np.outer(gain, gain))
 
     @cached_property
     def weights(self) -> Floats | None:
@@ -269,72 +253,6 @@ class GraphFit(Frozen):
         s = self.sigma1 if self.df == math.inf else evidence.variance_factor
         return indices.fit_indices(evidence, self.graph, self.Shat, self.mu, s)
 
-    def node_table(self) -> Table:
-        """Return each variable's centrality in the network of partial correlations.
-
-        Returns
-        -------
-        Table
-            With a row for each variable, and these columns:
-
-            - ``name``, and ``degree``, the number of its edges.
-            - ``strength`` and ``expected_influence``: the sum of their sizes, and of their values.
-            - ``closeness``: one over the sum of its distances to the others, where an edge is one
-              over its size long. It is 0 throughout unless the graph is connected.
-            - ``betweenness``: the number of shortest paths through it. Each counts in both
-              directions, as in qgraph's ``centrality``.
-            - ``predictability``: the share of its scatter that its neighbours explain.
-
-        Examples
-        --------
-        >>> from robfitcongraph import datasets, select_graph
-        >>> select_graph(datasets.load_marks()).fit.node_table()["strength"].round(2)
-        array([0.52, 0.61, 1.56, 0.52, 0.46])
-        """
-        return nodes.node_table(self.graph, self.partial_correlation, self.Shat, self.precision)
-
-    def to_networkx(self) -> NetworkxGraph:
-        """Return the network as a ``networkx.Graph``.
-
-        An edge's ``weight`` is its partial correlation, which may be negative. For shortest paths
-        use its ``distance``, which is one over the size of that.
-
-        Examples
-        --------
-        >>> from robfitcongraph import datasets, fit_graph
-        >>> network = fit_graph(datasets.load_marks()).to_networkx()
-        >>> round(network.edges["mechanics", "vectors"]["weight"], 2)
-        0.26
-        """
-        return nodes.weighted_network(self.graph, self.partial_correlation)
-
-    def summary(self) -> str:
-        """Return a report of the fit and its test.
-
-        Examples
-        --------
-        >>> from robfitcongraph import datasets, fit_graph
-        >>> fit_graph(datasets.load_marks()).summary().splitlines()[0]
-        'Graphical model: t M-estimator with df=3, plug-in'
-        """
-        return text_report(paragraphs(self._facts()), self.graph, self.partial_correlation)
-
-    def to_pandas(self, matrix: str = "Shat") -> DataFrame:
-        """Return one of the matrices as a labelled ``pandas.DataFrame``.
-
-        Parameters
-        ----------
-        matrix : {"Shat", "precision", "correlation", "partial_correlation"}, default "Shat"
-
-        Examples
-        --------
-        >>> from robfitcongraph import datasets, fit_graph
-        >>> frame = fit_graph(datasets.load_marks()).to_pandas("correlation")
-        >>> print(frame.loc["algebra", "analysis"].round(2))
-        0.7
-        """
-        return labelled_matrix(self, matrix)
-
     def keys(self) -> tuple[str, ...]:
         """Return the names of R's eight fields.
 
@@ -357,8 +275,8 @@ class GraphFit(Frozen):
     def __repr__(self) -> str:
         return one_line(self._facts())
 
-    def _repr_html_(self) -> str:
-        return html_report(paragraphs(self._facts()), self.graph, self.partial_correlation)
+    def _paragraphs(self) -> list[list[str]]:
+        return paragraphs(self._facts())
 
     @property
     def _plain(self) -> float:
@@ -378,7 +296,7 @@ class GraphFit(Frozen):
         return adjusted_pvalue(evidence, evidence.log_det_ratio, self.graph.adjacency)
 
     @cached_property
-    def _standardised_precision(self) -> Floats:
+    def _scaled_precision(self) -> Floats:
         return core.standardised_precision(self.Shat, self.graph.adjacency)
 
     @property
@@ -410,12 +328,6 @@ class GraphFit(Frozen):
 
     def _restore(self, fields: dict[str, Any]) -> None:
         super()._restore(fields | {"_evidence": from_stored(fields["_evidence"])})
-
-
-def labelled_matrix(fit: Any, matrix: str) -> DataFrame:
-    options = ("Shat", "precision", "correlation", "partial_correlation")
-    values, names = getattr(fit, arguments.choice("matrix", matrix, options)), list(fit.names)
-    return import_extra("pandas", "pandas").DataFrame(values.copy(), names, names)
 
 
 def evidence_of(fit: GraphFit) -> Evidence:

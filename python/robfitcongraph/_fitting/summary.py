@@ -5,12 +5,9 @@ import textwrap
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
 from .._base.graph import Graph, headline
 from .._base.names import plural, sentence
-from .._base.table import Table, html_block, html_lines, pair_table, printable
-from .._base.types import Floats
+from .._base.table import printable
 from .._inference.evidence import Evidence
 from .._inference.pairwise import about_untested
 from .._inference.pvalues import FRACTIONAL, why_undefined
@@ -167,20 +164,3 @@ def note_paragraphs(notes: Iterable[str]) -> list[list[str]]:
 def paragraphs(fit: Facts) -> list[list[str]]:
     notes = [*fit.evidence.notes, *([sentence(FRACTIONAL)] if fit.evidence.fractional else [])]
     return [_about_the_fit(fit), *note_paragraphs(notes), _about_the_test(fit)]
-
-
-def _strongest_edges(graph: Graph, partial: Floats) -> Table:
-    i, j = np.nonzero(np.triu(graph.adjacency))
-    order = np.argsort(-abs(partial[i, j]), kind="stable")
-    pairs = i[order], j[order]
-    return pair_table(graph.names, pairs, partial_correlation=partial[pairs])
-
-
-def text_report(words: list[list[str]], graph: Graph, partial: Floats) -> Report:
-    parts = *words, [repr(_strongest_edges(graph, partial))]
-    return Report("\n\n".join("\n".join(lines) for lines in parts))
-
-
-def html_report(words: list[list[str]], graph: Graph, partial: Floats) -> str:
-    table = _strongest_edges(graph, partial)._repr_html_()
-    return html_block("".join(map(html_lines, words)) + table)

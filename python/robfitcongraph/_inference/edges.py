@@ -25,7 +25,6 @@ def _variances(
     evidence: Evidence, graph: Graph, fitted: Floats, of_edges: bool
 ) -> tuple[Any, Floats]:
     """Return the joined or the missing pairs, and their Gaussian variances per row."""
-    warn_if_fractional(evidence)
     cost = core.information_cost(of_edges, graph.adjacency, evidence.patterns)
     side, advice = cost["side"], "A graph with few edges, or with few missing, needs less"
     matrix = f"the information matrix of this graph, {side:,} x {side:,}"
@@ -99,6 +98,7 @@ def edge_errors(evidence: Evidence, graph: Graph, fitted: Floats, partials: Floa
 def edge_table(
     evidence: Evidence, graph: Graph, fitted: Floats, partials: Floats, level: float
 ) -> Table:
+    warn_if_fractional(evidence)
     errors = edge_errors(evidence, graph, fitted, partials)
     rho, reach = partials[errors.pairs], errors.reach(level)
     z = np.arctanh(rho)
@@ -114,8 +114,8 @@ def edge_table(
 
 
 def absent_edge_table(evidence: Evidence, graph: Graph, fitted: Floats) -> Table:
+    warn_if_fractional(evidence)
     if evidence.wide:
-        warn_if_fractional(evidence)
         return pairwise_table(evidence, graph)
     (i, j), variances = _variances(evidence, graph, fitted, of_edges=False)
     degree, residual = graph.adjacency.sum(axis=0), evidence.residual[i, j]

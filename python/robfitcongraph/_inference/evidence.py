@@ -85,7 +85,7 @@ class Evidence:
     @property
     def wide(self) -> bool:
         """Whether the rows are too few for a deviance. T is then known only up to a constant."""
-        return self.n <= self.p
+        return core.is_wide(self.n, self.p)
 
     @property
     def row_sizes(self) -> Any:

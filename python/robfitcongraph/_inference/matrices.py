@@ -6,7 +6,7 @@ from .._base import core
 from .._base.binding import DataError
 from .._base.names import columns_named
 from .._base.types import Floats, TableLike
-from .._input.causes import explain_scatter
+from .._checks.causes import explain_scatter
 from .._input.scatter import read_scatter
 
 

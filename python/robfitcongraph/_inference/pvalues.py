@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from .._base.errors import warn
+from .._base.notes import Note, announce, warning
 from .._base.types import Floats, Mask
 from .evidence import Evidence
 from .laws import Law, scaled_law, wishart_law
@@ -87,9 +88,12 @@ FRACTIONAL = (
 )
 
 
+def about_frequencies(evidence: Evidence) -> list[Note]:
+    return warning(FRACTIONAL) if evidence.fractional else []
+
+
 def warn_if_fractional(evidence: Evidence) -> None:
-    if evidence.fractional:
-        warn(FRACTIONAL)
+    announce(about_frequencies(evidence))
 
 
 def holm(pvals: Floats) -> Floats:

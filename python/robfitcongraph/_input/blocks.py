@@ -17,7 +17,7 @@ from .._base.binding import DataError, Options, Question, Regressions, Rows
 from .._base.errors import import_extra, is_instance
 from .._base.names import columns_named, listing
 from .._base.types import Categories, Floats, Mask, Names
-from .tables import Data, read_table, resolve_names
+from .tables import INFINITE, Data, read_table, resolve_names
 
 _FAN_IN = 16  # Answers are added up in a tree, so that no machine holds them all.
 _MEDIAN_ROWS = 256
@@ -112,11 +112,13 @@ def _runs_of(count: int, rows: Floats) -> Floats:
 
 
 def _inspect(
-    question: Question, scatter: Floats, marginal: bool, samples: list[Floats]
+    question: Question, scatter: Floats, invertible: bool, samples: list[Floats]
 ) -> list[core.Finding]:
     rows = np.concatenate(samples)
     distances = _answer(question, "distances", rows)
-    findings = core.inspect_block(question.origin, scatter, distances, question.df, marginal, rows)
+    findings = core.inspect_block(
+        question.origin, scatter, distances, question.df, invertible, rows
+    )
     for one in findings:
         if one["kind"] in ("identical_rows", "heavy_row", "repeated_rows"):
             one["value"] = np.nan  # A place in the sample is none in the table.
@@ -156,7 +158,7 @@ class Blocks:
         )
         facts = np.array(each)
         if (infinite := facts[:, 4].any(axis=0)).any():
-            raise DataError("infinite_value", np.flatnonzero(infinite).tolist())
+            raise ValueError(INFINITE.format(columns_named(self.names, np.flatnonzero(infinite))))
         self.categories = _agreed([found for found in categories if found is not None], self.names)
         self._lengths = facts[:, 0, 0].astype(int).tolist()
         self.shape = sum(self._lengths), len(self.names)
@@ -206,8 +208,8 @@ class Blocks:
         )
         scatter = raw["scatter"] if options.direct else raw["unconstrained"]
         scale = np.sqrt(np.diag(scatter))
-        factor = None  # Marginal weights come from the variances alone.
-        if options.direct or not raw["marginal"]:
+        factor = None  # Without an inverse, the weights come from the variances alone.
+        if options.direct or raw["invertible"]:
             factor = np.linalg.cholesky(scatter / scale / scale[:, None]).astype(np.float64)
         question = Question(
             origin=raw["location"] if options.direct else raw["unconstrained_location"],
@@ -218,15 +220,17 @@ class Blocks:
         )
         parts = self._each(partial(_answer, question, "distances"))
         raw["distances"] = self._per_row(parts, float)
-        raw["findings"] += self._findings(question, scatter, raw["marginal"])
+        raw["findings"] += self._findings(question, scatter, raw["invertible"])
         return raw
 
-    def _findings(self, question: Question, scatter: Floats, marginal: bool) -> list[core.Finding]:
+    def _findings(
+        self, question: Question, scatter: Floats, invertible: bool
+    ) -> list[core.Finding]:
         """Gather a sample from some of the blocks on one worker, and inspect it there."""
         filled = np.flatnonzero(self._lengths)
         chosen = filled[:: -(-len(filled) // _INSPECTED_BLOCKS)]
         runs = self._each(partial(_runs_of, _INSPECTED_ROWS // len(chosen)))
-        inspect = self._dask.delayed(partial(_inspect, question, scatter, marginal), pure=False)
+        inspect = self._dask.delayed(partial(_inspect, question, scatter, invertible), pure=False)
         findings: list[core.Finding] = inspect([runs[k] for k in chosen]).compute()
         return findings
 

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.binding import Grouping
-from .._base.names import columns_named, listing
-from .._base.types import ColumnLike, Floats, Indices, Mask, Names, TableLike
+from .._base.names import listing
+from .._base.types import ColumnLike, Indices, Mask, Names, TableLike
 from .blocks import count_gaps
-from .notes import Note
 from .problem import Problem
 from .sampling import read_labels
 
@@ -98,32 +97,3 @@ def exchangeable_units(codes: Indices, clusters: Indices | None) -> Grouping:
     shared = np.bincount(owners)[owners] > 1
     blocks = np.unique(np.where(shared, owners, -1), return_inverse=True)[1]
     return Grouping(units.ravel(), labels, blocks)
-
-
-def about_groups(values: Floats, codes: Indices, names: Names) -> list[Note]:
-    """Say where groups differ in what their rows can show, which a test takes for the network."""
-    parts = [values[codes == code] for code in range(codes.max() + 1)]
-    held = np.array([np.count_nonzero(~np.isnan(part), axis=0) for part in parts])
-    uneven = np.zeros(len(names), dtype=bool)
-    for end in (np.nanmin(values, axis=0), np.nanmax(values, axis=0)):
-        shares = np.array([(part == end).sum(axis=0) for part in parts]) / held
-        noise = np.sqrt(0.5 / held.min(axis=0))  # Of a difference of two shares, at most.
-        uneven |= (shares.max(axis=0) > 0.4) & (
-            np.ptp(shares, axis=0) > np.maximum(0.15, 2.5 * noise)
-        )
-    notes = []
-    if uneven.any():
-        text = (
-            "the groups differ in their shares of rows at the floor or the ceiling of "
-            f"{columns_named(names, np.flatnonzero(uneven))}. A floor weakens correlations, so the "
-            "networks, and above all their strengths, can differ for that reason alone"
-        )
-        notes.append(Note(text, serious=bool(uneven.sum() >= max(2, len(names) / 4))))
-    lacking = 1 - held.mean(axis=1) / np.bincount(codes)
-    if np.ptp(lacking) > 0.05:
-        text = (
-            f"the groups lack from {lacking.min():.0%} to {lacking.max():.0%} of their values, so "
-            "pval_strength may be too small"
-        )
-        notes.append(Note(text, serious=bool(np.ptp(lacking) > 0.1)))
-    return notes

@@ -9,7 +9,6 @@ from scipy.special import chdtri
 from .._base.binding import Options, Rows
 from .._base.machine import require_memory
 from .._base.types import Floats, Indices, Mask
-from .notes import Setting
 from .tables import Data
 
 
@@ -54,9 +53,6 @@ class Problem(NamedTuple):
         used = rows if self.frequencies is None else rows & (self.frequencies > 0)
         return len(np.unique(self.clusters[used]))
 
-    def setting(self, n: float) -> Setting:
-        return Setting(self.data.names, n, self.df, self.clusters is not None)
-
     def rows(self) -> Rows:
         return Rows(
             table=self.data.values,
@@ -66,7 +62,7 @@ class Problem(NamedTuple):
             clusters=self.clusters,
         )
 
-    def options(self, direct: bool, by_pair: bool = False, by_graph: bool = False) -> Options:
+    def options(self, direct: bool, by_pair: bool = False) -> Options:
         return Options(
             df=self.df,
             direct=direct,
@@ -75,7 +71,6 @@ class Problem(NamedTuple):
             tol=self.tol,
             max_iter=self.max_iter,
             by_pair=by_pair,
-            by_graph=by_graph,
         )
 
 
@@ -84,7 +79,6 @@ def _chi_square_median(p: int) -> float:
     return float(chdtri(p, 0.5))
 
 
-FEWEST_ROWS = 3  # With two, every correlation is 1 or -1.
 FIT_MATRICES = 20  # Of p x p doubles, that a fit holds at once.
 
 

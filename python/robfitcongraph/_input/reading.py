@@ -7,16 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._base import arguments
-from .._base.binding import DataError
+from .._base import arguments, core
 from .._base.errors import DegenerateDataError, is_instance
 from .._base.names import check_names, columns_named, order_of
 from .._base.types import CenterLike, ColumnLike, Floats, Names, TableLike
 from .blocks import Blocks, count_gaps, is_dask, not_on_dask
-from .causes import explain_cause
 from .columns import column_to_floats
 from .misread import wrong_separator
-from .problem import FEWEST_ROWS, FIT_MATRICES, Problem, check_size
+from .problem import FIT_MATRICES, Problem, check_size
 from .sampling import read_labels, read_weights, scaled_to_count
 from .tables import Data, read_table
 
@@ -30,23 +28,17 @@ def _check_shape(values: Any) -> None:
                 f"X has {n} rows and {p} columns, and looks like a correlation or covariance "
                 "matrix: use fit_from_scatter, select_from_scatter or lasso_from_scatter"
             )
-    if n < FEWEST_ROWS and p > 1:
+    if n < core.fewest_rows and p > 1:
         raise DegenerateDataError(
-            f"X has {n} rows and {p} columns, but a fit needs at least {FEWEST_ROWS} rows"
+            f"X has {n} rows and {p} columns, but a fit needs at least {core.fewest_rows} rows"
         )
 
 
 def is_wide(problem: Problem) -> bool:
     """Tell whether the rows that a fit would use count as no more than the columns."""
-    values, frequencies = problem.data.values, problem.frequencies
-    p = values.shape[1]
-    if isinstance(values, Blocks):
-        return bool(values.complete_rows <= p)
-    for rows in (slice(8 * p), slice(None)):  # The first few usually settle it.
-        used = count_gaps(values[rows], axis=1) < (p if problem.incomplete else 1)
-        if (used.sum() if frequencies is None else frequencies[rows] @ used) > p + 1e-9:
-            return False
-    return True
+    if isinstance(blocks := problem.data.values, Blocks):
+        return core.is_wide(blocks.complete_rows, blocks.shape[1])
+    return core.are_wide(problem.rows())
 
 
 def _read_center(center: Any, names: Names) -> Floats:
@@ -79,11 +71,8 @@ def _read_blocks(
             raise not_on_dask(option)
     blocks = Blocks(X, names)
     check_size(0, len(blocks.names), matrices=matrices)
-    try:
-        blocks.survey()
-    except DataError as error:
-        raise explain_cause(error, blocks.names) from None
-    if blocks.shape[0] <= blocks.shape[1]:  # No larger than its own scatter.
+    blocks.survey()
+    if core.is_wide(*blocks.shape):  # No larger than its own scatter.
         return read_table(X.compute(), blocks.names)
     return Data(blocks, blocks.names, blocks.row_labels(), blocks.categories)
 
@@ -135,16 +124,21 @@ def read_problem(
     *,
     tol: float,
     weights: ColumnLike | None,
-    survey_weights: ColumnLike | None,
-    clusters: ColumnLike | None,
-    elliptical: bool,
-    center: CenterLike | None,
+    survey_weights: ColumnLike | None = None,
+    clusters: ColumnLike | None = None,
+    elliptical: bool = False,
+    center: CenterLike | None = None,
     names: Iterable[Hashable] | None,
     missing: str,
     max_iter: int,
     n_threads: int | None,
     matrices: int = FIT_MATRICES,
+    **_others: object,
 ) -> Problem:
+    """Check the arguments of an entry point, which begins with ``read_problem(**locals())``.
+
+    It may lack those that have a default here. Its own others are ignored.
+    """
     df = arguments.degrees_of_freedom("df", df)
     tol = arguments.positive("tol", tol)
     max_iter = arguments.count("max_iter", max_iter)

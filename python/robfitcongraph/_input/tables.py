@@ -12,6 +12,8 @@ from .._base.names import check_names, unnamed
 from .._base.types import Categories, Floats, Names
 from .columns import read_column
 
+INFINITE = "there are infinite values in {}. Correct them, or make them NaN"
+
 
 class Data(NamedTuple):
     values: Any  # Float64: the caller's own array where that will do, never written to. Or Blocks.

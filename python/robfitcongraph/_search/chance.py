@@ -6,43 +6,20 @@ from functools import partial
 import numpy as np
 from scipy.special import betainc, ndtri, stdtr
 
-from .._base.binding import Rules
-from .._base.types import Floats, Mask
+from .._base import core
+from .._base.binding import Rows, Rules
+from .._base.notes import Note
+from .._base.types import Floats
+from .._fitting.result import GraphFit, evidence_of
 from .._inference.evidence import Evidence
 from .._inference.outliers import row_weights
 from .._inference.regressions import mean_factor
 from .._input.blocks import Blocks
-from .._input.notes import Note
 from .._input.problem import Problem
 
 
-def criterion_variance(evidence: Evidence, sigma1: float | None = None) -> float:
-    """Return the s of the information criterion. The sample covariance has the classical one."""
-    return 1 if evidence.df == math.inf and sigma1 is None else evidence.variance_factor
-
-
-def criterion_size(evidence: Evidence, s: float) -> float:
-    """Return the n of the information criterion, given the variance factor."""
-    return evidence.effective_n / (s * evidence.design_effect)
-
-
-def _even_moments(
-    location: Floats,
-    scale: Floats,
-    rows: Floats,
-    counts: Floats | None = None,
-    w: Floats | None = None,
-) -> Floats:
-    """Return each column's sums of w y^2 and of its square. A gap adds nothing."""
-    sums, step = np.zeros((2, len(scale))), 1 + 2**16 // len(scale)
-    for first in range(0, len(rows), step):
-        part = slice(first, first + step)
-        with np.errstate(over="ignore", invalid="ignore"):
-            squares = ((rows[part] - location) / scale) ** 2 * (1 if w is None else w[part, None])
-        squares[~(squares < 1e100)] = 0
-        count = np.ones(len(squares)) if counts is None else counts[part]
-        sums += count @ squares, count @ squares**2
-    return sums
+def _even_moments(location: Floats, scale: Floats, rows: Floats) -> Floats:
+    return core.even_moments(Rows(rows, None, incomplete=False), location, scale, None)
 
 
 def column_kurtosis(
@@ -50,16 +27,15 @@ def column_kurtosis(
 ) -> Floats | None:
     """Return each weighted column's excess kurtosis; None where the weights leave it no effect."""
     assert evidence.location is not None
-    weights = None
+    weights, units = None, (evidence.location, np.sqrt(np.diag(evidence.scatter)))
     if problem.df < math.inf:
         if not (evidence.wide and isinstance(distances, np.ndarray)):
             return None
         weights = row_weights(evidence, distances)
-    moments = partial(_even_moments, evidence.location, np.sqrt(np.diag(evidence.scatter)))
-    if isinstance(values := problem.data.values, Blocks):
-        second, fourth = values.total(moments)
+    if isinstance(blocks := problem.data.values, Blocks):
+        second, fourth = blocks.total(partial(_even_moments, *units))
     else:
-        second, fourth = moments(values, problem.frequencies, weights)
+        second, fourth = core.even_moments(problem.rows(), *units, weights)
     return np.asarray(evidence.n * fourth / second**2 - 3)
 
 
@@ -76,15 +52,14 @@ def _with_far_values(share: float, kurtosis: Floats, n: float) -> float:
 
 
 def chance_edges(
-    evidence: Evidence, rules: Rules, size: float, s: float, kurtosis: Floats | None = None
+    evidence: Evidence, rules: Rules, size: float, kurtosis: Floats | None = None, noise: float = 1
 ) -> float | None:
     """Return how many of the free pairs would pass the rule, each alone, were they all unrelated.
 
-    Their variance factor is s. A search by tests stops at the empty graph, except with the chance
-    alpha, so it has None.
+    They are ``noise`` times as variable as the criterion's ``size`` says. A search by tests stops
+    at the empty graph, except with the chance alpha, so it has None.
     """
-    rows = evidence.effective_n - evidence.estimated_means
-    p, dof = evidence.p, rows / (s * evidence.design_effect) - 1
+    p, dof = evidence.p, size * (1 - evidence.estimated_means / evidence.effective_n) / noise - 1
     if rules.method in ("bic", "lasso"):
         penalty = math.log(max(size, 1.01)) + 4 * rules.gamma * math.log(p)
         unexplained = math.exp(-penalty / size)
@@ -117,15 +92,15 @@ def about_chance(chance: float | None, found: float, rules: Rules) -> list[Note]
     return [Note(text, serious=rules.method != "threshold" or chance > 2 * p)]  # That is a choice.
 
 
-def about_shared_tails(
-    evidence: Evidence, graph: Mask, rules: Rules, size: float, s: float
-) -> list[Note]:
-    """Warn if the pairs that the graph lacks are far noisier than the criterion's s allows for."""
-    factor, found = mean_factor(evidence, graph) / evidence.design_effect, graph.sum() // 2
-    least = 1.5 if evidence.wide else 2  # The items of one scale reach 1.8 among themselves.
-    if evidence.df != math.inf or factor < least * s or rules.method == "threshold":
+def about_shared_tails(evidence: Evidence, fit: GraphFit, rules: Rules, size: float) -> list[Note]:
+    """Say if the pairs that the fit lacks are far noisier than the criterion allows for."""
+    own, found = evidence_of(fit), fit.graph.n_edges
+    factor = mean_factor(own, fit.graph.adjacency) / own.design_effect
+    least = 1.5 if own.wide else 2  # The items of one scale reach 1.8 among themselves.
+    noise = factor * evidence.design_effect * size / evidence.effective_n
+    if evidence.df != math.inf or noise < least or rules.method == "threshold":
         return []
-    chance = chance_edges(evidence, rules, size, factor)
+    chance = chance_edges(evidence, rules, size, noise=noise)
     if chance is None or not _explains_much(chance, found, evidence.p):
         return []
     text = (

@@ -11,7 +11,7 @@ import numpy as np
 from .._base import arguments, core
 from .._base.binding import DataError, LassoOptions
 from .._base.graph import checked_graph
-from .._base.names import sentence
+from .._base.notes import Note, announce, sentences
 from .._base.progress import progress_bar
 from .._base.table import Table
 from .._base.types import (
@@ -24,16 +24,16 @@ from .._base.types import (
     PenaltyLike,
     TableLike,
 )
-from .._fitting.run import scatter_for_lasso, warn_unconverged
-from .._inference.pvalues import warn_if_fractional
-from .._input.causes import explain_lasso
-from .._input.notes import Note, Setting, warn_if_serious, word
+from .._checks.causes import explain_lasso
+from .._checks.findings import Setting, word
+from .._checks.losses import about_convergence
+from .._fitting.estimate import estimate
+from .._inference.pvalues import about_frequencies
 from .._input.penalty import Penalty, read_penalty
 from .._input.reading import read_problem
 from .._input.scatter import read_sample_size, read_scatter
-from .chance import criterion_size, criterion_variance
 from .lasso_fit import LassoFit
-from .rules import read_gamma, read_pairs
+from .rules import criterion_size, read_gamma, read_pairs
 
 _MATRICES = 8  # Of p x p doubles, that a lasso holds at once.
 
@@ -84,8 +84,8 @@ def _solve(
     *,
     converged: bool = True,
     **facts: Any,
-) -> LassoFit:
-    """Solve for the scatter of rows that are worth ``size``, and warn of the serious notes."""
+) -> tuple[LassoFit, list[Note]]:
+    """Solve for a scatter with these ``notes``, whose criterion has this ``size``."""
     names, (level, multiples, matrix) = request.names, request.penalty
     options = LassoOptions(level, multiples, size, request.gamma, *stopping)
     try:
@@ -95,16 +95,14 @@ def _solve(
             found = core.fit_lasso(np.asfortranarray(scatter), options, report, threads)
     except DataError as error:
         raise explain_lasso(error, scatter, names) from None
-    if not found["converged"]:
-        warn_unconverged(options.max_iter)
 
     i, j, gain = found["precision"]["rows"], found["precision"]["columns"], np.diag(scatter) ** -0.5
     precision, adjacency = np.zeros(scatter.shape), request.required.copy()
     precision[i, j], adjacency[i, j] = found["precision"]["values"] * (gain[i] * gain[j]), i != j
     graph = checked_graph(adjacency, names)
-    notes = notes + _about_the_choice(found, graph.n_edges, request)
-    warn_if_serious(notes)
-    return LassoFit(
+    notes = [*notes, *about_convergence(found["converged"], options.max_iter)]
+    notes += _about_the_choice(found, graph.n_edges, request)
+    fit = LassoFit(
         Shat=found["scatter"],
         precision=precision,
         graph=graph,
@@ -112,9 +110,10 @@ def _solve(
         path=Table(found["path"]),
         converged=converged and found["converged"],
         n_iter=found["sweeps"],
-        notes=tuple(sentence(note.text) for note in notes),
+        notes=sentences(notes),
         **facts,
     )
+    return fit, notes
 
 
 def lasso_graph(
@@ -170,37 +169,25 @@ def lasso_graph(
     >>> lasso_graph(datasets.load_marks(), penalty=0.5).graph.neighbours("mechanics")
     ('vectors', 'algebra')
     """
-    problem = read_problem(
-        X,
-        df,
-        tol=tol,
-        weights=weights,
-        survey_weights=survey_weights,
-        clusters=clusters,
-        elliptical=False,
-        center=center,
-        names=names,
-        missing=missing,
-        max_iter=max_iter,
-        n_threads=n_threads,
-        matrices=_MATRICES,
-    )
+    problem = read_problem(**locals(), matrices=_MATRICES)
     request = _read_request(problem.data.names, penalty, gamma, required, forbidden, progress)
-    evidence, converged, notes = scatter_for_lasso(problem)
+    raw, evidence, notes = estimate(problem, None)
     if penalty is None:
-        warn_if_fractional(evidence)
-    return _solve(
+        notes += about_frequencies(evidence)
+    fit, notes = _solve(
         evidence.scatter,
-        criterion_size(evidence, criterion_variance(evidence)),
+        criterion_size(evidence),
         request,
         (problem.tol, problem.max_iter),
         problem.threads,
         notes,
-        converged=converged,
+        converged=raw["converged"],
         mu=evidence.location,
         n=evidence.n,
         df=problem.df,
     )
+    announce(notes)
+    return fit
 
 
 def lasso_from_scatter(
@@ -259,4 +246,6 @@ def lasso_from_scatter(
     stopping = arguments.positive("tol", tol), arguments.count("max_iter", max_iter)
     notes = [] if n is None else word(core.inspect_scatter(scatter, n), Setting(labels, n))
     threads = arguments.threads(n_threads)
-    return _solve(scatter, size, request, stopping, threads, notes, mu=None, n=n, df=None)
+    fit, notes = _solve(scatter, size, request, stopping, threads, notes, mu=None, n=n, df=None)
+    announce(notes)
+    return fit

@@ -1,20 +1,17 @@
 """The result of the graphical lasso."""
 
 import dataclasses
-from functools import cached_property
 
-from .._base.frozen import Frozen, read_only
+from .._base.frozen import Frozen
 from .._base.graph import Graph, headline
 from .._base.table import Table
-from .._base.types import DataFrame, Floats, Names, NetworkxGraph
-from .._fitting.result import labelled_matrix
-from .._fitting.summary import UNCONVERGED, html_report, note_paragraphs, text_report
-from .._inference import nodes
-from .._inference.matrices import partials_from_precision, standardise
+from .._base.types import Floats
+from .._fitting.network import Network
+from .._fitting.summary import UNCONVERGED, note_paragraphs
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class LassoFit(Frozen):
+class LassoFit(Network, Frozen):
     """The result of `lasso_graph` or `lasso_from_scatter`. It is frozen and picklable.
 
     Its weights are shrunk towards zero, and it has no tests.
@@ -64,77 +61,9 @@ class LassoFit(Frozen):
     df: float | None
     notes: tuple[str, ...]
 
-    @property
-    def names(self) -> Names:
-        """The names of the variables; 0, ..., p - 1 if they have none."""
-        return self.graph.names
-
-    @cached_property
-    def correlation(self) -> Floats:
-        """The correlations of ``Shat``."""
-        return read_only(standardise(self.Shat))
-
-    @cached_property
-    def partial_correlation(self) -> Floats:
-        """The correlation of each two variables given the rest, with exact zeros off the graph."""
-        return read_only(partials_from_precision(self.precision))
-
-    def node_table(self) -> Table:
-        """Return each variable's centrality, as `GraphFit.node_table` does.
-
-        The penalty shrinks the predictability along with the edges.
-
-        Examples
-        --------
-        >>> from robfitcongraph import datasets, lasso_graph
-        >>> lasso_graph(datasets.load_marks(), penalty=0.5).node_table()["degree"].tolist()
-        [2, 2, 4, 2, 2]
-        """
-        return nodes.node_table(self.graph, self.partial_correlation, self.Shat, self.precision)
-
-    def to_networkx(self) -> NetworkxGraph:
-        """Return the network with its weights, as `GraphFit.to_networkx` does.
-
-        Examples
-        --------
-        >>> from robfitcongraph import datasets, lasso_graph
-        >>> lasso_graph(datasets.load_marks(), penalty=0.5).to_networkx().number_of_edges()
-        6
-        """
-        return nodes.weighted_network(self.graph, self.partial_correlation)
-
-    def summary(self) -> str:
-        """Return a report of the fit, with its strongest edges.
-
-        Examples
-        --------
-        >>> from robfitcongraph import datasets, lasso_graph
-        >>> lasso_graph(datasets.load_marks()).summary().splitlines()[0]
-        'Graphical lasso: t weights with df=3'
-        """
-        return text_report(self._paragraphs(), self.graph, self.partial_correlation)
-
-    def to_pandas(self, matrix: str = "Shat") -> DataFrame:
-        """Return one of the matrices as a labelled ``pandas.DataFrame``.
-
-        Parameters
-        ----------
-        matrix : {"Shat", "precision", "correlation", "partial_correlation"}, default "Shat"
-
-        Examples
-        --------
-        >>> from robfitcongraph import datasets, lasso_graph
-        >>> lasso_graph(datasets.load_marks()).to_pandas("precision").shape
-        (5, 5)
-        """
-        return labelled_matrix(self, matrix)
-
     def __repr__(self) -> str:
         ending = "" if self.converged else "; not converged"
         return f"<LassoFit: penalty={self._penalty_shown}; {headline(self.graph)}{ending}>"
-
-    def _repr_html_(self) -> str:
-        return html_report(self._paragraphs(), self.graph, self.partial_correlation)
 
     @property
     def _penalty_shown(self) -> str:

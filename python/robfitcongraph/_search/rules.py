@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from .._base import arguments
+from .._base import arguments, core
 from .._base.binding import GraphTest, Rules
 from .._base.errors import warn
 from .._base.graph import as_graph, checked_graph
 from .._base.names import listing
 from .._base.types import GraphLike, Mask, Names
 from .._fitting.result import GraphFit
+from .._inference.evidence import Evidence
 from .._inference.pvalues import adjusted_tail
 from .._input.problem import Problem
 from .discoveries import with_screen
@@ -76,6 +77,14 @@ def read_rules(
         required=kept,
         forbidden=barred,
         test=adjusted_tail,
+    )
+
+
+def criterion_size(evidence: Evidence, sigma1: float | None = None) -> float:
+    """Return the n of the information criterion. A given ``sigma1`` counts whatever the df."""
+    df = evidence.df if sigma1 is None else None
+    return core.criterion_size(
+        evidence.effective_n, evidence.variance_factor, df, evidence.design_effect
     )
 
 

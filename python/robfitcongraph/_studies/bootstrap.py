@@ -10,12 +10,13 @@ from .._base import arguments, core
 from .._base.errors import DegenerateDataError
 from .._base.frozen import Frozen
 from .._base.graph import as_graph
+from .._base.notes import announce
 from .._base.progress import progress_bar
 from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
+from .._fitting.assemble import fit_rows
 from .._fitting.result import GraphFit
-from .._fitting.run import fit_problem
 from .._input.reading import is_wide, read_problem
-from .resampling import draw_seeds, report_failures
+from .resampling import about_failures, draw_seeds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,20 +117,7 @@ def bootstrap_test(
     True
     """
     arguments.choice("method", method, ("elliptical", "rows"))
-    problem = read_problem(
-        X,
-        df,
-        tol=tol,
-        weights=weights,
-        survey_weights=survey_weights,
-        clusters=clusters,
-        elliptical=elliptical,
-        center=center,
-        names=names,
-        missing=missing,
-        max_iter=max_iter,
-        n_threads=n_threads,
-    )
+    problem = read_problem(**locals())
     graph = as_graph(amat, problem.data.names)
     if problem.incomplete:
         raise ValueError(
@@ -144,7 +132,8 @@ def bootstrap_test(
     if problem.has_design:
         method = "rows"
     seeds = draw_seeds(problem, n_resamples, rng)
-    fit = fit_problem(problem, graph, None, direct=False)
+    fit, notes = fit_rows(problem, graph)
+    announce(notes)
     with progress_bar(progress, len(seeds), "resample") as report:
         deviances = core.bootstrap_deviances(
             problem.rows(),
@@ -156,5 +145,5 @@ def bootstrap_test(
             problem.threads,
         )
     failed = np.isnan(deviances)
-    report_failures(int(failed.sum()), len(seeds))
+    announce(about_failures(int(failed.sum()), len(seeds)))
     return BootstrapTest(fit, deviances[~failed], int(failed.sum()), method)

@@ -9,6 +9,7 @@ from .._base import arguments
 from .._base.errors import ConvergenceWarning, warn
 from .._base.frozen import Frozen
 from .._base.names import listing
+from .._base.notes import announce
 from .._base.progress import progress_bar
 from .._base.table import Table, html_block, html_lines, labels
 from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
@@ -173,22 +174,10 @@ def centrality_stability(
     True
     """
     arguments.count("n_resamples", n_resamples, least=len(_DROPPED))
-    problem = read_problem(
-        X,
-        df,
-        tol=tol,
-        weights=weights,
-        survey_weights=survey_weights,
-        clusters=clusters,
-        elliptical=elliptical,
-        center=center,
-        names=names,
-        missing=missing,
-        max_iter=max_iter,
-        n_threads=n_threads,
-    )
+    problem = read_problem(**locals())
     seeds = draw_seeds(problem, n_resamples, rng)
-    study = plan_study(problem, method, refit, gamma, alpha, threshold, required, forbidden)
+    study, notes = plan_study(problem, method, refit, gamma, alpha, threshold, required, forbidden)
+    announce(notes)
     if len(seeds) < _FEWEST:
         warn(f"with fewer than {_FEWEST} subsamples, the CS coefficient tends to be too high")
     estimate = study.estimate()

@@ -12,30 +12,31 @@ from scipy.special import gammaln
 
 from .._base import arguments, core
 from .._base.binding import DataError, Grouping, Rows
-from .._base.errors import DegenerateDataError, warn
+from .._base.errors import DataWarning, DegenerateDataError
 from .._base.graph import Graph, as_graph
-from .._base.names import plural, sentence
+from .._base.names import plural
+from .._base.notes import Note, announce, on_convergence, sentences, warning
 from .._base.progress import progress_bar
 from .._base.table import Table, labels, pair_table
 from .._base.types import ColumnLike, Floats, GraphLike, Indices, Names, SeedLike, TableLike
+from .._checks.causes import explain_cause
+from .._checks.groups import about_groups
+from .._checks.losses import about_dropped
+from .._fitting.assemble import Noted, fit_rows
 from .._fitting.result import GraphFit, evidence_of
-from .._fitting.run import fit_with_notes, warn_of_dropped, with_notes
-from .._input.causes import explain_cause
 from .._input.groups import (
     Groups,
-    about_groups,
     exchangeable_units,
     read_groups,
     read_partners,
     subproblem,
     usable_rows,
 )
-from .._input.notes import warn_if_serious
 from .._input.problem import Problem
 from .._input.reading import read_problem
 from .._input.sampling import refuse_a_name
 from .group_comparison import GroupComparison
-from .resampling import draw_seeds, report_failures
+from .resampling import about_failures, draw_seeds
 
 
 def _too_small(label: Hashable, size: str, p: int) -> DegenerateDataError:
@@ -45,7 +46,7 @@ def _too_small(label: Hashable, size: str, p: int) -> DegenerateDataError:
     )
 
 
-def _fit_group(problem: Problem, graph: Graph, label: Hashable) -> GraphFit:
+def _fit_group(problem: Problem, graph: Graph, label: Hashable) -> Noted:
     p, usable = len(graph.names), usable_rows(problem)
     n = float(usable.sum() if problem.frequencies is None else problem.frequencies @ usable)
     if n <= p + 1.5:
@@ -53,15 +54,17 @@ def _fit_group(problem: Problem, graph: Graph, label: Hashable) -> GraphFit:
     if problem.clusters_among(usable) == 1:
         raise _too_small(label, "one cluster", p)
     try:
-        fit, notes = fit_with_notes(problem, graph, None, problem.incomplete, again=True)
+        fit, notes = fit_rows(problem, graph, direct=problem.incomplete)
     except DegenerateDataError as error:
         hint = ". If that column is the groups, leave it out" if "constant" in str(error) else ""
         raise DegenerateDataError(f"in the group {label!r}: {error}{hint}") from None
     dof, degree = evidence_of(fit).wishart_dof, graph.adjacency.sum(axis=0)
     if dof <= 1 + (degree[:, None] + degree)[graph.adjacency].max() / 2:
         raise _too_small(label, f"{n:.0f} rows, worth {dof:.1f} degrees of freedom", p)
-    warn_if_serious([note._replace(text=f"group {label!r}: {note.text}") for note in notes])
-    return with_notes(fit, notes, quietly=True)
+    own = [note for note in notes if note.category is DataWarning]
+    return fit, on_convergence(notes) + [
+        note._replace(text=f"group {label!r}: {note.text}") for note in own
+    ]
 
 
 def _pool(
@@ -86,15 +89,16 @@ def _pool(
     return pool, grouping
 
 
-def _warn_if_coarse(grouping: Grouping) -> None:
+def _about_coarseness(grouping: Grouping) -> list[Note]:
     blocks, labelled = grouping.block_of_unit, grouping.label_of_unit
     cells = np.unique([blocks, labelled], axis=1, return_counts=True)[1]
     log_ways = gammaln(np.bincount(blocks) + 1).sum() - gammaln(cells + 1).sum()
-    if log_ways < math.log(100):
-        warn(
-            f"the clusters can be dealt to the groups in only {math.exp(log_ways):.0f} ways, so "
-            "the test can hardly find a difference"
-        )
+    if log_ways >= math.log(100):
+        return []
+    return warning(
+        f"the clusters can be dealt to the groups in only {math.exp(log_ways):.0f} ways, so the "
+        "test can hardly find a difference"
+    )
 
 
 def _column_names(groups: Names) -> list[str]:
@@ -160,7 +164,7 @@ def _permute(
             "no permutation gave a fit that converged in every group. Raise max_iter or df, or "
             "use fewer variables"
         )
-    report_failures(len(seeds) - test["succeeded"], len(seeds))
+    announce(about_failures(len(seeds) - test["succeeded"], len(seeds)))
     return test
 
 
@@ -226,20 +230,7 @@ def compare_groups(
     """
     level = arguments.fraction("level", level)
     refuse_a_name("groups", groups)
-    problem = read_problem(
-        X,
-        df,
-        tol=tol,
-        weights=weights,
-        survey_weights=survey_weights,
-        clusters=clusters,
-        elliptical=elliptical,
-        center=None,
-        names=names,
-        missing=missing,
-        max_iter=max_iter,
-        n_threads=n_threads,
-    )
+    problem = read_problem(**locals())
     seeds = draw_seeds(problem, n_resamples, rng)
     graph = as_graph(amat, problem.data.names)
     if not graph.n_edges:
@@ -251,14 +242,16 @@ def compare_groups(
             "paired cannot go with clusters or weights. Clusters that hold both rows of each "
             "person allow for the pairing already"
         )
-    fits = [_fit_group(subproblem(problem, split.rows_of(g)), graph, g) for g in split.labels]
-    warn_of_dropped(sum(evidence_of(fit).dropped for fit in fits), problem)
+    noted = [_fit_group(subproblem(problem, split.rows_of(g)), graph, g) for g in split.labels]
+    fits = [fit for fit, _ in noted]
+    announce(note for _, own in noted for note in own)
+    announce(about_dropped(sum(evidence_of(fit).dropped for fit in fits), problem))
 
     usable = usable_rows(problem)
     notes = about_groups(problem.data.values[usable], split.codes[usable], graph.names)
-    warn_if_serious(notes)
+    announce(notes)
     pool, grouping = _pool(problem, split, partners, fits)
-    _warn_if_coarse(grouping)
+    announce(_about_coarseness(grouping))
     test = _permute(problem, pool, grouping, graph, seeds, progress)
     dependent = bool(grouping.block_of_unit.any())
     edges = _edge_table(split.labels, fits, test, level, dependent)
@@ -275,6 +268,6 @@ def compare_groups(
         pval_strength=(1 + test["strength_reached"]) / (1 + test["succeeded"]),
         n_resamples=test["succeeded"],
         n_failed=len(seeds) - test["succeeded"],
-        notes=tuple(sentence(note.text) for note in notes),
+        notes=sentences(notes),
         _fits=tuple(fits),
     )

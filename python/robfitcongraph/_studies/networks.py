@@ -11,11 +11,12 @@ from .._base import arguments, core
 from .._base.binding import GraphTest, Recipe, Rules
 from .._base.errors import DegenerateDataError
 from .._base.graph import Graph
+from .._base.notes import Note
 from .._base.types import Floats, GraphLike
+from .._fitting.assemble import fit_rows
+from .._fitting.estimate import estimate
 from .._fitting.result import GraphFit, evidence_of, with_evidence
-from .._fitting.run import fit_problem, scatter_for_lasso
 from .._inference.evidence import Evidence
-from .._input.notes import warn_if_serious
 from .._input.problem import Problem
 from .._input.reading import is_wide
 from .._search.rules import read_rules, reads_the_factors, reads_the_test, sharpened, with_factors
@@ -87,8 +88,8 @@ def plan_study(
     threshold: float,
     required: GraphLike | None,
     forbidden: GraphLike | None,
-) -> Study:
-    """Check the options of the search, fit all the rows, and warn of what is wrong with them."""
+) -> tuple[Study, list[Note]]:
+    """Check the options of the search, fit all the rows, and note what is wrong with them."""
     if shrunken := not arguments.flag("refit", refit):
         if method not in ("auto", "lasso"):
             raise ValueError(f"refit=False is for the lasso, but method is {method!r}")
@@ -98,9 +99,8 @@ def plan_study(
     if not (problem.has_design or reads_the_factors(rules)):
         problem = problem._replace(elliptical=True)
     if rules.method == "lasso":
-        evidence, _, notes = scatter_for_lasso(problem)
-        warn_if_serious(notes)
-        return Study(problem, rules, shrunken, evidence, None, GraphTests(evidence))
-    free = fit_problem(problem, Graph.complete(names), None, direct=False)
+        _, evidence, notes = estimate(problem, None)
+        return Study(problem, rules, shrunken, evidence, None, GraphTests(evidence)), notes
+    free, notes = fit_rows(problem, Graph.complete(names))
     evidence = evidence_of(free)
-    return Study(problem, rules, shrunken, evidence, free, GraphTests(evidence, problem))
+    return Study(problem, rules, shrunken, evidence, free, GraphTests(evidence, problem)), notes

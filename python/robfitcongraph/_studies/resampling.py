@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from .._base import arguments
-from .._base.errors import ConvergenceWarning, warn
+from .._base.errors import ConvergenceWarning
 from .._base.machine import require_memory
+from .._base.notes import Note, warning
 from .._input.blocks import Blocks, not_on_dask
 from .._input.problem import Problem
 
@@ -33,10 +34,9 @@ def draw_seeds(problem: Problem, n_resamples: int, rng: Any) -> list[int]:
     return seeds
 
 
-def report_failures(failed: int, total: int) -> None:
-    if failed:
-        warn(
-            f"the fit failed on {failed} of {total} resamples, which are left out. Repeated or "
-            "tied rows can leave no estimate when n is small; a larger df helps",
-            ConvergenceWarning,
-        )
+def about_failures(failed: int, total: int) -> list[Note]:
+    text = (
+        f"the fit failed on {failed} of {total} resamples, which are left out. Repeated or tied "
+        "rows can leave no estimate when n is small; a larger df helps"
+    )
+    return warning(text, ConvergenceWarning) if failed else []

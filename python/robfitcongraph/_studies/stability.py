@@ -8,21 +8,15 @@ import numpy as np
 
 from .._base import arguments, core
 from .._base.errors import DegenerateDataError, warn
+from .._base.notes import announce
 from .._base.progress import progress_bar
 from .._base.table import Table, pair_table
 from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
-from .._input.notes import warn_if_serious
 from .._input.reading import read_problem
-from .._search.chance import (
-    about_chance,
-    chance_edges,
-    column_kurtosis,
-    criterion_size,
-    criterion_variance,
-)
-from .._search.rules import LASSO_GAMMA
+from .._search.chance import about_chance, chance_edges, column_kurtosis
+from .._search.rules import LASSO_GAMMA, criterion_size
 from .networks import Study, plan_study
-from .resampling import draw_seeds, report_failures
+from .resampling import about_failures, draw_seeds
 
 
 def _resample(study: Study, seeds: list[int], progress: bool) -> list[core.Entries]:
@@ -129,22 +123,10 @@ def edge_stability(
     ('algebra', 'analysis', True)
     """
     level = arguments.fraction("level", level)
-    problem = read_problem(
-        X,
-        df,
-        tol=tol,
-        weights=weights,
-        survey_weights=survey_weights,
-        clusters=clusters,
-        elliptical=elliptical,
-        center=center,
-        names=names,
-        missing=missing,
-        max_iter=max_iter,
-        n_threads=n_threads,
-    )
+    problem = read_problem(**locals())
     seeds = draw_seeds(problem, n_resamples, rng)
-    study = plan_study(problem, method, refit, gamma, alpha, threshold, required, forbidden)
+    study, notes = plan_study(problem, method, refit, gamma, alpha, threshold, required, forbidden)
+    announce(notes)
     networks = _resample(study, seeds, progress)
     if method == "auto" and study.rules.method == "bic" and 2 * len(networks) < len(seeds):
         warn('the resamples have too few distinct rows for "bic", so method="lasso" was used')
@@ -153,15 +135,15 @@ def edge_stability(
         networks = _resample(study, seeds, progress)
     if not networks:
         raise _all_failed(study, len(seeds))
-    report_failures(len(seeds) - len(networks), len(seeds))
+    announce(about_failures(len(seeds) - len(networks), len(seeds)))
 
     evidence, rules = study.evidence, study.rules
     i, j = np.triu_indices(evidence.p, 1)
     chosen, mean, lower, upper = _summarise(networks, evidence.p, level)[:, i, j]
     if refit:
-        s, kurtosis = criterion_variance(evidence), column_kurtosis(problem, evidence)
-        chance = chance_edges(evidence, rules, criterion_size(evidence, s), s, kurtosis)
-        warn_if_serious(about_chance(chance, (chosen > len(networks) / 2).sum(), rules))
+        kurtosis = column_kurtosis(problem, evidence)
+        chance = chance_edges(evidence, rules, criterion_size(evidence), kurtosis)
+        announce(about_chance(chance, (chosen > len(networks) / 2).sum(), rules))
     table: Table = pair_table(
         problem.data.names,
         (i, j),

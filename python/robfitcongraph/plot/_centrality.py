@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import GraphFit, LassoFit
 from .._base import arguments
 from .._base.names import order_of
 from .._base.table import printable
 from .._base.types import Axes, Floats, Names
+from .._fitting.network import Network
 from ._style import axes_row, check_fit, legend_below, name_rows, new_axes, series_style
 
 
-def _values(fit: GraphFit | LassoFit, names: Names, measures: list[str]) -> Floats:
+def _values(fit: Network, names: Names, measures: list[str]) -> Floats:
     """Return a row for each measure, in the order of ``names``."""
     table = fit.node_table()
     columns = [table[arguments.choice("measures", name, table.columns[1:])] for name in measures]
@@ -21,7 +21,7 @@ def _values(fit: GraphFit | LassoFit, names: Names, measures: list[str]) -> Floa
 
 
 def centrality(
-    fit: GraphFit | LassoFit | Mapping[Any, GraphFit | LassoFit],
+    fit: Network | Mapping[Any, Network],
     ax: Axes | None = None,
     *,
     measures: Iterable[str] = ("strength", "expected_influence", "closeness", "betweenness"),
@@ -52,7 +52,7 @@ def centrality(
     """
     fits: dict[Any, Any] = dict(fit) if isinstance(fit, Mapping) and fit else {None: fit}
     for one in fits.values():
-        check_fit(one, or_lasso=True)
+        check_fit(one, or_network=True)
     shown = [measures] if isinstance(measures, str) else list(measures)
     if not shown:
         raise ValueError("measures must name at least one column of the node table")

@@ -8,10 +8,10 @@ from scipy.optimize import minimize
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
-from .. import Graph, GraphFit, GroupComparison, LassoFit, Selection
+from .. import Graph, GroupComparison, Selection
 from .._base.types import Floats, GraphLike, Indices, Names
-
-Network = GraphFit | LassoFit | Selection
+from .._fitting.network import Network
+from ._style import is_network
 
 _MOST_UNTANGLED = 150  # Edges. Among more, crossings cannot be avoided, and are costly to count.
 
@@ -23,7 +23,7 @@ def _networks(source: Any) -> list[Any]:
     several = list(source.values()) if isinstance(source, Mapping) else source
     if not isinstance(several, (list, tuple)):
         several = [source]
-    if several and all(isinstance(one, Network | Graph) for one in several):
+    if several and all(is_network(one) or isinstance(one, Selection | Graph) for one in several):
         return [one.fit if isinstance(one, Selection) else one for one in several]
     return [Graph(source)]
 

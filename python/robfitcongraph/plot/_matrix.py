@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.cluster.hierarchy import leaves_list, linkage
 
-from .. import GraphFit, LassoFit
 from .._base import arguments
 from .._base.errors import import_extra
 from .._base.table import printable
 from .._base.types import Axes, ColumnLike, Floats, Indices
+from .._fitting.network import Network
 from ._style import (
     BLUE,
     GREY,
@@ -38,7 +38,7 @@ def _clustered(correlation: Floats) -> Indices:
     return np.asarray(leaves_list(tree), dtype=np.intp)
 
 
-def _arrange(fit: GraphFit | LassoFit, order: str, groups: Any) -> tuple[Indices, dict[Any, int]]:
+def _arrange(fit: Network, order: str, groups: Any) -> tuple[Indices, dict[Any, int]]:
     """Return the order of the variables, and the size of each group in turn."""
     clustered = arguments.choice("order", order, ("given", "cluster")) == "cluster"
     places = _clustered(fit.correlation) if clustered else np.arange(len(fit.names))
@@ -61,7 +61,7 @@ def _mark_groups(ax: Axes, sizes: dict[Any, int]) -> None:
 
 
 def matrix(
-    fit: GraphFit | LassoFit,
+    fit: Network,
     ax: Axes | None = None,
     *,
     order: str = "given",
@@ -90,7 +90,7 @@ def matrix(
     >>> from robfitcongraph import datasets, fit_graph, plot
     >>> ax = plot.matrix(fit_graph(datasets.load_marks()))
     """
-    check_fit(fit, or_lasso=True)
+    check_fit(fit, or_network=True)
     places, sizes = _arrange(fit, order, groups)
     labels, p = [printable(fit.names[j]) for j in places], len(places)
     written = p <= 12

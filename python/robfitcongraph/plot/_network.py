@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import GraphFit, LassoFit
 from .._base import arguments
 from .._base.errors import import_extra
 from .._base.names import listing
 from .._base.table import printable
 from .._base.types import Axes, CenterLike, ColumnLike, Floats, Indices
+from .._fitting.network import Network
 from . import _layout
 from ._nodes import Look, draw_nodes, fitted_geometry, looks_of, natural_size, node_texts
 from ._style import (
@@ -83,7 +83,7 @@ def _write_values(ax: Axes, points: Floats, edges: Indices, partials: Floats, si
         )
 
 
-def _node_values(what: str, given: Any, fit: GraphFit | LassoFit) -> Floats:
+def _node_values(what: str, given: Any, fit: Network) -> Floats:
     """Read a column of the node table by its name, or a number for each variable."""
     if isinstance(given, str):
         table = fit.node_table()
@@ -94,7 +94,7 @@ def _node_values(what: str, given: Any, fit: GraphFit | LassoFit) -> Floats:
     return values
 
 
-def _read_rings(rings: Any, fit: GraphFit | LassoFit) -> Floats | None:
+def _read_rings(rings: Any, fit: Network) -> Floats | None:
     if rings is None or rings is False:
         return None
     shares = _node_values("rings", "predictability" if rings is True else rings, fit)
@@ -103,7 +103,7 @@ def _read_rings(rings: Any, fit: GraphFit | LassoFit) -> Floats | None:
     return shares
 
 
-def _radii(sizes: Any, fit: GraphFit | LassoFit) -> Floats:
+def _radii(sizes: Any, fit: Network) -> Floats:
     """Return each vertex's radius, from 0.5 for the size 0 to 1 for the largest."""
     if sizes is None:
         return np.ones(len(fit.names))
@@ -135,7 +135,7 @@ def legend_entries(
 
 
 def graph(
-    fit: GraphFit | LassoFit,
+    fit: Network,
     ax: Axes | None = None,
     *,
     layout: Mapping[Hashable, Any] | None = None,
@@ -182,7 +182,7 @@ def graph(
     >>> fit = select_graph(datasets.load_marks()).fit
     >>> ax = plot.graph(fit, groups=["closed"] * 2 + ["open"] * 3, rings=True, values=True)
     """
-    check_fit(fit, or_lasso=True)
+    check_fit(fit, or_network=True)
     if not 0 <= arguments.real("minimum", minimum) <= 1:
         raise ValueError(f"minimum must lie between 0 and 1, not {minimum!r}")
     texts = node_texts(len(fit.names) <= _MOST_NAMED if labels is None else labels, fit.names)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import GraphFit, LassoFit, Table
+from .. import GraphFit, Table
 from .._base.errors import import_extra, is_instance
 from .._base.names import listing, plain
 from .._base.table import printable
@@ -36,8 +36,13 @@ def new_axes(width: float, height: float, **grid: Any) -> Any:
     return pyplot.subplots(figsize=(width, height), layout="constrained", **grid)[1]
 
 
-def check_fit(fit: object, *, or_lasso: bool = False) -> None:
-    if not (isinstance(fit, GraphFit) or (or_lasso and isinstance(fit, LassoFit))):
+def is_network(thing: object) -> bool:
+    """Tell whether it has as much of a network's face as the plots read."""
+    return all(hasattr(thing, name) for name in ("names", "graph", "partial_correlation"))
+
+
+def check_fit(fit: object, *, or_network: bool = False) -> None:
+    if not (is_network(fit) if or_network else isinstance(fit, GraphFit)):
         hint = ". Pass its .fit" if hasattr(fit, "steps") else ""
         raise TypeError(f"fit must be a result of fit_graph, not {type(fit).__name__}{hint}")
 

@@ -1,0 +1,68 @@
+// What in a table may spoil its fit. Python decides how much each finding matters, and words it.
+#pragma once
+
+#include "estimators/estimator.hpp"
+#include "robfitcongraph/design.hpp"
+#include "robfitcongraph/weight_function.hpp"
+
+namespace robfitcongraph {
+
+/// | kind            | value                   | share                 | size                     |
+/// |-----------------|-------------------------|-----------------------|--------------------------|
+/// | ties            | the commonest value     | of the rows with it   | the others' mean weight  |
+/// | far_value       | that value              | of the rows with it   |                          |
+/// | serial          |                         | of steps that are nil | the autocorrelation      |
+/// | counter         |                         |                       |                          |
+/// | identical_rows  | the first of these rows | of all rows           |                          |
+/// | heavy_row       | that row                | of all the weight     |                          |
+/// | skewed_margins  |                         |                       | mean squared skewness    |
+/// | common_factor   |                         |                       | a typical correlation    |
+/// | repeated_rows   | the first copy          | of the rows           | the number of copies     |
+/// | near_dependence |                         |                       | the variance inflation   |
+/// | few_for_em      | the fewest rows         |                       | the rows needed          |
+/// | filled_gaps     |                         | of the gaps           | the correlations' loss   |
+/// | thin_column     |                         | of the gaps           |                          |
+struct Finding {
+  const char* kind;
+  Indices columns;
+  double value = 0, share = 0, size = 0;
+};
+using Findings = std::vector<Finding>;
+
+/// A table, and the fit that weighed its rows.
+struct Inspected {
+  const DataView& data;
+  const double* frequencies;
+  Design design;
+  const Estimate& estimate;
+  const Vector& distances;  ///< NaN for a row that was dropped.
+  WeightFunction weight;
+  bool incomplete;
+  bool invertible = true;  ///< As the fit.
+
+  double frequency(Index row) const { return frequencies ? frequencies[row] : 1; }
+  bool used(Index row) const { return !std::isnan(distances(row)) && frequency(row) > 0; }
+};
+
+inline bool same_rows(const DataView& data, Index a, Index b) {
+  Index j = 0;
+  while (j < data.columns && data(a, j) == data(b, j)) ++j;
+  return j == data.columns;
+}
+
+/// A glance at a few rows costs little beside the fit. Only what that makes suspect is looked for
+/// in more of them.
+Findings inspect_rows(const Inspected& table);
+
+/// Its part for a scatter without an inverse, on a sample of the `rows`. `nearest` has the least
+/// distance.
+void add_few_rows_findings(const Inspected& table, const Indices& rows, Index nearest,
+                           Findings& findings);
+
+/// What the gaps do to a fit's tests, or to a scatter that is `for_lasso`.
+Findings inspect_gaps(const Estimated& fit, bool for_lasso);
+
+/// The groups of columns that are nearly linearly dependent, in a scatter of n rows.
+Findings inspect_scatter(const Matrix& scatter, double n);
+
+}  // namespace robfitcongraph

@@ -1,0 +1,33 @@
+// The M-estimate of complete rows: t, Tyler's, or the sample covariance.
+#include "estimators/fitting.hpp"
+#include "estimators/limits.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+Matrix constrain_once(const Task& task, const Matrix& scatter) {
+  return fit_constrained(scatter, *task.graph, task.options.stopping, task.execution).scatter;
+}
+
+}  // namespace
+
+std::optional<Estimated> m_estimate(const Task& task) {
+  const double few = few_for_lasso(task.rows.columns());
+  if (task.rows.patterns() || (task.graph ? is_wide(task.rows) : task.rows.count(few) <= few))
+    return {};
+
+  Fitting fitting(task);
+  fitting.fit.constrain = constrain_once;
+  try {
+    fitting.take_free(fitting.reweighted());
+  } catch (const DataError& error) {
+    if (!task.graph && error.cause == Cause::collinear_columns)
+      return {};  // A lasso can do without.
+    throw;
+  }
+  if (task.graph) fitting.plug_in();
+  if (fitting.direct()) fitting.solve_direct();
+  return fitting.finish();
+}
+
+}  // namespace robfitcongraph

@@ -1,0 +1,34 @@
+#include "inference/variances.hpp"
+
+#include "inference/regression_sums.hpp"
+#include "inference/singular.hpp"
+#include "robfitcongraph/constrained_fit.hpp"
+
+namespace robfitcongraph {
+
+Variances variances_of(const DataView& data, const double* frequencies, const Design& design,
+                       const Estimated& fit, const FitOptions& options, bool by_pair,
+                       const Graph* tested, const Execution& execution) {
+  Variances found;
+  if (!fit.invertible) {
+    if (!design.simple()) {
+      found.design_effect =
+          mean_design_effect(data, frequencies, design, fit, WeightFunction(options.df), execution);
+    }
+    return found;
+  }
+  if (by_pair && !fit.uneven)
+    found.pairs = pair_factors(data, frequencies, design, fit, options, execution);
+  if (tested && tested->missing_edges() > 0) {
+    const Matrix k =
+        standardised_precision(fit.unconstrained.scatter, Graph::complete(data.columns));
+    const Regressions regressions(fit.unconstrained, fit.n, fit.uneven, options, *tested,
+                                  k.diagonal());
+    found.order = regressions.order;
+    found.regression_sums =
+        sum_regressions(data, frequencies, design, regressions, execution).values;
+  }
+  return found;
+}
+
+}  // namespace robfitcongraph

@@ -1,0 +1,243 @@
+#include "studies/groups.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "estimators/estimator.hpp"
+#include "robfitcongraph/cholesky.hpp"
+#include "robfitcongraph/constrained_fit.hpp"
+#include "robfitcongraph/information.hpp"
+#include "robfitcongraph/pair_factors.hpp"
+#include "studies/resample.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+/// A row for each edge, and a column for each group.
+using ByGroup = Eigen::ArrayXXd;
+
+/// The mean of each row, with the weights 1 / variance.
+Eigen::ArrayXd common_value(const ByGroup& values, const ByGroup& variances) {
+  return (values / variances).rowwise().sum() / variances.inverse().rowwise().sum();
+}
+
+Vector cochran_q(const ByGroup& values, const ByGroup& variances) {
+  const ByGroup deviations = values.colwise() - common_value(values, variances);
+  return (deviations.square() / variances).rowwise().sum();
+}
+
+/// E |x| for a normal x.
+double folded_mean(double mean, double variance) {
+  constexpr double kRootPi = 1.7724538509055160;
+  const double width = std::sqrt(2 * std::max(variance, 1e-300)), t = mean / width;
+  return width / kRootPi * std::exp(-t * t) + mean * std::erf(t);
+}
+
+/// Noise adds to a sum of absolute values, and more in a small or heavy-tailed group. So each group
+/// is judged by its excess over what the common values and its own noise would give.
+double strength_statistic(const ByGroup& z, const ByGroup& variances) {
+  const Eigen::ArrayXd rho = common_value(z, variances).tanh();
+  const ByGroup noise = variances.colwise() * (1 - rho.square()).square();
+  const Eigen::ArrayXd shared_noise = noise.inverse().rowwise().sum().inverse();
+  ByGroup excess = z.tanh().abs().colwise().sum();
+  for (Index g = 0; g < z.cols(); ++g) {
+    for (Index e = 0; e < z.rows(); ++e)
+      excess(g) -= folded_mean(rho(e), noise(e, g) - shared_noise(e));
+  }
+  return cochran_q(excess, noise.colwise().sum())(0);
+}
+
+/// How much gaps raise each pair's variance. A row informs a partial correlation as far as its
+/// values reveal the residuals of both ends, which the gaps of their neighbours blur too.
+Matrix gap_factors(const Patterns& patterns, const Matrix& precision) {
+  const Index p = precision.rows();
+  const Indices all = up_to(p);
+  Matrix revealed = Matrix::Ones(p, patterns.shares.size());
+  for (Index k = 0; k < revealed.cols(); ++k) {
+    const Indices gaps = patterns.gaps(k);
+    if (gaps.empty()) continue;
+    const Matrix hidden =
+        Cholesky(submatrix(precision, gaps, gaps)).whiten(submatrix(precision, gaps, all));
+    revealed.col(k) -= hidden.colwise().squaredNorm().transpose();
+  }
+  const Matrix weighted = revealed * patterns.shares.asDiagonal();
+  const Matrix shares = weighted * revealed.transpose();
+  // As in `pair_shares`, the rows that have a pair pay for the regression that fills in the rest.
+  const double row = 1 / patterns.effective_n;
+  return (shares.array() - static_cast<double>(p) * row * (1 - shares.array()).max(0.0))
+      .max(row)
+      .inverse();
+}
+
+/// The largest of many ratios is mostly one whose denominator is too small by chance. So the
+/// factors of few rows are drawn towards their mean, which gains power.
+Matrix steadied(const Matrix& factors, double n) {
+  constexpr double kSteadyRows = 100;
+  const auto p = static_cast<double>(factors.rows());
+  const double mean = (factors.sum() - factors.trace()) / (p * (p - 1));
+  return (n * factors.array() + kSteadyRows * mean) / (n + kSteadyRows);
+}
+
+struct Contrast {
+  Vector edges;
+  double strength;
+};
+
+/// Fits the groups that a labelling of the units makes.
+class Contraster {
+ public:
+  Contraster(const PooledRows& rows, const Grouping& grouping, const Graph& graph,
+             const FitOptions& options, const Execution& execution)
+      : rows_(rows),
+        grouping_(grouping),
+        graph_(graph),
+        options_(options),
+        edges_(graph.pairs(true)),
+        groups_(*std::max_element(grouping.label_of_unit.begin(), grouping.label_of_unit.end()) +
+                1) {
+    // These vary slowly with the fit, and cost far more than it, so the pool's serve throughout.
+    const auto pool = rows_in_memory(rows.data, rows.survey_weights, rows.incomplete);
+    const Matrix fitted = fit_graph(*pool, graph, options, execution).estimate.scatter;
+    gaussian_variances_ = edge_variances(fitted, graph, {}, execution).array() /
+                          (1 - partials(unit_precision(fitted)).square()).square();
+  }
+
+  /// Nothing if a fit did not converge.
+  std::optional<Contrast> operator()(const Indices& labels, const Execution& execution) const {
+    std::vector<Indices> members(groups_);
+    for (Index i = 0; i < rows_.data.rows; ++i)
+      members[labels[grouping_.unit_of_row[i]]].push_back(i);
+    ByGroup z(length(edges_), groups_), variances(length(edges_), groups_);
+    for (Index g = 0; g < groups_; ++g) {
+      if (!fit_group(members[g], &z(0, g), &variances(0, g), execution)) return {};
+    }
+    return Contrast{cochran_q(z, variances), strength_statistic(z, variances)};
+  }
+
+ private:
+  Matrix unit_precision(const Matrix& fitted) const {
+    return correlation(standardised_precision(fitted, graph_));
+  }
+
+  Eigen::ArrayXd partials(const Matrix& k) const {
+    Eigen::ArrayXd rho(length(edges_));
+    for (Index e = 0; e < rho.size(); ++e) rho(e) = -k(edges_[e].j, edges_[e].i);
+    return rho;
+  }
+
+  /// Writes each edge's z and its variance.
+  bool fit_group(const Indices& members, double* z, double* variances,
+                 const Execution& execution) const {
+    const Index n = length(members), p = rows_.data.columns;
+    if (n <= p) throw DataError(Cause::too_few_rows, {}, static_cast<double>(n));
+    Matrix table(p, n);
+    Vector weights(n);
+    Indices units(n);
+    for (Index i = 0; i < n; ++i) {
+      for (Index j = 0; j < p; ++j) table(j, i) = rows_.data(members[i], j);
+      weights(i) = rows_.survey_weights ? rows_.survey_weights[members[i]] : 1;
+      units[i] = grouping_.unit_of_row[members[i]];
+    }
+    weights /= weights.mean();
+    const DataView data = DataView::of(table.transpose());
+    const double* frequencies = rows_.survey_weights ? weights.data() : nullptr;
+    const Design design{frequencies != nullptr, rows_.clustered ? units.data() : nullptr};
+
+    const Estimated fit = estimate(
+        {*rows_in_memory(data, frequencies, rows_.incomplete), &graph_, options_, execution});
+    if (!fit.converged) return false;
+    const Matrix k = unit_precision(fit.estimate.scatter);
+    Matrix factors = Matrix::Ones(p, p);
+    if (fit.uneven) {
+      factors = gap_factors(fit.patterns, k);
+    } else if (rows_.by_pair) {
+      factors = pair_factors(data, frequencies, design, fit, options_, execution).intervals;
+      factors = steadied(factors, fit.n);
+    }
+
+    const Eigen::ArrayXd rho = partials(k);
+    const double dof = (fit.pair_rows - 1) / fit.variance_factor;
+    for (Index e = 0; e < rho.size(); ++e) {
+      const auto [i, j] = edges_[e];
+      const auto degrees =
+          static_cast<double>(graph_.neighbours(i).size() + graph_.neighbours(j).size());
+      z[e] = std::atanh(rho(e));
+      variances[e] = gaussian_variances_(e) * factors(j, i) / std::max(dof - 1 - degrees / 2, 0.5);
+    }
+    return true;
+  }
+
+  const PooledRows& rows_;
+  const Grouping& grouping_;
+  const Graph& graph_;
+  const FitOptions& options_;
+  Pairs edges_;
+  Index groups_;
+  Eigen::ArrayXd gaussian_variances_;  // Per row, on the scale of z.
+};
+
+void check_grouping(const Grouping& grouping, Index rows) {
+  const Index units = length(grouping.label_of_unit);
+  const auto within = [&](const Indices& codes) {
+    return std::all_of(codes.begin(), codes.end(), [&](Index k) { return 0 <= k && k < units; });
+  };
+  require(units > 1 && length(grouping.unit_of_row) == rows &&
+              length(grouping.block_of_unit) == units && within(grouping.unit_of_row) &&
+              within(grouping.label_of_unit) && within(grouping.block_of_unit),
+          "each row must have a unit, and each unit a label and a block");
+}
+
+Indices shuffled(Indices labels, const std::vector<Indices>& blocks, Random& random) {
+  for (const Indices& units : blocks) {
+    for (Index k = length(units) - 1; k > 0; --k)
+      std::swap(labels[units[k]], labels[units[draw_below(k + 1, random)]]);
+  }
+  return labels;
+}
+
+/// `order` runs from the weakest edge to the strongest.
+void tally(GroupTest& test, const Contrast& observed, const Indices& order,
+           const Contrast& permuted) {
+  constexpr double kTie = 1 - 1e-6;  // Swapping two whole groups changes a statistic by rounding.
+  double largest = 0;
+  for (Index e : order) {
+    largest = std::max(largest, permuted.edges(e));
+    test.reached(e) += permuted.edges(e) >= kTie * observed.edges(e);
+    test.reached_by_any(e) += largest >= kTie * observed.edges(e);
+  }
+  test.strength_reached += permuted.strength >= kTie * observed.strength;
+  test.mean_statistics += permuted.edges;
+  ++test.succeeded;
+}
+
+}  // namespace
+
+GroupTest compare_groups(const PooledRows& rows, const Grouping& grouping, const Graph& graph,
+                         const FitOptions& options, const Resampling& resampling,
+                         const Execution& execution) {
+  check_grouping(grouping, rows.data.rows);
+  require(graph.edges() > 0, "the graph must have an edge");
+  const Contraster contrast(rows, grouping, graph, options, execution);
+  const std::optional<Contrast> observed = contrast(grouping.label_of_unit, execution);
+  if (!observed) return {};
+
+  std::vector<Indices> blocks(grouping.block_of_unit.size());
+  for (Index u = 0; u < length(blocks); ++u) blocks[grouping.block_of_unit[u]].push_back(u);
+  Indices order = up_to(graph.edges());
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Index a, Index b) { return observed->edges(a) < observed->edges(b); });
+
+  const Vector zeros = Vector::Zero(graph.edges());
+  GroupTest test{observed->edges, zeros, zeros, zeros};
+  run_resamples(
+      resampling, execution,
+      [&](Random& random, const Execution& alone) {
+        return contrast(shuffled(grouping.label_of_unit, blocks, random), alone);
+      },
+      [&](Index, const Contrast& permuted) { tally(test, *observed, order, permuted); });
+  test.mean_statistics /= static_cast<double>(test.succeeded);
+  return test;
+}
+
+}  // namespace robfitcongraph

@@ -1,0 +1,80 @@
+#include "studies/networks.hpp"
+
+#include <utility>
+
+#include "robfitcongraph/cholesky.hpp"
+#include "robfitcongraph/constrained_fit.hpp"
+#include "search/criterion.hpp"
+#include "search/lasso_path.hpp"
+#include "studies/resample.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+Network network_of(const Graph& graph, const Matrix& precision) {
+  const Matrix k = correlation(precision);
+  Network network{graph.pairs(true), {}};
+  for (const auto& [i, j] : network.edges) network.partials.push_back(-k(j, i));
+  return network;
+}
+
+Estimated fit_for_search(const Rows& rows, const Recipe& recipe, const FitOptions& options,
+                         const Execution& execution) {
+  if (recipe.search.method == SearchMethod::lasso)
+    return estimate({rows, nullptr, options, execution});
+  const Graph complete = Graph::complete(rows.columns());
+  return estimate({rows, &complete, options, execution});
+}
+
+std::optional<Network> shrunken_network(Evidence evidence, const Recipe& recipe,
+                                        const Execution& execution) {
+  evidence.pair_shares = {};  // The lasso itself has one penalty for all pairs.
+  const LassoOptions options{{},
+                             multiples_for(evidence, recipe.search),
+                             evidence.size,
+                             recipe.search.gamma,
+                             recipe.fit.stopping};
+  const LassoFit lasso = fit_lasso(evidence.scatter, options, execution);
+  if (!lasso.converged) return {};
+  return network_of(support_of(lasso.precision, recipe.search.required), lasso.precision.dense());
+}
+
+std::optional<Network> find_network(const Rows& rows, const Recipe& recipe,
+                                    const FitOptions& options, const Execution& execution) {
+  const Estimated fit = fit_for_search(rows, recipe, options, execution);
+  if (!fit.converged) return {};
+  const Evidence evidence = evidence_for_search(fit, recipe.fit, recipe.design_effect);
+  if (recipe.shrunken) return shrunken_network(evidence, recipe, execution);
+
+  // What a few chains miss is far less than what the resampling changes.
+  SearchOptions search = recipe.search;
+  if (recipe.kept != 1.0) search.effort /= 4;
+  const Graph graph(select_graph(evidence, search, execution).adjacency);
+  const Matrix fitted = fit.constrain({rows, &graph, options, execution}, evidence.scatter);
+  return network_of(graph, standardised_precision(fitted, graph));
+}
+
+}  // namespace
+
+void resample_networks(const DataView& data, const double* frequencies, const Recipe& recipe,
+                       const Resampling& resampling, const Execution& execution,
+                       const std::function<void(Network)>& take) {
+  require(!recipe.incomplete || resampling.design.simple(), "a design needs complete rows");
+  require(!recipe.kept || (0 < *recipe.kept && *recipe.kept <= 1), "kept must be a share");
+  FitOptions options = recipe.fit;
+  const Estimated whole = fit_for_search(*rows_in_memory(data, frequencies, recipe.incomplete),
+                                         recipe, options, execution);
+  const Population population(data, frequencies, resampling.design, whole.distances);
+  if (!recipe.kept && !whole.steady_location) options.center = whole.unconstrained.location;
+
+  const auto resample = [&](Random& random, const Execution& alone) {
+    const Vector counts = recipe.kept ? population.draw_subsample(*recipe.kept, random)
+                                      : population.draw_frequencies(random);
+    return find_network(*rows_in_memory(data, counts.data(), recipe.incomplete), recipe, options,
+                        alone);
+  };
+  run_resamples(resampling, execution, resample,
+                [&](Index, Network network) { take(std::move(network)); });
+}
+
+}  // namespace robfitcongraph

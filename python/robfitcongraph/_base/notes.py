@@ -1,0 +1,35 @@
+"""What a function has to say. Inner functions return notes, and the entry point warns of them."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from .errors import ConvergenceWarning, DataWarning, FitWarning, warn
+from .names import sentence
+
+
+class Note(NamedTuple):
+    text: str
+    serious: bool = False  # Whether it will probably spoil the result, and so is also a warning.
+    category: type[FitWarning] = DataWarning
+
+
+def warning(text: str, category: type[FitWarning] = FitWarning) -> list[Note]:
+    """Return a note that is about the call, and that a result therefore does not keep."""
+    return [Note(text, True, category)]
+
+
+def announce(notes: Iterable[Note], known: Collection[Note] = ()) -> None:
+    """Warn of each serious note once, unless it is ``known`` from an earlier stage of the call."""
+    for note in dict.fromkeys(notes):
+        if note.serious and note not in known:
+            warn(note.text, note.category)
+
+
+def sentences(notes: Iterable[Note]) -> tuple[str, ...]:
+    """Return the notes on the data, as a result keeps them."""
+    return tuple(sentence(note.text) for note in notes if note.category is DataWarning)
+
+
+def on_convergence(notes: Iterable[Note]) -> list[Note]:
+    """Return all that is new in the notes of a second fit to the same rows."""
+    return [note for note in notes if note.category is ConvergenceWarning]

@@ -1,0 +1,268 @@
+"""Judging and wording what the core noticed in the data. docs/data.md lists the limits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base import core
+from .._base.names import columns_named, listing, plural
+from .._base.notes import Note
+from .._base.types import Categories, Floats, Levels, Names
+from .._input.problem import Problem
+from .headings import about_headings
+from .losses import about_gaps
+
+
+class Setting(NamedTuple):
+    """The fit that the findings are about."""
+
+    names: Names
+    n: float
+    df: float = math.inf
+    clustered: bool = False
+    direct: bool = False
+
+    @classmethod
+    def of(cls, problem: Problem, n: float, direct: bool = False) -> Setting:
+        return cls(problem.data.names, n, problem.df, problem.clusters is not None, direct)
+
+
+def _columns(found: list[core.Finding], setting: Setting) -> str:
+    return columns_named(setting.names, [one["columns"][0] for one in found])
+
+
+def _ties(found: list[core.Finding], setting: Setting) -> list[Note]:
+    """Items with a floor: their rare answers count as outlying, which makes the items dependent."""
+    found = [one for one in found if setting.n * (1 - one["size"]) ** 2 > 3]  # Beyond chance.
+    if not found:
+        return []
+    mostly = [one["size"] for one in found if one["share"] > 0.5]
+    collapsed = min(mostly, default=1) < 1 / 3
+    biased = [
+        one
+        for one in found
+        if (one["share"] > 0.5 and one["size"] < 0.8) or setting.n * (1 - one["size"]) ** 2 > 50
+    ]
+    serious = collapsed or len(biased) > 1
+    if collapsed:
+        effect = "The fit has nearly collapsed onto the ties, and takes the other rows for outliers"
+    else:
+        effect = f"That {'joins' if serious else 'can join'} variables that are unrelated"
+    share, weight = max(one["share"] for one in found), min(one["size"] for one in found)
+    text = (
+        f"in {_columns(found, setting)}, up to {share:.0%} of the rows have one value, and "
+        f"df={setting.df:g} gives the other rows a mean weight as low as {weight:.2f}. {effect}. "
+        "Items on a bounded scale cannot hold gross values: for them, use df=inf"
+    )
+    return [Note(text, serious)]
+
+
+def _far_value(found: list[core.Finding], setting: Setting) -> list[Note]:
+    values = list(dict.fromkeys(one["value"] for one in found))
+    shown = listing(
+        int(value) if abs(value) < 1e15 and value % 1 == 0 else value for value in values
+    )
+    text = (
+        f"the {plural('value', len(values))} {shown}, far from all others, "
+        f"{'recurs' if len(values) == 1 else 'recur'} in {_columns(found, setting)}, in up to "
+        f"{max(one['share'] for one in found):.1%} of the rows. If that is a code for a missing "
+        'answer, replace it with NaN, and consider missing="em"'
+    )
+    return [Note(text, serious=True)]
+
+
+def _serial(found: list[core.Finding], setting: Setting) -> list[Note]:
+    """One such column does no harm, and neither does the order of a table that is sorted."""
+    wandering = [one for one in found if one["size"] > 0.85 and one["share"] < 0.5]
+    if len(wandering) > 1:
+        text = (
+            f"each row is close to the one before it in {_columns(wandering, setting)}, as with "
+            "prices. Such series look related even when they are not. Fit their differences or "
+            "log returns; or, if the rows are repeated measurements, pass clusters="
+        )
+        return [Note(text, serious=True)]
+    if len(found) < 2 or setting.clustered:
+        return []
+    text = (
+        f"neighbouring rows are alike in {_columns(found, setting)}, with an autocorrelation of up "
+        f"to {max(one['size'] for one in found):.1f}. If they are a time series or come in groups, "
+        "and are not just sorted, pass clusters="
+    )
+    return [Note(text)]
+
+
+def _counter(found: list[core.Finding], setting: Setting) -> list[Note]:
+    text = (
+        f"the values of {_columns(found, setting)} rise by 1 from row to row, as an index does. "
+        "Leave it out, or read the file with index_col=0"
+    )
+    return [Note(text, serious=True)]
+
+
+def _identical_rows(found: list[core.Finding], setting: Setting) -> list[Note]:
+    """They take about their share, over df / (df + p), from every variance."""
+    [one], p = found, len(setting.names)
+    share = one["share"]
+    loss = share * (1 + p / max(setting.df, 1))
+    if p < 6 and (loss < 0.5 or share * setting.n < 10):  # A few items have few rows to give.
+        return []
+    count = f"{share * setting.n:,.0f} rows ({share:.1%}) are identical in all {p} columns"
+    sampled = math.isnan(one["value"])
+    text = f"about {count}" if sampled else f"{count}, the first being row {one['value']:.0f}"
+    text += (
+        ". They shrink the scatter, and make other rows look like outliers. If they are holidays, "
+        "blanks or copies, drop them"
+    )
+    if setting.df == math.inf:
+        return [Note(text)]
+    return [Note(f"{text}; if they are real, use df=inf", serious=loss > (0.5 if p < 10 else 0.3))]
+
+
+def _heavy_row(found: list[core.Finding], setting: Setting) -> list[Note]:
+    [one] = found
+    row = "one row" if math.isnan(one["value"]) else f"row {one['value']:.0f}"
+    text = (
+        f"{row} lies near the middle of every column, and gets {one['share']:.0%} of all the "
+        "weight. That shrinks the variances, and makes other rows look like outliers. If it is a "
+        "holiday or a blank, drop it; if it is real, use a larger df"
+    )
+    return [Note(text, serious=one["share"] > 1 / 3)]
+
+
+def _skewed_margins(found: list[core.Finding], setting: Setting) -> list[Note]:
+    text = (
+        "the columns are skewed, or hold isolated far values, most of all "
+        f"{columns_named(setting.names, found[0]['columns'])}. Weights on whole rows cannot mend "
+        "that, and among so few rows it gives false edges. Consider find_bad_cells, logarithms, "
+        "or normal_scores"
+    )
+    return [Note(text)]
+
+
+def _common_factor(found: list[core.Finding], setting: Setting) -> list[Note]:
+    if setting.direct:
+        return []
+    text = (
+        "the columns move together, and with so few rows the weights take a large common move for "
+        "an outlier. That understates the variances and correlations: 0.5 comes out near 0.34. "
+        "Where their sizes matter, use df=inf, or fit_graph with direct=True"
+    )
+    return [Note(text)]
+
+
+def _repeated_rows(found: list[core.Finding], setting: Setting) -> list[Note]:
+    [one], count = found, round(found[0]["size"])
+    if setting.clustered or len(setting.names) < 20:  # A few items have few rows to give.
+        return []
+    where = "" if math.isnan(one["value"]) else f", the first being row {one['value']:.0f}"
+    text = (
+        f"{count} of these few rows {'repeats' if count == 1 else 'repeat'} an earlier one{where}. "
+        "Copies make chance correlations look real. Drop them, or give them a label in clusters="
+    )
+    return [Note(text, serious=one["share"] > 0.03)]
+
+
+def _near_dependence(found: list[core.Finding], setting: Setting) -> list[Note]:
+    notes = []
+    for one in found[:3]:
+        (first, *others), names = one["columns"], setting.names
+        text = (
+            f"column {names[first]!r} is nearly a linear function of "
+            f"{columns_named(names, others) if others else 'the other columns'}: all but "
+            f"{1 / one['size']:.1g} of its variance. If one is a copy, a total or a mean, their "
+            "partial correlations say only that: leave it out"
+        )
+        notes.append(Note(text, serious=one["size"] > 500))
+    return notes
+
+
+_WORDINGS: dict[str, Callable[[list[core.Finding], Setting], list[Note]]] = {
+    "counter": _counter,
+    "far_value": _far_value,
+    "ties": _ties,
+    "identical_rows": _identical_rows,
+    "heavy_row": _heavy_row,
+    "skewed_margins": _skewed_margins,
+    "common_factor": _common_factor,
+    "repeated_rows": _repeated_rows,
+    "serial": _serial,
+    "near_dependence": _near_dependence,
+}
+# What follows from a cause that has its own warning is left unsaid: its remedy would be wrong.
+_CAUSES = {
+    "identical_rows": "ties",
+    "heavy_row": "identical_rows",
+    "repeated_rows": "identical_rows",
+    "near_dependence": "serial",
+}
+
+
+def word(findings: list[core.Finding], setting: Setting) -> list[Note]:
+    notes: dict[str, list[Note]] = {}
+    for kind, wording in _WORDINGS.items():
+        found = [one for one in findings if one["kind"] == kind]
+        explained = any(note.serious for note in notes.get(_CAUSES.get(kind, ""), []))
+        if found and not explained:
+            notes[kind] = wording(found, setting)
+    return [note for of_a_kind in notes.values() for note in of_a_kind]
+
+
+def _about_shape(n: float, p: int) -> list[Note]:
+    if n >= 10 or p < 2 * n:
+        return []
+    text = (
+        f"there are only {n:g} rows for {p} columns, too few to show how they are related. If the "
+        "variables are in the rows, pass the table's transpose"
+    )
+    return [Note(text, serious=True)]
+
+
+def _about_leverage(distances: Floats, n: float, p: int) -> list[Note]:
+    """Name a row that decides much of a sample covariance, and lies far beyond any normal one."""
+    row = int(np.where(distances > 0, distances, 0).argmax())
+    if not distances[row] > max(n / 3, 5 * p + 50):
+        return []
+    text = (
+        f"row {row} alone holds {min(distances[row] / n, 1):.0%} of the variance in its direction, "
+        "so that it sways the estimate and the tests. Unless it is a rare answer on a bounded "
+        "scale, use df=3"
+    )
+    return [Note(text)]
+
+
+def about_categories(names: Names, categories: Categories) -> list[Note]:
+    """Say how categorical columns became numbers; those with the same levels share a note."""
+    columns: dict[Levels, list[int]] = {}
+    for j, levels in categories:
+        columns.setdefault(levels, []).append(j)
+    notes = []
+    for levels, alike in columns.items():
+        text = f"the categories of {columns_named(names, alike)} were read as "
+        if levels:
+            text += (
+                f"the ranks 1 to {len(levels)}: {listing(levels, 12)}. Check that order, and make "
+                "any that stands for no answer missing"
+            )
+        else:
+            text += "the numbers that they are. If they only label groups, leave them out"
+        notes.append(Note(text))
+    return notes
+
+
+def about_the_rows(problem: Problem, raw: core.Fit, direct: bool) -> list[Note]:
+    """Return all the notes on the table behind one of the core's fits."""
+    names, findings, n = problem.data.names, raw["findings"], raw["n"]
+    notes = about_headings(names, raw["unconstrained_location"], raw["unconstrained"])
+    if findings:
+        if notes:  # A saved index counts the rows too, which needs no second warning.
+            findings = [one for one in findings if one["kind"] != "counter"]
+        notes += word(findings, Setting.of(problem, n, direct))
+    plain_rows = problem.frequencies is None and isinstance(raw["distances"], np.ndarray)
+    if problem.df == math.inf and plain_rows and raw["invertible"]:
+        notes = notes or _about_leverage(raw["distances"], n, len(names))
+    notes += _about_shape(n, len(names)) + about_categories(names, problem.data.categories)
+    return notes + about_gaps(findings, names)

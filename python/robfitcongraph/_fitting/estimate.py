@@ -1,0 +1,106 @@
+"""Running the core on checked rows, and reading its answer as evidence."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base import core
+from .._base.binding import DataError, Patterns
+from .._base.errors import DegenerateDataError
+from .._base.frozen import assembled
+from .._base.notes import Note
+from .._base.types import Mask
+from .._checks.diagnose import explain
+from .._checks.findings import about_the_rows
+from .._checks.losses import about_convergence, about_dropped
+from .._inference.doubts import doubts
+from .._inference.evidence import Evidence, MarginalDesign, PairFactors, RegressionSums
+from .._input.blocks import Blocks
+from .._input.problem import Problem
+from .regressions import sum_regressions
+
+
+class Estimated(NamedTuple):
+    raw: core.Fit
+    evidence: Evidence
+    notes: list[Note]
+
+
+def _run_core(problem: Problem, graph: Mask | None, direct: bool, by_pair: bool) -> core.Fit:
+    def fit(problem: Problem) -> core.Fit:
+        options = problem.options(direct, by_pair)
+        if isinstance(blocks := problem.data.values, Blocks):
+            return blocks.fit(graph, options)
+        return core.fit_graph(problem.rows(), graph, options, problem.threads)
+
+    try:
+        return fit(problem)
+    except DataError as error:
+        raise explain(error, problem, fit) from None
+
+
+def read_evidence(raw: core.Fit, **facts: Any) -> Evidence:
+    """Make evidence of the core's fit, and of the ``facts`` that the core lacks."""
+    return assembled(
+        Evidence,
+        scatter=raw["unconstrained"],
+        location=raw["unconstrained_location"] if facts["df"] is not None else None,
+        n=round(raw["n"]) if raw["n"].is_integer() or facts.get("survey") else raw["n"],
+        effective_n=raw["effective_n"],
+        dropped=raw["dropped"],
+        patterns=Patterns(**raw["patterns"]) if raw["patterns"] else None,
+        pair_factors=PairFactors(**raw["pair_factors"]) if raw["pair_factors"] else None,
+        regressions=RegressionSums(**raw["regressions"]) if raw["regressions"] else None,
+        residual=raw["residual"],
+        log_det_ratio=raw["log_det_ratio"],
+        **facts,
+    )
+
+
+def estimate(
+    problem: Problem, graph: Mask | None, sigma1: float | None = None, direct: bool = False
+) -> Estimated:
+    """Fit a graph; or without one, find the scatter for a lasso."""
+    elliptical = sigma1 is not None or problem.elliptical
+    raw = _run_core(problem, graph, direct, problem.has_design if graph is None else not elliptical)
+    design = None
+    if (effect := raw["design_effect"]) is not None:
+        design = MarginalDesign(effect, problem.clusters_among(~np.isnan(raw["distances"])))
+    notes = about_dropped(raw["dropped"], problem)
+    notes += about_convergence(raw["converged"], problem.max_iter, problem.incomplete)
+    notes += about_the_rows(problem, raw, direct)
+    evidence = read_evidence(
+        raw,
+        df=problem.df,
+        tol=problem.tol,
+        variance_factor=sigma1 or raw["variance_factor"],
+        curvature=raw["curvature"],
+        estimated_means=int(problem.center is None),
+        marginal_design=design,
+        skewed=any(one["kind"] == "skewed_margins" for one in raw["findings"]),
+        survey=problem.survey,
+        fractional=problem.fractional,
+        row_labels=problem.data.row_labels,
+        dimensions=problem.dimensions,
+        weightless=problem.weightless,
+    )
+    if graph is not None and not (elliptical or evidence.regressions) and raw["invertible"]:
+        # The graph is complete, or the rows are on Dask.
+        evidence = dataclasses.replace(
+            evidence, regressions=sum_regressions(evidence, problem, graph)
+        )
+    return Estimated(raw, evidence, notes + doubts(evidence, tested=graph is not None))
+
+
+def refined(evidence: Evidence, problem: Problem, sigma1: float | None) -> Evidence:
+    """Return the evidence with its scatter fitted anew, at the problem's smaller tolerance."""
+    complete = ~np.eye(evidence.p, dtype=bool)
+    try:
+        raw = _run_core(problem, complete, direct=False, by_pair=False)
+    except DegenerateDataError:  # The estimate barely exists.
+        return evidence
+    s = sigma1 or raw["variance_factor"]
+    return dataclasses.replace(evidence, scatter=raw["unconstrained"], variance_factor=s)

@@ -1,0 +1,158 @@
+"""How heavy the tails of the data are."""
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtri
+
+from .._base import arguments
+from .._base.errors import DegenerateDataError
+from .._base.frozen import Frozen
+from .._base.graph import Graph
+from .._base.names import columns_named
+from .._base.notes import Note, announce, sentences
+from .._base.types import ColumnLike, Floats, TableLike
+from .._checks.losses import about_dropped
+from .._fitting.assemble import fit_rows
+from .._input.blocks import Blocks, not_on_dask
+from .._input.groups import usable_rows
+from .._input.problem import Problem
+from .._input.reading import is_wide, read_problem
+from .profile import LEAST_DF, Profile, df_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DfEstimate(Frozen):
+    """The result of `estimate_df`. It is frozen and picklable.
+
+    Attributes
+    ----------
+    df : float
+        The most likely degrees of freedom: from 0.1 to ``inf``, which is the normal law.
+    lower, upper : float
+        The interval that the likelihood ratio test does not reject. ``upper`` is ``inf`` if the
+        data could be normal, and ``lower`` is 0 if the likelihood never turns.
+    level : float
+        Its confidence level.
+    log_likelihood : float
+        At ``df``.
+    notes : tuple of str
+        What might spoil the result, and the remedy.
+    """
+
+    df: float
+    lower: float
+    upper: float
+    level: float
+    log_likelihood: float
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"<DfEstimate: df={self.df:.3g}, {100 * self.level:g}% interval from {self.lower:.3g} "
+            f"to {self.upper:.3g}{'; see its notes' if self.notes else ''}>"
+        )
+
+
+def _piled_share(column: Floats, weights: Floats) -> float:
+    """Return the share of the commonest value if that is an end of the scale, or most of it."""
+    held = ~np.isnan(column)
+    shares = np.bincount(np.unique(column[held], return_inverse=True)[1], weights[held])
+    share = float(shares.max() / shares.sum())
+    at_an_end = shares.argmax() in (0, len(shares) - 1)
+    return share if share > (0.4 if at_an_end else 0.5) else 0
+
+
+def _about_ties(problem: Problem, cut_off: bool) -> list[Note]:
+    """Look for a pile of rows at one value: a peak that the t law matches by heavy tails."""
+    usable, names = usable_rows(problem), problem.data.names
+    rows = problem.data.values[usable]
+    weights = np.ones(len(rows)) if problem.frequencies is None else problem.frequencies[usable]
+    shares = np.array([_piled_share(column, weights) for column in rows.T])
+    copies = np.bincount(np.unique(rows, axis=0, return_inverse=True)[1].ravel(), weights)
+    identical = float(copies.max() / copies.sum()) if copies.max() > 2 * weights.max() else 0
+    if shares.mean() > 0.15 or (cut_off and shares.any()):
+        piled = columns_named(names, np.flatnonzero(shares))
+        fact = f"up to {shares.max():.0%} of the rows have one value in {piled}"
+        remedy = "For items with a floor, use df=inf"
+    elif identical * len(names) > 0.15:
+        fact, remedy = (
+            f"{identical:.1%} of the rows are identical",
+            "If they are holidays or blanks, drop them",
+        )
+    elif cut_off:
+        fact, remedy = "the likelihood still rises where the scatter collapses", "Use a larger df"
+    else:
+        return []
+    return [Note(f"{fact}, so ties and not tails may drive the estimate of df. {remedy}", True)]
+
+
+def estimate_df(
+    X: TableLike,
+    *,
+    level: float = 0.95,
+    weights: ColumnLike | None = None,
+    names: Iterable[Hashable] | None = None,
+    missing: str = "drop",
+    n_threads: int | None = None,
+) -> DfEstimate:
+    """Estimate the degrees of freedom of a multivariate t law, by maximum likelihood.
+
+    The estimate is the ``df`` at which a fit is most precise. A smaller one costs little, and
+    guards against outliers that the sample has not shown. Skewness and bad cells also count as
+    heavy tails here. The interval takes the rows to be independent.
+
+    Parameters
+    ----------
+    X : array_like or DataFrame, shape (n, p)
+        As for `fit_graph`, with more rows than columns, and not a Dask table.
+    level : float, default 0.95
+        The confidence level.
+    weights, names, missing, n_threads
+        As for `fit_graph`.
+
+    Returns
+    -------
+    DfEstimate
+
+    Examples
+    --------
+    >>> from robfitcongraph import Graph, datasets, estimate_df
+    >>> found = estimate_df(datasets.simulate(Graph.complete(4), 2000, df=5, rng=1))
+    >>> round(found.df), found.upper < 10
+    (5, True)
+    """
+    problem = read_problem(**locals(), df=3, tol=1e-6, max_iter=1000, elliptical=True)
+    drop = float(chdtri(1, 1 - arguments.fraction("level", level))) / 2
+    if isinstance(problem.data.values, Blocks):
+        raise not_on_dask("estimate_df")
+    if is_wide(problem):
+        raise DegenerateDataError("estimate_df needs more usable rows than columns")
+    profile = Profile(problem)
+    profile.maximise(drop)
+    best = profile.best
+    if profile(best) == -math.inf:  # The ordinary fit words the cause.
+        fit_rows(problem, Graph.complete(problem.data.names))
+        raise DegenerateDataError(
+            "the likelihood overflows, or its fit does not converge, at every df. find_bad_cells "
+            "finds gross values"
+        )
+    gaps = np.isnan(problem.data.values)
+    dropped = int((gaps.all(axis=1) if problem.incomplete else gaps.any(axis=1)).sum())
+
+    lighter, heavier = (profile.crossing(best, drop, side) for side in (-1, 1))
+    cut_off = profile.is_cut_off(best)
+    notes = _about_ties(problem, cut_off) if cut_off or lighter is not None else []
+    if df_of(best) < 1.001 * LEAST_DF:
+        notes.append(Note(f"the likelihood still rises at df={LEAST_DF}, the least tried", True))
+    announce(about_dropped(dropped, problem) + notes)
+    return DfEstimate(
+        df=df_of(best),
+        lower=0.0 if cut_off or heavier is None else df_of(heavier),
+        upper=df_of(lighter or 0),
+        level=float(level),
+        log_likelihood=profile(best),
+        notes=sentences(notes),
+    )

@@ -1,0 +1,151 @@
+// Each pass over the rows against plain algebra, in both precisions, at sizes that end within a
+// packet, a tile, a panel and a block.
+#include "check.hpp"
+#include "inference/moments.hpp"
+#include "inference/regression_sums.hpp"
+#include "problems.hpp"
+
+namespace {
+
+using namespace problems;
+using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+std::mt19937_64 rng(1);
+const WeightFunction kWeight(3);
+
+bool close(const Matrix& found, const Matrix& expected, Accuracy accuracy) {
+  const double tol = accuracy == Accuracy::exact ? 1e-10 : 1e-4;
+  return (found - expected).cwiseAbs().maxCoeff() <= tol * expected.cwiseAbs().maxCoeff();
+}
+
+Matrix lower_triangle(const Matrix& matrix) { return matrix.triangularView<Eigen::Lower>(); }
+
+/// A table, and an estimate near its own.
+struct Case {
+  Case(Index n, Index p, double density)
+      : graph(random_graph(p, density, rng)), x(t_sample(graph, n, rng)) {
+    estimate = {Vector::Constant(p, 0.01), x.transpose() * x / static_cast<double>(n)};
+    estimate.scatter.diagonal() *= 1.5;
+  }
+
+  Graph graph;
+  Matrix x;
+  Estimate estimate;
+};
+
+/// The E step, row by row.
+Sums plain_sums(const Matrix& x, const Estimate& estimate, Vector& distances) {
+  const Index p = x.cols();
+  const Matrix& s = estimate.scatter;
+  Sums sums(p);
+  distances.resize(x.rows());
+  for (Index i = 0; i < x.rows(); ++i) {
+    Indices held;
+    for (Index j = 0; j < p; ++j) {
+      if (!std::isnan(x(i, j))) held.push_back(j);
+    }
+    const Matrix seen = submatrix(Matrix(x.row(i) - estimate.location.transpose()), {0}, held);
+    const Cholesky factor(submatrix(s, held, held));
+    const Matrix z = factor.whiten(seen.transpose());
+    const Matrix slopes = factor.whiten(submatrix(s, held, up_to(p))), y = slopes.transpose() * z;
+    const double w = kWeight(distances(i) = z.squaredNorm(), static_cast<double>(held.size()));
+    sums.first += w * y;
+    sums.second += w * y * y.transpose() + s - slopes.transpose() * slopes;
+  }
+  return sums;
+}
+
+void check_pass(const Rows& rows, const Matrix& x, const Estimate& estimate) {
+  const Units units{Vector::Zero(x.cols()), Vector::Ones(x.cols())};
+  const Cholesky factor(estimate.scatter);
+  Vector distances, expected_distances;
+  const Sums expected = plain_sums(x, estimate, expected_distances);
+  for (Accuracy accuracy : {Accuracy::single_precision, Accuracy::exact}) {
+    Pass pass{units, estimate.location, &factor.lower(), kWeight, accuracy};
+    const Sums sums = rows.pass(pass, distances, {});
+    CHECK(close(sums.first, expected.first, accuracy));
+    CHECK(close(lower_triangle(sums.second), lower_triangle(expected.second), accuracy));
+    pass.diagonal = true;
+    const Matrix few = rows.pass(pass, distances, {}).second;
+    CHECK(close(few.cols() == 1 ? few : few.diagonal(), expected.second.diagonal(), accuracy));
+    pass.diagonal = false;
+    pass.rough_scatter = true;
+    CHECK(close(lower_triangle(rows.pass(pass, distances, {}).second),
+                lower_triangle(expected.second), Accuracy::single_precision));
+  }
+  CHECK(close(distances, expected_distances, Accuracy::exact));
+}
+
+void the_loops_pass(const Case& one) {
+  const RowMajor by_rows = one.x;
+  check_pass(DenseRows(DataView::of(one.x)), one.x, one.estimate);
+  check_pass(DenseRows(DataView::of(by_rows)), one.x, one.estimate);
+  Matrix gappy = one.x;
+  for (Index i = 0; i < gappy.rows(); ++i) {
+    for (Index k = 0; k < i % 5 * (1 + gappy.cols() / 12); ++k)
+      gappy(i, 1 + rng() % (gappy.cols() - 1)) = kNaN;
+  }
+  check_pass(IncompleteRows(DataView::of(gappy)), gappy, one.estimate);
+}
+
+void the_pairs_pass(const Case& one) {
+  const Residuals residuals(one.estimate, static_cast<double>(one.x.rows()), kWeight);
+  const Matrix y = (one.x.rowwise() - one.estimate.location.transpose()) *
+                   residuals.units.scale.cwiseInverse().asDiagonal();
+  Matrix e = y * residuals.precision;
+  const Eigen::ArrayXd r = e.cwiseProduct(y).rowwise().sum();
+  const Eigen::ArrayXd w = kWeight(r, static_cast<double>(y.cols())), phi = r * w;
+  e.array().colwise() *= (w * residuals.allowance(phi).sqrt()).sqrt();
+  const Matrix squares = e.cwiseAbs2(), cubes = squares.cwiseProduct(e);
+  for (Accuracy accuracy : {Accuracy::single_precision, Accuracy::exact}) {
+    const Moments found = sum_moments(DataView::of(one.x), nullptr, false, residuals, accuracy, {});
+    CHECK(close(lower_triangle(found.squares), lower_triangle(squares.transpose() * squares),
+                accuracy));
+    CHECK(close(found.cubes, cubes.transpose() * e, accuracy));
+  }
+}
+
+void the_regressions_pass(const Case& one) {
+  const Index p = one.x.cols();
+  const auto n = static_cast<double>(one.x.rows());
+  Regressions regressions(one.estimate, n, false, {}, one.graph, Vector::Ones(p));
+  const Matrix y = (one.x.rowwise() - one.estimate.location.transpose()).transpose();
+  const auto squares = [&](const Indices& variables) -> Eigen::ArrayXd {
+    if (variables.empty()) return Vector::Zero(y.cols());
+    const Cholesky factor(submatrix(one.estimate.scatter, variables, variables));
+    return factor.whiten(submatrix(y, variables, up_to(y.cols()))).colwise().squaredNorm();
+  };
+  const Eigen::ArrayXd gain = kWeight(squares(up_to(p)), static_cast<double>(p)) / n;
+  const auto neighbours = earlier_neighbours(one.graph, regressions.order);
+  Vector expected = Vector::Zero(p);
+  for (Index place : regressions.tested) {
+    Indices with_it = neighbours[place];
+    with_it.push_back(regressions.order[place]);
+    const Indices earlier(regressions.order.begin(), regressions.order.begin() + place);
+    const Eigen::ArrayXd g = squares(neighbours[place]), e2 = gain * (squares(with_it) - g);
+    expected(place) = (e2 * gain * (squares(earlier) - g) / (1 - gain * (g + 1))).sum() / e2.sum();
+  }
+  for (Accuracy accuracy : {Accuracy::single_precision, Accuracy::exact}) {
+    regressions.rough = accuracy != Accuracy::exact;
+    const Matrix sums = sum_regressions(DataView::of(one.x), nullptr, {}, regressions, {}).values;
+    const Vector found = sums.col(RegressionSums::kProducts)
+                             .cwiseQuotient(sums.col(RegressionSums::kSquares).cwiseMax(1e-300));
+    CHECK(close(found, expected, accuracy));
+  }
+}
+
+}  // namespace
+
+int main() {
+  const std::pair<Index, Index> shapes[] = {{65, 2},   {63, 3},   {129, 5},  {767, 7},
+                                            {769, 9},  {191, 15}, {200, 16}, {1801, 17},
+                                            {545, 31}, {833, 33}, {271, 67}};
+  for (const auto& [n, p] : shapes) {
+    const Case one(n, p, 0.3);
+    the_loops_pass(one);
+    the_pairs_pass(one);
+    the_regressions_pass(one);
+    the_regressions_pass(Case(n, p, 0.85));
+  }
+  return failures == 0 ? 0 : 1;
+}
