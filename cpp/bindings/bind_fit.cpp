@@ -26,7 +26,8 @@ py::dict to_dict(Estimated fit, const Findings& findings, Variances variances) {
     pairs = record_of("intervals"_a = std::move(factors->intervals),
                       "tests"_a = std::move(factors->tests), "dof"_a = factors->dof,
                       "design_effect"_a = factors->design_effect, "leverage"_a = factors->leverage,
-                      "clusters"_a = factors->clusters, "allowance"_a = factors->allowance);
+                      "clusters"_a = factors->clusters, "allowance"_a = factors->allowance,
+                      "kurtosis"_a = std::move(factors->kurtosis));
   }
   if (const Indices& order = variances.order; !order.empty()) {
     regressions = record_of("order"_a = py::array_t<Index>(length(order), order.data()),

@@ -2,6 +2,7 @@
 #include "gil.hpp"
 #include "inference/kurtosis.hpp"
 #include "inference/regression_sums.hpp"
+#include "inference/sandwich.hpp"
 #include "inference/singular.hpp"
 #include "robfitcongraph/bootstrap.hpp"
 #include "robfitcongraph/information.hpp"
@@ -31,13 +32,16 @@ void bind_inference(py::module_& module) {
         });
       });
 
+  module.def("unseen_share", unseen_share);
+
   module.def("even_moments", [](const py::handle& given_rows, Vector location, Vector scale,
                                 const std::optional<Vector>& weights) {
     const GivenRows rows(given_rows);
     require(!weights || weights->size() == rows.data.rows, "there must be one weight for each row");
     const Units units{std::move(location), std::move(scale)};
     return without_gil([&] {
-      return even_moments(rows.data, rows.frequencies, units, weights ? weights->data() : nullptr);
+      return even_moments(rows.data, rows.frequencies, rows.incomplete, units,
+                          weights ? weights->data() : nullptr);
     });
   });
 

@@ -101,3 +101,37 @@ def test_the_elliptical_test_says_that_it_cannot():
 @pytest.mark.parametrize("draw", [TRUE, FALSE], ids=["unrelated", "related"])
 def test_standard_errors_match_the_spread(draw):
     assert power.standard_errors(draw, np.inf, samples=100)[0] == pytest.approx(1, abs=0.08)
+
+
+def test_a_bootstrap_that_cannot_reject_names_the_test_that_can():
+    X = cases.symptoms(1000, 0.3, np.random.default_rng(0))
+    with pytest.warns(rf.FitWarning, match="can hardly reject. Use the pval_adjusted"):
+        test = rf.bootstrap_test(X, SCALES, np.inf, n_resamples=39, rng=0)
+    assert test.fit.pval_adjusted < 0.05 < test.pval
+
+
+def test_a_test_that_outliers_weaken_says_so():
+    graph = cases.cycle(7)
+    X, _ = populations.simulated(graph, "contaminated").draw(1000, np.random.default_rng(0))
+    wrong = rf.Graph(graph).remove_edges([(0, 1)])
+    weak, advised = (rf.fit_graph(X, wrong, df) for df in (np.inf, 3))
+    assert "df=3 restores its power" in weak.summary()
+    assert advised.pval_adjusted < 1e-6 < 0.01 < weak.pval_adjusted
+
+
+@pytest.mark.parametrize(("n", "p", "share"), [(200, 2, 0.05), (5000, 2, 0.02), (1000, 10, 0.03)])
+def test_rare_answers_that_never_meet_are_no_evidence(n, p, share):
+    rng, found = np.random.default_rng(0), []
+    graph = rf.Graph.complete(p).remove_edges([(0, 1)])
+    for _ in range(400):
+        X = 1.0 * (rng.random((n, p)) < share)
+        fit, free = (rf.fit_graph(X, one, np.inf) for one in (graph, None))
+        pvals = fit.absent_edge_table()["pval"][0], free.edge_table()["pval"][0]
+        found.append([fit.pval_adjusted, *pvals])
+    assert (np.mean(np.less(found, 0.05), axis=0) <= 0.075).all()
+
+
+def test_the_empty_graph_is_its_own_baseline():
+    X = np.random.default_rng(0).exponential(size=(500, 8)) ** 2
+    indices = rf.fit_graph(X + 0.04 * X.sum(axis=1, keepdims=True), []).fit_indices()
+    assert [indices["cfi"], indices["tli"]] == pytest.approx([0, 0], abs=1e-9)

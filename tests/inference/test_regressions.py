@@ -81,6 +81,12 @@ def test_the_p_value_of_a_sample_covariance(graph):
     d, k, chance, explained = np.array(list(by_hand(X, graph, order, np.ones(n)))).T
     factor = chance * (n - 1 - d) / k
     factor *= (1 + 2 * factor / (n - d)) / (1 + 2 * explained / k)
+    y, K = X - X.mean(axis=0), np.linalg.inv(np.cov(X.T))
+    r, e = (y @ K * y).sum(axis=1), y @ K / np.sqrt(np.diag(K))
+    allowance = (1 - np.minimum(r / n, 0.95)) ** -2
+    excess = np.maximum(allowance @ e**4 / n * (r @ r) / (allowance @ r**2) - 3, 0)
+    rare = excess @ np.triu(~graph, 1) @ excess / k.sum() ** 2 / n
+    factor += 3 * rare / (1 + 3 * rare) * max(1 - factor @ k / k.sum(), 0)
     b = (n - 1 - d) / factor / 2
     mean = np.sum(special.digamma(b) - special.digamma(b - k / 2))
     variance = np.sum(special.polygamma(1, b - k / 2) - special.polygamma(1, b))

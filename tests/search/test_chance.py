@@ -89,3 +89,18 @@ def test_a_row_that_decides_a_sample_covariance_is_noted():
     advised = rf.fit_graph(X, graph, 3)
     assert clean.notes == advised.notes == ()
     assert advised.partial_correlation == pytest.approx(clean.partial_correlation, abs=0.04)
+
+
+def test_a_dropped_row_does_not_count():
+    X = np.random.default_rng(0).standard_normal((200, 30))
+    with pytest.warns(rf.MissingDataWarning):
+        found = rf.select_graph(np.vstack([X, [np.nan, *[99] * 29]]), np.inf)
+    assert stated_chance(found) == stated_chance(rf.select_graph(X, np.inf))
+
+
+def test_with_clusters_the_remedy_is_one_that_they_allow():
+    rng = np.random.default_rng(0)
+    X, pairs = rng.integers(-2, 3, (2000, 20)) * (rng.random((2000, 1)) < 0.3), np.arange(2000) // 2
+    with pytest.warns(rf.DataWarning, match="raise gamma"):
+        assert rf.select_graph(X, np.inf, clusters=pairs).graph.n_edges > 15
+    assert rf.select_graph(X, np.inf, clusters=pairs, gamma=2).graph.n_edges <= 2

@@ -17,6 +17,8 @@ struct PairFactors {
   double leverage = 0;       ///< How much it raises that of the rows or clusters that count most.
   Index clusters = 0;        ///< Those that hold a row of the fit; 0 without clusters.
   double allowance = 1;      ///< How much the allowance for the rows' leverages raises them.
+
+  Vector kurtosis = {};  ///< The excess of each variable's weighted residuals, or 0 if it is less.
 };
 
 /// One more pass over the complete rows that gave `fit`, and a second for a design.

@@ -6,9 +6,9 @@
 namespace robfitcongraph {
 
 /// Two rows, which add up over the parts of a table: each column's sums of w y^2 and of its square,
-/// for y in `units`. A gap adds nothing, and neither does a row whose weight is NaN. Null `weights`
+/// for y in `units`. A row with a gap is left out, unless the rows are `incomplete`. Null `weights`
 /// are all 1.
-Matrix even_moments(const DataView& data, const double* frequencies, const Units& units,
-                    const double* weights);
+Matrix even_moments(const DataView& data, const double* frequencies, bool incomplete,
+                    const Units& units, const double* weights);
 
 }  // namespace robfitcongraph

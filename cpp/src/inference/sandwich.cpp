@@ -49,24 +49,29 @@ PairFactors sandwich(const Moments& moments, const Residuals& residuals, const M
   const Meat& meat = design ? *design : independent;
   const double slope = 2 / (residuals.weight.df() + static_cast<double>(p));
   const double elliptical = moments.radial / residuals.n, kappa = 1 - slope * elliptical;
-  const auto factor = [&](double variance, double g) {
+  const auto factor = [&](double variance, double g, double unseen) {
+    variance += unseen * std::max(std::min(elliptical, 1.0) - variance, 0.0);
     const double bread = std::max((1 - slope * g) / kappa, kLeastBread);
     return std::max(variance / (elliptical * bread * bread), 1e-6);
   };
 
   PairFactors factors{Matrix::Ones(p, p), Matrix::Ones(p, p), meat.dof};
+  factors.allowance = moments.allowed / moments.radial;
+  factors.kurtosis =
+      (moments.squares.diagonal().array() / (factors.allowance * residuals.n) - 3).max(0.0);
   double sampled = 0, simple = 0;
   for (Index j = 0; j < p; ++j) {
     for (Index i = j + 1; i < p; ++i) {
+      const double unseen = unseen_share(factors.kurtosis(i) * factors.kurtosis(j) / residuals.n);
       factors.intervals(j, i) = factors.intervals(i, j) =
-          factor(meat.intervals(i, j), independent.intervals(i, j));
-      factors.tests(j, i) = factors.tests(i, j) = factor(meat.tests(i, j), independent.tests(i, j));
+          factor(meat.intervals(i, j), independent.intervals(i, j), unseen);
+      factors.tests(j, i) = factors.tests(i, j) =
+          factor(meat.tests(i, j), independent.tests(i, j), unseen);
       sampled += meat.intervals(i, j);
       simple += independent.intervals(i, j);
     }
   }
   factors.design_effect = sampled / simple;
-  factors.allowance = moments.allowed / moments.radial;
   return factors;
 }
 

@@ -13,6 +13,12 @@ struct Meat {
   double dof;  ///< Of one entry.
 };
 
+/// The variance of a pair of rare answers comes from the few rows that give both, and a sample may
+/// have none. `noise` is one over the number of such rows that independence would give. A variance
+/// below that of independent variables moves this share of the way up to it, as if three more such
+/// rows had been expected and seen.
+inline double unseen_share(double noise) { return 3 * noise / (1 + 3 * noise); }
+
 /// The moments of few rows are noisy, so they are shrunk towards what elliptical rows would give.
 /// `rows` is the number of equally weighted rows that they are worth.
 Meat meat_of(const Moments& moments, const Residuals& residuals, double rows);

@@ -37,6 +37,7 @@ class PairFactors(TypedDict):
     leverage: float
     clusters: int
     allowance: float
+    kurtosis: Floats
 
 class RegressionSums(TypedDict):
     order: Indices
@@ -94,6 +95,7 @@ def maximum_cardinality_order(adjacency: Mask, priority: Floats, /) -> list[int]
 
 # A row for each place in the order, and a column for each kind of the core's RegressionSums.
 def sum_regressions(rows: Rows, regressions: Regressions, threads: int, /) -> Floats: ...
+def unseen_share(noise: float, /) -> float: ...
 def even_moments(
     rows: Rows, location: Floats, scale: Floats, weights: Floats | None, /
 ) -> Floats: ...

@@ -124,7 +124,9 @@ class GraphFit(Network, Frozen):
         if self._evidence.wide:
             warn_of_doubts(self._evidence, self._pairwise.untested)
             return self._pairwise.pval
-        return warn_if_undefined(self._adjusted, self._evidence, ~self.graph.adjacency)
+        return warn_if_undefined(
+            self._adjusted, self._evidence, ~self.graph.adjacency, self.graph.adjacency
+        )
 
     @cached_property
     def precision(self) -> Floats:

@@ -11,6 +11,7 @@ from .._base.table import printable
 from .._inference.evidence import Evidence
 from .._inference.pairwise import about_untested
 from .._inference.pvalues import FRACTIONAL, why_undefined
+from .._inference.regressions import mean_factor
 
 UNCONVERGED = "The fit did not converge. Raise max_iter before you rely on it."
 
@@ -95,6 +96,20 @@ def _assumptions(evidence: Evidence) -> list[str]:
     return ["This fit was stored by an earlier release. Fit again for today's test.", *floors]
 
 
+def _about_power(fit: Facts) -> list[str]:
+    evidence = fit.evidence
+    if evidence.df != math.inf or evidence.regressions is None:
+        return []
+    factor = mean_factor(evidence, fit.graph.adjacency) / evidence.design_effect
+    if not factor > 4:  # Items with a floor stay under that.
+        return []
+    return [
+        "Large values come together in a few rows, so the test is only as strong as one on "
+        f"{evidence.n / factor:.0f} normal rows.",
+        "If they are outliers or heavy tails, df=3 restores its power.",
+    ]
+
+
 def _about_the_fit(fit: Facts) -> list[str]:
     evidence = fit.evidence
     lines = [f"Graphical model: {_estimator(fit)}", f"n = {_size(fit)}"]
@@ -135,7 +150,9 @@ def _about_the_test(fit: Facts) -> list[str]:
     elif not math.isnan(fit.pval_adjusted):
         advice = "Report pval_adjusted. A small value says that the graph lacks an edge"
     else:
-        advice = "Report neither: " + why_undefined("adjustment", evidence, ~fit.graph.adjacency)
+        advice = "Report neither: " + why_undefined(
+            "adjustment", evidence, ~fit.graph.adjacency, fit.graph.adjacency
+        )
     missing = f"{dof} missing {plural('edge', dof)}"
     if evidence.wide:
         lines = [
@@ -149,7 +166,7 @@ def _about_the_test(fit: Facts) -> list[str]:
             f"  pval_adjusted = {fit.pval_adjusted:<9.4g} adjusted for {_adjusted_for(evidence)}",
             f"  pval          = {fit.pval:<9.4g} R's chi-square test, for n far above p",
         ]
-    return [*lines, advice + ".", *_assumptions(evidence)]
+    return [*lines, advice + ".", *_assumptions(evidence), *_about_power(fit)]
 
 
 def note_paragraphs(notes: Iterable[str]) -> list[list[str]]:

@@ -22,7 +22,8 @@ class PairFactors(NamedTuple):
     design_effect: float
     leverage: float
     clusters: int  # 0 without any.
-    allowance: float | None = None  # None in pickles of format 2.
+    allowance: float | None = None  # This and the next are None in pickles of format 2.
+    kurtosis: Floats | None = None
 
 
 class RegressionSums(NamedTuple):

@@ -70,11 +70,11 @@ def fit_indices(
     p, q, inflation = evidence.p, graph.missing_edges, s * evidence.design_effect
     deviance = evidence.effective_n * evidence.log_det_ratio
     # On skewed columns s can be far too large for the missing pairs, and would hide their misfit.
-    robust = evidence.df != math.inf
-    statistic = deviance / min(
-        inflation, largest_factor(evidence, graph.adjacency) if robust else inflation
-    )
-    empty = -_summed_log_det(evidence, standardise(evidence.scatter)) / inflation
+    divisor = inflation
+    if evidence.df != math.inf:
+        divisor = min(inflation, largest_factor(evidence, graph.adjacency))
+    statistic = deviance / divisor
+    empty = -_summed_log_det(evidence, standardise(evidence.scatter)) / divisor
     q0, n = p * (p - 1) // 2, evidence.n / evidence.design_effect
     excess = max(statistic - q, 0)
     worst = max(empty - q0, excess)

@@ -11,7 +11,7 @@ from .._base.types import Floats, Mask
 from .evidence import Evidence
 from .laws import Law, scaled_law, wishart_law
 from .pooling import pool
-from .regressions import law_from_rows, mean_factor
+from .regressions import fewest_dof, law_from_rows, mean_factor
 
 
 def chi_square_tail(statistic: float, dof: int) -> float:
@@ -71,14 +71,16 @@ def too_few_rows(what: str, m: float, p: int) -> str:
     )
 
 
-def why_undefined(what: str, evidence: Evidence, tested: Mask) -> str:
-    m = evidence.test_dof / pool(evidence.pair_factors, tested).factor
+def why_undefined(what: str, evidence: Evidence, tested: Mask, graph: Mask) -> str:
+    m = evidence.test_dof / pool(evidence.pair_factors, tested, raised=True).factor
+    if evidence.regressions is not None:
+        m = min(m, fewest_dof(evidence, graph))
     return too_few_rows(what, m, evidence.p)
 
 
-def warn_if_undefined(pval: float, evidence: Evidence, tested: Mask) -> float:
+def warn_if_undefined(pval: float, evidence: Evidence, tested: Mask, graph: Mask) -> float:
     if math.isnan(pval):
-        warn(why_undefined("adjusted p-value", evidence, tested))
+        warn(why_undefined("adjusted p-value", evidence, tested, graph))
     return pval
 
 

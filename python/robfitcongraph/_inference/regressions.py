@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base import core
 from .._base.types import Floats, Indices, Mask
 from .evidence import Evidence
 from .laws import Law, beta_law, earlier_neighbours
@@ -21,14 +22,23 @@ class _Regressions(NamedTuple):
     tested: Indices  # The other earlier variables.
 
 
+def _noise(evidence: Evidence, graph: Mask) -> float:
+    """Return the relative variance that rare values give the mean factor of the missing pairs."""
+    if evidence.pair_factors and evidence.pair_factors.kurtosis is not None:
+        excess = evidence.pair_factors.kurtosis
+    else:  # With EM, only its mean over the columns is known.
+        excess = np.full(evidence.p, max(evidence.variance_factor - 1, 0) * (evidence.p + 2))
+        excess *= evidence.df == math.inf
+    missing = np.triu(~graph, 1)
+    return float(excess @ missing @ excess / missing.sum() ** 2 / evidence.effective_n)
+
+
 def _regressions(evidence: Evidence, graph: Mask) -> _Regressions:
     assert evidence.regressions is not None
     assert evidence.df is not None
-    order, (rows, squares, added, products, explained) = (
-        evidence.regressions.order,
-        evidence.regressions.sums.T,
-    )
-    n, p, kappa, effect = evidence.n, evidence.p, evidence.curvature, evidence.design_effect
+    order, sums = evidence.regressions
+    rows, squares, added, products, explained = sums.T
+    n, p, kappa, effect = float(evidence.n), evidence.p, evidence.curvature, evidence.design_effect
     kept = earlier_neighbours(graph, order)
     tested = np.arange(p) - kept
 
@@ -37,20 +47,24 @@ def _regressions(evidence: Evidence, graph: Mask) -> _Regressions:
     factors = np.divide(rows * products, squares * added, out=np.ones(p), where=products > 0)
     factors *= (n - evidence.estimated_means - kept) / (n + tied) / kappa**2
 
-    # What the tested variables do explain raises R^2 too. Put what chance would in its place.
+    # What the tested variables do explain raises R^2 too. Exchange that for its mean.
     pairs = evidence.pair_factors
     slope = 1 + (n / (pairs.dof + 1) / effect if pairs and pairs.clusters else 1)
-    factors *= (1 + slope * factors / (n - kept)) / (
-        1 + slope * explained / np.maximum(rows * tested, 1)
-    )
+    expected, observed = factors / (n - kept), explained / np.maximum(rows * tested, 1)
+    factors *= (1 + slope * expected) / (1 + slope * observed)
 
-    elliptical = evidence.variance_factor * effect
+    elliptical = evidence.variance_factor * max(effect, 1)
     prior = tied / (tied + (evidence.effective_n / effect / _PRIOR_ROWS) ** 2)
     factors += prior * (elliptical - factors)
 
+    if not tested.any():
+        return _Regressions(factors, kept, tested)
+    mean = factors @ tested / tested.sum()
+    factors += core.unseen_share(_noise(evidence, graph)) * max(min(elliptical, 1) - mean, 0)
+
     # Where independent rows vary more than elliptical ones, the weights respond beyond kappa.
-    if tested.any() and not (evidence.survey or evidence.clusters):
-        excess = max(factors @ tested / tested.sum() / elliptical - 1, 0)
+    if not (evidence.survey or evidence.clusters):
+        excess = max(mean / elliptical - 1, 0)
         factors /= max(1 - excess * (1 - kappa) / kappa, _LEAST_BREAD) ** 2
     return _Regressions(factors, kept, tested)
 
@@ -68,6 +82,12 @@ def mean_factor(evidence: Evidence, graph: Mask) -> float:
         if tested.any():
             return float(factors @ tested / tested.sum())
     return evidence.variance_factor * evidence.design_effect
+
+
+def fewest_dof(evidence: Evidence, graph: Mask) -> float:
+    """Return what the rows are worth to the regression with the largest factor."""
+    factors, _, tested = _regressions(evidence, graph)
+    return evidence.test_rows / float(factors.max(initial=1, where=tested > 0))
 
 
 def largest_factor(evidence: Evidence, graph: Mask) -> float:

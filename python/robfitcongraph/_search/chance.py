@@ -42,8 +42,8 @@ def column_kurtosis(
 def _with_far_values(share: float, kurtosis: Floats, n: float) -> float:
     """Return the share of the pairs that pass a cut-off which this share of normal pairs pass.
 
-    The correlation of two shuffled columns has the product of their excess kurtoses, over n, for
-    its own. It gets Student's law with that kurtosis. Columns that are alike count together.
+    If two shuffled columns have the excess kurtoses a and b, that of their correlation is a b / n.
+    It gets Student's law with that kurtosis. Columns that are alike count together.
     """
     steps, counts = np.unique(np.round(4 * np.log2(np.maximum(kurtosis, 0.01))), return_counts=True)
     dof = 4 + 6 * n / 2 ** np.add.outer(steps / 4, steps / 4)
@@ -103,10 +103,11 @@ def about_shared_tails(evidence: Evidence, fit: GraphFit, rules: Rules, size: fl
     chance = chance_edges(evidence, rules, size, noise=noise)
     if chance is None or not _explains_much(chance, found, evidence.p):
         return []
+    remedy = "raise gamma" if own.survey or own.clusters else f"pass sigma1={factor:.1f}"
     text = (
         f"large values come together in the same rows, which makes the correlations {factor:.1f} "
         f"times as variable as those of normal data. Up to {min(chance, found):.0f} of the {found} "
         "edges may come from that. For heavy tails or outliers, use df=3; for items on a bounded "
-        f"scale, pass sigma1={factor:.1f}"
+        f"scale, {remedy}"
     )
     return [Note(text, serious=True)]

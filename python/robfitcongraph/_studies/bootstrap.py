@@ -10,11 +10,12 @@ from .._base import arguments, core
 from .._base.errors import DegenerateDataError
 from .._base.frozen import Frozen
 from .._base.graph import as_graph
-from .._base.notes import announce
+from .._base.notes import Note, announce, warning
 from .._base.progress import progress_bar
 from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
 from .._fitting.assemble import fit_rows
-from .._fitting.result import GraphFit
+from .._fitting.result import GraphFit, evidence_of
+from .._inference.regressions import law_from_rows
 from .._input.reading import is_wide, read_problem
 from .resampling import about_failures, draw_seeds
 
@@ -59,6 +60,20 @@ class BootstrapTest(Frozen):
             f"<BootstrapTest: {self.method}; dev={self.dev:.4g}, pval={self.pval:.4g} from "
             f"{len(self.null_distribution)} resamples, {self.n_failed} failed>"
         )
+
+
+def _about_power(test: BootstrapTest) -> list[Note]:
+    """Say if elliptical resamples put the deviance far above the law that the rows give it."""
+    evidence, null = evidence_of(test.fit), test.null_distribution
+    if test.method != "elliptical" or evidence.regressions is None or test.pval <= 0.05:
+        return []
+    law = law_from_rows(evidence, test.fit.graph.adjacency)
+    if not (len(null) > 9 and law.tail(float(np.median(null)) / evidence.n) < 0.02):
+        return []
+    return warning(
+        "these data are far from elliptical, as items with a floor are, so this bootstrap can "
+        "hardly reject. Use the pval_adjusted of the result's fit"
+    )
 
 
 def bootstrap_test(
@@ -145,5 +160,6 @@ def bootstrap_test(
             problem.threads,
         )
     failed = np.isnan(deviances)
-    announce(about_failures(int(failed.sum()), len(seeds)))
-    return BootstrapTest(fit, deviances[~failed], int(failed.sum()), method)
+    test = BootstrapTest(fit, deviances[~failed], int(failed.sum()), method)
+    announce(about_failures(test.n_failed, len(seeds)) + _about_power(test))
+    return test

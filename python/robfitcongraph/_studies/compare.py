@@ -113,6 +113,7 @@ def compare(smaller: GraphFit, larger: GraphFit) -> Comparison:
     law = nested_law(evidence, outer.adjacency, inner.adjacency, own)
     adjusted = law.tail(ratio * evidence.gap_factor)
     pval = chi_square_tail(dev / larger.sigma1, dof)
+    tested = outer.adjacency & ~inner.adjacency
     return Comparison(
-        dev, dof, pval, warn_if_undefined(adjusted, evidence, outer.adjacency & ~inner.adjacency)
+        dev, dof, pval, warn_if_undefined(adjusted, evidence, tested, outer.adjacency)
     )
