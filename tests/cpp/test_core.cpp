@@ -1,5 +1,6 @@
 // The core without Python. It walks the edges of the kernels' tiles, for the sanitizers to watch.
 #include <robfitcongraph/bootstrap.hpp>
+#include <robfitcongraph/cholesky.hpp>
 #include <robfitcongraph/constrained_fit.hpp>
 #include <robfitcongraph/information.hpp>
 #include <robfitcongraph/lasso.hpp>
@@ -138,7 +139,7 @@ void annealing_finds_a_dense_graph_at_every_size() {
     precision.diagonal().setConstant(static_cast<double>(p));
     SearchOptions options;
     options.effort = 0.1;
-    const Evidence evidence{precision.llt().solve(Matrix::Identity(p, p)), 1e6, 1e6};
+    const Evidence evidence{Cholesky(precision).inverse(), 1e6, 1e6};
     CHECK(select_graph(evidence, options).adjacency == graph.adjacency());
   }
 }
