@@ -49,7 +49,7 @@ def _result(
 
 def with_notes(fit: GraphFit, notes: list[Note]) -> Noted:
     """Add these notes to those that the fit keeps."""
-    kept = sentences(notes) if notes else ()
+    kept = sentences(notes)
     return with_evidence(fit, notes=fit.notes + kept) if kept else fit, notes
 
 

@@ -16,6 +16,7 @@ from .._inference.outliers import row_weights
 from .._inference.regressions import mean_factor
 from .._input.blocks import Blocks
 from .._input.problem import Problem
+from .rules import reads_the_factors
 
 
 def _even_moments(location: Floats, scale: Floats, rows: Floats) -> Floats:
@@ -23,9 +24,11 @@ def _even_moments(location: Floats, scale: Floats, rows: Floats) -> Floats:
 
 
 def column_kurtosis(
-    problem: Problem, evidence: Evidence, distances: Floats | None = None
+    problem: Problem, evidence: Evidence, rules: Rules, distances: Floats | None = None
 ) -> Floats | None:
-    """Return each weighted column's excess kurtosis; None where the weights leave it no effect."""
+    """Return each weighted column's excess kurtosis; None where it has no effect on chance."""
+    if reads_the_factors(rules):  # A search by tests has no edges of chance.
+        return None
     assert evidence.location is not None
     weights, units = None, (evidence.location, np.sqrt(np.diag(evidence.scatter)))
     if problem.df < math.inf:
@@ -94,11 +97,13 @@ def about_chance(chance: float | None, found: float, rules: Rules) -> list[Note]
 
 def about_shared_tails(evidence: Evidence, fit: GraphFit, rules: Rules, size: float) -> list[Note]:
     """Say if the pairs that the fit lacks are far noisier than the criterion allows for."""
+    if evidence.df != math.inf or rules.method not in ("bic", "lasso"):
+        return []
     own, found = evidence_of(fit), fit.graph.n_edges
     factor = mean_factor(own, fit.graph.adjacency) / own.design_effect
     least = 1.5 if own.wide else 2  # The items of one scale reach 1.8 among themselves.
     noise = factor * evidence.design_effect * size / evidence.effective_n
-    if evidence.df != math.inf or noise < least or rules.method == "threshold":
+    if noise < least:
         return []
     chance = chance_edges(evidence, rules, size, noise=noise)
     if chance is None or not _explains_much(chance, found, evidence.p):

@@ -96,7 +96,7 @@ def _select(
             "the test rejects even the graph of all the edges not forbidden, at "
             f"alpha={rules.alpha:g}"
         )
-    kurtosis = column_kurtosis(problem, evidence, fit.distances) if problem else None
+    kurtosis = column_kurtosis(problem, evidence, rules, fit.distances) if problem else None
     chance = chance_edges(evidence, rules, size, kurtosis)
     doubts = about_shared_tails(evidence, fit, rules, size)
     doubts = doubts or about_chance(chance, fit.graph.n_edges, rules)
@@ -132,9 +132,9 @@ def select_graph(
 ) -> Selection:
     """Find a graph for the data, robustly.
 
-    The search reads the unconstrained scatter. Only ``"backward"`` and ``"forward"`` go back to the
-    rows, once for each graph that they test. It is deterministic, and depends on neither the order
-    nor the units of the columns, unless two graphs tie exactly.
+    The search reads the unconstrained scatter. Each graph that it tests costs a pass over the rows:
+    one or a few, but many for ``"backward"`` and ``"forward"``. It is deterministic, and depends on
+    neither the order nor the units of the columns, unless two graphs tie exactly.
 
     Parameters
     ----------

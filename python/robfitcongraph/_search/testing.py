@@ -11,8 +11,8 @@ from .._base.types import Floats, Mask
 from .._fitting.regressions import sum_regressions
 from .._inference.evidence import Evidence, RegressionSums
 from .._inference.laws import scaled_law
-from .._inference.pvalues import adjusted_tail
-from .._inference.regressions import law_from_rows, mean_factor
+from .._inference.pvalues import adjusted_pvalue, adjusted_tail
+from .._inference.regressions import mean_factor
 from .._input.problem import Problem
 
 
@@ -41,8 +41,7 @@ class GraphTests:
         """Return a graph's p-value. The arguments are those of `Rules.test`."""
         if self._problem is None:
             return adjusted_tail(log_det_ratio, m, priority, graph)
-        evidence = self._evidence_on(graph)
-        return law_from_rows(evidence, graph).tail(log_det_ratio * evidence.gap_factor)
+        return adjusted_pvalue(self._evidence_on(graph), log_det_ratio, graph)
 
     def on_resamples(self, chosen: Mask) -> GraphTest:
         """Return a test that needs no rows, and suits graphs near the ``chosen`` one."""

@@ -164,7 +164,6 @@ def _permute(
             "no permutation gave a fit that converged in every group. Raise max_iter or df, or "
             "use fewer variables"
         )
-    announce(about_failures(len(seeds) - test["succeeded"], len(seeds)))
     return test
 
 
@@ -253,6 +252,7 @@ def compare_groups(
     pool, grouping = _pool(problem, split, partners, fits)
     announce(_about_coarseness(grouping))
     test = _permute(problem, pool, grouping, graph, seeds, progress)
+    announce(about_failures(len(seeds) - test["succeeded"], len(seeds)))
     dependent = bool(grouping.block_of_unit.any())
     edges = _edge_table(split.labels, fits, test, level, dependent)
     strength = {

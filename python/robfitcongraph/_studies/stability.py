@@ -141,7 +141,7 @@ def edge_stability(
     i, j = np.triu_indices(evidence.p, 1)
     chosen, mean, lower, upper = _summarise(networks, evidence.p, level)[:, i, j]
     if refit:
-        kurtosis = column_kurtosis(problem, evidence)
+        kurtosis = column_kurtosis(problem, evidence, rules)
         chance = chance_edges(evidence, rules, criterion_size(evidence), kurtosis)
         announce(about_chance(chance, (chosen > len(networks) / 2).sum(), rules))
     table: Table = pair_table(
