@@ -112,14 +112,14 @@ void bind_blocks(py::module_& module) {
   });
 
   module.def("inspect_block", [](Vector location, Matrix scatter, const Vector& distances,
-                                 double df, bool invertible, const Table& table) {
+                                 double df, bool invertible, bool screened, const Table& table) {
     const DataView data = view_of(table);
     require(location.size() == data.columns && side_of(scatter) == data.columns &&
                 distances.size() == data.rows && data.rows > 0,
             "the block, the estimate and the distances must be of one shape");
     const Estimate estimate{std::move(location), std::move(scatter)};
     return to_list(inspect_rows(
-        {data, nullptr, {}, estimate, distances, WeightFunction(df), false, invertible}));
+        {data, nullptr, {}, estimate, distances, WeightFunction(df), false, invertible, screened}));
   });
 
   module.def("fit_blocks", [](const py::function& ask, const py::function& ask_moments,

@@ -1,4 +1,5 @@
-// What the data call for: blanking cells, or another df.
+// What the data call for: blanking cells, dropping rows, or another df.
+#include "checks/bad_rows.hpp"
 #include "gil.hpp"
 #include "studies/bad_cells.hpp"
 #include "studies/likelihood.hpp"
@@ -20,6 +21,27 @@ void bind_diagnostics(py::module_& module) {
                      "lowest"_a = column_of(found.margins, &Margin::lowest),
                      "highest"_a = column_of(found.margins, &Margin::highest),
                      "judge"_a = judges[static_cast<int>(found.judge)]);
+  });
+
+  module.attr("fewest_values") = StandardTable::kFewestValues;
+  module.def("fewest_for_groups", fewest_for_groups);
+  module.def("find_bad_rows", [](const Table& table, double level, int threads) {
+    const DataView data = view_of(table);
+    const BadRows found =
+        without_gil([&] { return find_bad_rows(data, level, interruptible(threads)); });
+    py::list groups;
+    for (const auto& [rows, effect, columns] : found.groups) {
+      groups.append(record_of("rows"_a = py::array_t<Index>(length(rows), rows.data()),
+                              "pair"_a = py::make_tuple(effect.first, effect.second),
+                              "change"_a = effect.change, "columns"_a = columns));
+    }
+    return record_of("groups"_a = groups, "scores"_a = found.scores, "along"_a = found.along,
+                     "across"_a = found.across, "judged"_a = found.judged,
+                     "at_floor"_a = found.at_floor,
+                     "medians"_a = column_of(found.margins, &Margin::median),
+                     "spreads"_a = column_of(found.margins, &Margin::spread),
+                     "steps"_a = column_of(found.margins, &Margin::step),
+                     "mostly_tied"_a = column_of(found.margins, &Margin::mostly_tied));
   });
 
   module.def("profile_point", [](const py::handle& given_rows, const py::handle& given_options,

@@ -64,6 +64,7 @@ void bind_fit(py::module_& module) {
     const Graph* graph = given_graph ? &*given_graph : nullptr;
     const FitOptions options = fit_options_of(given_options);
     const bool by_pair = field<bool>(given_options, "by_pair");
+    const bool screened = field<bool>(given_options, "screened");
     Variances variances;
     Findings findings;
     Estimated fit = without_gil([&] {
@@ -74,7 +75,7 @@ void bind_fit(py::module_& module) {
                                by_pair ? graph : nullptr, execution);
       findings = inspect_rows({rows.data, rows.frequencies, rows.design, found.unconstrained,
                                found.distances, WeightFunction(options.df), rows.incomplete,
-                               found.invertible});
+                               found.invertible, screened});
       for (const Findings& more :
            {inspect_scatter(found.unconstrained.scatter, found.effective_n()),
             inspect_gaps(found, !graph)})

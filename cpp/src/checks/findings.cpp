@@ -180,6 +180,7 @@ Findings inspect_rows(const Inspected& table) {
     add_identical_rows(table, extremes.nearest, findings);
   if (extremes.nearest >= 0 && !table.invertible)
     add_few_rows_findings(table, sample(table, kCloserLook), extremes.nearest, findings);
+  if (table.screened) add(screen_for_groups(table));
   return findings;
 }
 

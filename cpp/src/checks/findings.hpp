@@ -1,6 +1,8 @@
 // What in a table may spoil its fit. Python decides how much each finding matters, and words it.
 #pragma once
 
+#include <optional>
+
 #include "estimators/estimator.hpp"
 #include "robfitcongraph/design.hpp"
 #include "robfitcongraph/weight_function.hpp"
@@ -22,6 +24,7 @@ namespace robfitcongraph {
 /// | few_for_em      | the fewest rows         |                       | the rows needed          |
 /// | filled_gaps     |                         | of the gaps           | the correlations' loss   |
 /// | thin_column     |                         | of the gaps           |                          |
+/// | group_of_rows   |                         |                       |                          |
 struct Finding {
   const char* kind;
   Indices columns;
@@ -39,6 +42,7 @@ struct Inspected {
   WeightFunction weight;
   bool incomplete;
   bool invertible = true;  ///< As the fit.
+  bool screened = false;   ///< Whether to look for groups of rows.
 
   double frequency(Index row) const { return frequencies ? frequencies[row] : 1; }
   bool used(Index row) const { return !std::isnan(distances(row)) && frequency(row) > 0; }
@@ -58,6 +62,9 @@ Findings inspect_rows(const Inspected& table);
 /// distance.
 void add_few_rows_findings(const Inspected& table, const Indices& rows, Index nearest,
                            Findings& findings);
+
+/// Its part for rows that depart together. `find_bad_rows` tells which they are.
+std::optional<Finding> screen_for_groups(const Inspected& table);
 
 /// What the gaps do to a fit's tests, or to a scatter that is `for_lasso`.
 Findings inspect_gaps(const Estimated& fit, bool for_lasso);

@@ -15,18 +15,9 @@ namespace {
 /// A table in robust units, with a row in each column of `z`, and the standing of its cells.
 class Sheet {
  public:
-  explicit Sheet(const DataView& data) : z_(data.columns, data.rows), unflagged_(z_.size()) {
+  explicit Sheet(const DataView& data)
+      : margins_(margins_of(data)), z_(data.columns, data.rows), unflagged_(z_.size()) {
     constexpr double kGrossest = 1e100;  // Its square must not overflow.
-    Indices constant;
-    for (Index j = 0; j < data.columns; ++j) {
-      try {
-        margins_.emplace_back(data, j);
-      } catch (const DataError& error) {
-        if (error.cause != Cause::constant_column) throw;
-        constant.push_back(j);
-      }
-    }
-    if (!constant.empty()) throw DataError(Cause::constant_column, constant);
     for (Index i = 0; i < data.rows; ++i) {
       for (Index j = 0; j < data.columns; ++j) {
         const Margin& margin = margins_[j];

@@ -1,9 +1,9 @@
 // Finding the cells that do not fit the rest of their rows. docs/methods.md gives the method.
 #pragma once
 
+#include "checks/margin.hpp"
 #include "robfitcongraph/execution.hpp"
 #include "robfitcongraph/types.hpp"
-#include "studies/margin.hpp"
 
 namespace robfitcongraph {
 

@@ -32,6 +32,7 @@ class Options(NamedTuple):
     tol: float
     max_iter: int
     by_pair: bool = False  # Whether to go on to the passes for data that are not elliptical.
+    screened: bool = False  # Whether to look for groups of bad rows.
 
 
 class Patterns(NamedTuple):

@@ -160,6 +160,29 @@ def find_bad_cells(
     table: Floats, df: float, cutoffs: Floats, marginal_cutoffs: Floats, threads: int, /
 ) -> BadCells: ...
 
+class RowGroup(TypedDict):
+    rows: Indices
+    pair: tuple[int, int]  # The correlation that the rows move most.
+    change: float
+    columns: list[int]  # The few that explain how they depart; none if it takes many.
+
+class BadRows(TypedDict):
+    groups: list[RowGroup]
+    scores: Floats
+    along: Floats
+    across: Floats
+    judged: int
+    at_floor: int
+    medians: Floats
+    spreads: Floats
+    steps: Floats  # Of an item's scale; 0 for other columns.
+    mostly_tied: Mask
+
+fewest_values: int
+
+def fewest_for_groups(p: int, /) -> int: ...
+def find_bad_rows(table: Floats, level: float, threads: int, /) -> BadRows: ...
+
 class ProfilePoint(TypedDict):
     misfit: float
     converged: bool
@@ -188,6 +211,7 @@ def inspect_block(
     distances: Floats,
     df: float,
     invertible: bool,
+    screened: bool,
     table: Floats,
     /,
 ) -> list[Finding]: ...

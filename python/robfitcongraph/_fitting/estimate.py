@@ -29,9 +29,11 @@ class Estimated(NamedTuple):
     notes: list[Note]
 
 
-def _run_core(problem: Problem, graph: Mask | None, direct: bool, by_pair: bool) -> core.Fit:
+def _run_core(
+    problem: Problem, graph: Mask | None, direct: bool, by_pair: bool, screened: bool
+) -> core.Fit:
     def fit(problem: Problem) -> core.Fit:
-        options = problem.options(direct, by_pair)
+        options = problem.options(direct, by_pair, screened)
         if isinstance(blocks := problem.data.values, Blocks):
             return blocks.fit(graph, options)
         return core.fit_graph(problem.rows(), graph, options, problem.threads)
@@ -65,7 +67,8 @@ def estimate(
 ) -> Estimated:
     """Fit a graph; or without one, find the scatter for a lasso."""
     elliptical = sigma1 is not None or problem.elliptical
-    raw = _run_core(problem, graph, direct, problem.has_design if graph is None else not elliptical)
+    by_pair = problem.has_design if graph is None else not elliptical
+    raw = _run_core(problem, graph, direct, by_pair, screened=not problem.elliptical)
     design = None
     if (effect := raw["design_effect"]) is not None:
         design = MarginalDesign(effect, problem.clusters_among(~np.isnan(raw["distances"])))
@@ -99,7 +102,7 @@ def refined(evidence: Evidence, problem: Problem, sigma1: float | None) -> Evide
     """Return the evidence with its scatter fitted anew, at the problem's smaller tolerance."""
     complete = ~np.eye(evidence.p, dtype=bool)
     try:
-        raw = _run_core(problem, complete, direct=False, by_pair=False)
+        raw = _run_core(problem, complete, direct=False, by_pair=False, screened=False)
     except DegenerateDataError:  # The estimate barely exists.
         return evidence
     s = sigma1 or raw["variance_factor"]

@@ -112,12 +112,12 @@ def _runs_of(count: int, rows: Floats) -> Floats:
 
 
 def _inspect(
-    question: Question, scatter: Floats, invertible: bool, samples: list[Floats]
+    question: Question, scatter: Floats, invertible: bool, screened: bool, samples: list[Floats]
 ) -> list[core.Finding]:
     rows = np.concatenate(samples)
     distances = _answer(question, "distances", rows)
     findings = core.inspect_block(
-        question.origin, scatter, distances, question.df, invertible, rows
+        question.origin, scatter, distances, question.df, invertible, screened, rows
     )
     for one in findings:
         if one["kind"] in ("identical_rows", "heavy_row", "repeated_rows"):
@@ -220,18 +220,19 @@ class Blocks:
         )
         parts = self._each(partial(_answer, question, "distances"))
         raw["distances"] = self._per_row(parts, float)
-        raw["findings"] += self._findings(question, scatter, raw["invertible"])
+        raw["findings"] += self._findings(question, scatter, raw["invertible"], options.screened)
         return raw
 
     def _findings(
-        self, question: Question, scatter: Floats, invertible: bool
+        self, question: Question, scatter: Floats, invertible: bool, screened: bool
     ) -> list[core.Finding]:
         """Gather a sample from some of the blocks on one worker, and inspect it there."""
         filled = np.flatnonzero(self._lengths)
         chosen = filled[:: -(-len(filled) // _INSPECTED_BLOCKS)]
         runs = self._each(partial(_runs_of, _INSPECTED_ROWS // len(chosen)))
-        inspect = self._dask.delayed(partial(_inspect, question, scatter, invertible), pure=False)
-        findings: list[core.Finding] = inspect([runs[k] for k in chosen]).compute()
+        inspect = partial(_inspect, question, scatter, invertible, screened)
+        task = self._dask.delayed(inspect, pure=False)
+        findings: list[core.Finding] = task([runs[k] for k in chosen]).compute()
         return findings
 
     def row_labels(self) -> Any:

@@ -62,7 +62,7 @@ class Problem(NamedTuple):
             clusters=self.clusters,
         )
 
-    def options(self, direct: bool, by_pair: bool = False) -> Options:
+    def options(self, direct: bool, by_pair: bool = False, screened: bool = False) -> Options:
         return Options(
             df=self.df,
             direct=direct,
@@ -71,6 +71,7 @@ class Problem(NamedTuple):
             tol=self.tol,
             max_iter=self.max_iter,
             by_pair=by_pair,
+            screened=screened,
         )
 
 

@@ -14,10 +14,17 @@ struct Margin {
   /// such an answer cannot be told from a true one.
   bool on_scale(double value) const { return lowest <= value && value <= highest; }
 
+  /// Whether a gap between its values means nothing: it is an item, or has a floor.
+  bool coarse() const { return mostly_tied || !strays; }
+
   double median;
   double spread;  ///< 1.4826 times the median absolute deviation; of those above 0, if most are 0.
   bool mostly_tied;  ///< Whether half of the values or more are the median.
-  double lowest = kNaN, highest = kNaN;
+  double step = 0, lowest = kNaN, highest = kNaN;  ///< Of an item's scale.
+  bool strays = true;                              ///< Whether any value is not `on_scale`.
 };
+
+/// Those of all the columns. The error for a constant column names every such column.
+std::vector<Margin> margins_of(const DataView& data);
 
 }  // namespace robfitcongraph

@@ -1,8 +1,7 @@
-#include "studies/margin.hpp"
+#include "checks/margin.hpp"
 
 #include <algorithm>
 #include <numeric>
-#include <optional>
 
 #include "base/median.hpp"
 #include "robfitcongraph/data_error.hpp"
@@ -12,8 +11,8 @@ namespace {
 
 using Values = std::vector<double>;
 
-/// The step of an item's scale; nothing unless a few recurring levels hold most of the values.
-std::optional<double> step_of_item(const Values& sorted) {
+/// The step of an item's scale; 0 unless a few recurring levels hold most of the values.
+double step_of_item(const Values& sorted) {
   constexpr Index kMostLevels = 15;
   Values levels, recurring;
   Index held = 0;
@@ -23,7 +22,7 @@ std::optional<double> step_of_item(const Values& sorted) {
     if (end - run > 1) recurring.push_back(*run), held += end - run;
     run = end;
   }
-  if (length(recurring) > kMostLevels || 5 * held < 4 * length(sorted)) return {};
+  if (length(recurring) > kMostLevels || 5 * held < 4 * length(sorted)) return 0;
   Values& steps = recurring.size() > 1 ? recurring : levels;
   std::adjacent_difference(steps.begin(), steps.end(), steps.begin());
   std::sort(steps.begin() + 1, steps.end());
@@ -56,9 +55,10 @@ Margin::Margin(const DataView& data, Index column) {
   const auto middle = values.begin() + length(values) / 2;
   median = values.size() % 2 == 1 ? *middle : midpoint(middle[-1], *middle);
 
-  if (const auto step = step_of_item(values)) {
-    highest = end_of_scale(middle, values.end(), *step);
-    lowest = end_of_scale(std::make_reverse_iterator(middle + 1), values.rend(), *step);
+  if ((step = step_of_item(values)) > 0) {
+    highest = end_of_scale(middle, values.end(), step);
+    lowest = end_of_scale(std::make_reverse_iterator(middle + 1), values.rend(), step);
+    strays = values.front() < lowest || values.back() > highest;
   }
 
   for (double& value : values) value = std::abs(value - median);
@@ -67,6 +67,21 @@ Margin::Margin(const DataView& data, Index column) {
   const auto first = mostly_tied ? others : values.begin();
   spread = 1.4826 * median_of(&*first, values.end() - first);
   if (!std::isnormal(spread)) throw DataError(Cause::out_of_range, {column});
+}
+
+std::vector<Margin> margins_of(const DataView& data) {
+  std::vector<Margin> margins;
+  Indices constant;
+  for (Index j = 0; j < data.columns; ++j) {
+    try {
+      margins.emplace_back(data, j);
+    } catch (const DataError& error) {
+      if (error.cause != Cause::constant_column) throw;
+      constant.push_back(j);
+    }
+  }
+  if (!constant.empty()) throw DataError(Cause::constant_column, constant);
+  return margins;
 }
 
 }  // namespace robfitcongraph

@@ -1,0 +1,24 @@
+// Directions in which there may be a crowd. `units` holds the rows' directions, one in each column.
+#pragma once
+
+#include "checks/crowd.hpp"
+
+namespace robfitcongraph {
+
+constexpr Index kClimbsAtOnce = 16;
+
+/// Climbs the sum of max(u'v, 0)^4 from so many rows, a multiple of `kClimbsAtOnce`. Returns where
+/// the climbs end, the highest first, and without those that are near a higher one.
+std::vector<Vector> highest_peaks(const Matrix& units, Index climbs, int steps);
+
+/// The first principal component of the correlations, in the scatter's units. Among many columns a
+/// large group shows in that, and in little else.
+Vector first_component(const Matrix& scatter);
+
+/// That direction or its opposite, whichever the rows are skewed towards.
+Vector towards_long_tail(const Vector& direction, const Matrix& units);
+
+/// For each of several such directions, the twentieth and the fifth of the rows most along it.
+std::vector<Flags> seed_sets(const Ground& ground);
+
+}  // namespace robfitcongraph

@@ -1,0 +1,162 @@
+#include "checks/verdict.hpp"
+
+#include <algorithm>
+
+#include "robfitcongraph/cholesky.hpp"
+
+namespace robfitcongraph {
+namespace {
+
+constexpr double kExplained = 0.7;
+
+/// Compares the members with three times as many as chance would give.
+double evidence_for(const Ground& ground, const Crowd& crowd) {
+  const Membership& rule = crowd.rule;
+  const auto n = double(crowd.members.size()), p = double(crowd.directions.columns());
+  const auto beyond = [&](double cutoff) {
+    const auto count = double((crowd.members && crowd.chi_squares >= cutoff).count());
+    return excess_of(count, 3 * n * std::max(rule.chance(cutoff), ground.level));
+  };
+  // There are about n^k bases to try, and a fit of few rows can be bent to suit any set of them.
+  const double allowance =
+      std::log(1e3) + double(rule.basis.cols()) * (std::log(n) + 2 * p * p / n);
+  return std::max(beyond(rule.cutoff_at(ground.level)), beyond(rule.cutoff)) - allowance;
+}
+
+Effect effect_of(const Ground& ground, const Crowd& crowd) {
+  const Matrix change = correlation(ground.directions.estimate().scatter) -
+                        correlation(crowd.directions.estimate().scatter);
+  Index a, b;
+  change.cwiseAbs().maxCoeff(&a, &b);
+  return {std::min(a, b), std::max(a, b), change(a, b)};
+}
+
+/// The weights of the columns in a row's position along the crowd's first direction.
+Vector contrast_of(const Crowd& crowd) {
+  return crowd.directions.whitener().transpose() * crowd.rule.basis.col(0);
+}
+
+/// The members' squared distance from their line or plane, relative to that of the others.
+double looseness_of(const Crowd& crowd) {
+  const Eigen::ArrayXd off = crowd.directions.distances() * (1 - crowd.shares);
+  return quantile_among(off, crowd.members, 0.5) / quantile_among(off, !crowd.members, 0.5);
+}
+
+/// Whether the members give one answer throughout, or nearly, where the others do not.
+bool lack_variety(const Ground& ground, const Crowd& crowd) {
+  const Eigen::ArrayXd variety = ground.table.variety(ground.rows);
+  const Flags others = ground.free && !crowd.members;
+  return others.any() &&
+         quantile_among(variety, crowd.members, 0.5) < 0.4 * quantile_among(variety, others, 0.5);
+}
+
+/// Drawing a tail in can give it a hump. So a valley in few columns must be there without that too.
+bool has_valley_with_tails(const Crowd& crowd) {
+  const Directions& directions = crowd.directions;
+  const Matrix offsets =
+      StandardTable::with_tails(directions.values()).colwise() - directions.estimate().location;
+  const Vector along = offsets.transpose() * contrast_of(crowd);
+  return depth_of_valley(along.cwiseAbs(), crowd.facing, crowd.members) > 6;
+}
+
+bool stands_apart(const Ground& ground, const Crowd& crowd, const Verdict& verdict) {
+  const Index p = crowd.directions.columns();
+  const bool items = ground.table.of_items(), local = verdict.explanation.local;
+  const bool few_items = items && p < 8;  // Honest answers to them are often alike.
+  if (few_items && ground.table.binary()) return false;
+  const Eigen::ArrayXd reaches = reaches_of(crowd);
+  const double reach = quantile_among(reaches, crowd.members, 0.75);
+  const bool skewed = skewness_of_rest(crowd) > 1, lumpy = few_items || (local && skewed);
+  if (reach > 4 && depth_of_valley(reaches, crowd.facing, crowd.members) > (lumpy ? 30 : 12))
+    return !local || has_valley_with_tails(crowd);
+  if (local || few_items) return false;
+
+  // People who give one answer throughout reach from the middle to both ends, and leave no valley.
+  if (items && p >= 10) {
+    if (reach > 3 && looseness_of(crowd) < 0.2 && verdict.evidence > double(p)) return true;
+    if (reach > 4.5 && lack_variety(ground, crowd)) return true;
+  }
+  const Matrix& scatter = crowd.directions.estimate().scatter;
+  const Vector shift = scatter * contrast_of(crowd);
+  return reach > 5.5 && variance_along(shift, scatter) < 3 && !skewed;
+}
+
+}  // namespace
+
+Explanation explain_by_columns(Matrix axes, Matrix departures) {
+  const Index few = std::clamp<Index>(axes.cols() / 4, 1, 3);
+  Explanation found;
+  while (found.columns.size() < 3 && found.share < kExplained) {
+    const Eigen::ArrayXd lengths = axes.colwise().squaredNorm();
+    Eigen::ArrayXd gains = departures.transpose().lazyProduct(axes).colwise().squaredNorm();
+    gains /= lengths + 1e-300;
+    for (const Index j : found.columns) gains(j) = -1;
+    found.share += gains.maxCoeff(&found.columns.emplace_back());
+    found.local |= found.share > 0.6 && length(found.columns) <= few;
+    const Vector axis = axes.col(found.columns.back()).normalized();
+    departures -= axis * (axis.transpose() * departures);
+    axes -= axis * (axis.transpose() * axes);
+  }
+  return found;
+}
+
+bool are_rare_answers(double explained, const std::vector<Margin>& by) {
+  return explained >= kExplained &&
+         std::all_of(by.begin(), by.end(), [](const Margin& margin) { return margin.coarse(); });
+}
+
+double variance_along(const Vector& shift, const Matrix& scatter) {
+  return (shift.array().square() / scatter.diagonal().array()).sum();
+}
+
+double excess_of(double count, double expected) {
+  return count > expected ? count * std::log(count / expected) - count + expected : 0;
+}
+
+Eigen::ArrayXd reaches_of(const Crowd& crowd) {
+  const Eigen::ArrayXd along = (crowd.shares * crowd.directions.distances()).sqrt();
+  const double normal_median = crowd.rule.basis.cols() == 1 ? 0.6745 : 1.1774;
+  return along * (normal_median / std::max(quantile_among(along, !crowd.members, 0.5), 1e-3));
+}
+
+double depth_of_valley(const Eigen::ArrayXd& reaches, const Flags& rows, const Flags& members) {
+  std::vector<double> sorted = values_among(reaches, rows);
+  std::sort(sorted.begin(), sorted.end());
+  const auto below = [&](double x) { return std::lower_bound(sorted.begin(), sorted.end(), x); };
+  const double middle = quantile_among(reaches, members, 0.5);
+  const double inner = quantile_among(reaches, !members, 0.5);
+  double depth = 0;
+  for (const double share : {0.3, 0.5, 0.7}) {
+    const double peak = quantile_among(reaches, members, share);
+    for (const double width : {0.2 * middle, 0.4 * middle}) {
+      const auto around = [&](double x) {
+        return double(below(x + width / 2) - below(x - width / 2));
+      };
+      const double many = around(peak), last = std::max(inner + width / 2, peak - 10 * width);
+      for (double x = peak - width; x > last; x -= width / 4) {
+        const double few = around(x), mean = (many + few) / 2;
+        if (3 * few >= many) continue;
+        const double thinness = few > 0 ? few * std::log(few / mean) : 0;
+        depth = std::max(depth, 2 * (many * std::log(many / mean) + thinness));
+      }
+    }
+  }
+  return depth;
+}
+
+Verdict judge_crowd(const Ground& ground, const Crowd& crowd) {
+  const Matrix departures =
+      crowd.rule.basis * crowd.strengths.cwiseSqrt().normalized().asDiagonal();
+  Verdict verdict{false, evidence_for(ground, crowd), effect_of(ground, crowd),
+                  explain_by_columns(crowd.directions.whitener(), departures)};
+  std::vector<Margin> margins;
+  for (const Index j : verdict.explanation.columns) margins.push_back(ground.table.margins()[j]);
+  const Index count = crowd.members.count();
+  verdict.group = count >= 10 && 20 * count < 7 * crowd.members.size() && verdict.evidence > 0 &&
+                  std::abs(verdict.effect.change) >= 0.07 &&
+                  !are_rare_answers(verdict.explanation.share, margins) &&
+                  stands_apart(ground, crowd, verdict);
+  return verdict;
+}
+
+}  // namespace robfitcongraph
