@@ -91,7 +91,7 @@ void enter(const Indices& rows, const Crowd& seen, BadRows& found) {
 Crowd extended(const Crowd& crowd, const StandardTable& table, const Indices& rows) {
   Crowd more{Directions(table.values(rows), crowd.directions), !table.at_floor(rows)};
   const Membership& rule = crowd.rule;
-  const Matrix cosines = rule.basis.transpose().lazyProduct(more.directions.units());
+  const Matrix cosines = more.directions.cosines(rule.basis);
   more.shares = more.directions.shares(rule.basis, cosines);
   more.chi_squares = more.directions.chi_squares(more.shares, rule.basis.cols());
   more.members = more.members && more.chi_squares >= rule.cutoff;

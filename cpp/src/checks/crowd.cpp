@@ -28,7 +28,7 @@ void score_rows(const Ground& ground, Index k, Crowd& crowd) {
   const Indices members = places_of(crowd.members);
   rule.basis = leading_directions(submatrix(units, up_to(units.rows()), members), k);
   k = rule.basis.cols();
-  Matrix cosines = rule.basis.transpose().lazyProduct(units);
+  Matrix cosines = crowd.directions.cosines(rule.basis);
   crowd.strengths = cosines.cwiseAbs2() * crowd.members.cast<double>().matrix();
 
   // A member draws the basis towards itself. One step of the power method without it undoes that.

@@ -8,6 +8,10 @@
 
 namespace robfitcongraph {
 
+Matrix whitener_of(const Matrix& scatter) {
+  return Cholesky(scatter).whiten(Matrix::Identity(scatter.rows(), scatter.cols()));
+}
+
 Directions::Directions(Matrix values, Vector ridge)
     : values_(std::move(values)), ridge_(std::move(ridge)) {
   constexpr int kFirstSteps = 5;
@@ -49,7 +53,8 @@ void Directions::refit(const Flags& left_out) {
 
   auto& [location, scatter] = estimate_;
   location = values_ * weights.matrix();
-  units_ = (values_.colwise() - location) * weights.sqrt().matrix().asDiagonal();
+  const Vector roots = weights.sqrt();
+  units_.noalias() = (values_.colwise() - location) * roots.asDiagonal();
   scatter = ridge_.asDiagonal();
   scatter.selfadjointView<Eigen::Lower>().rankUpdate(units_);
   for (const auto& [row, missing, covariance] : gaps_) {
@@ -59,7 +64,7 @@ void Directions::refit(const Flags& left_out) {
     }
   }
   scatter.triangularView<Eigen::StrictlyUpper>() = scatter.transpose();
-  whitener_ = Cholesky(scatter).whiten(Matrix::Identity(columns(), columns()));
+  whitener_ = whitener_of(scatter);
 
   place_rows();
   leverages_ = (weights * distances_).min(0.9);
@@ -81,7 +86,13 @@ void Directions::place_rows() {
   if (!gaps_.empty()) fill_gaps();
   units_.noalias() = whitener_ * (values_.colwise() - estimate_.location);
   distances_ = units_.colwise().squaredNorm().transpose().array() + 1e-12;
-  units_ = units_ * distances_.rsqrt().matrix().asDiagonal();
+  for (Index i = 0; i < rows(); ++i) units_.col(i) *= 1 / std::sqrt(distances_(i));
+}
+
+Matrix Directions::cosines(const Matrix& basis) const {
+  Matrix found(basis.cols(), rows());
+  for (Index k = 0; k < basis.cols(); ++k) found.row(k) = Vector(units_.transpose() * basis.col(k));
+  return found;
 }
 
 Eigen::ArrayXd Directions::shares(const Matrix& basis, const Matrix& cosines) const {

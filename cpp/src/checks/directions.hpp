@@ -5,6 +5,9 @@
 
 namespace robfitcongraph {
 
+/// The inverse of a scatter's Cholesky factor. Its columns are the whitened axes.
+Matrix whitener_of(const Matrix& scatter);
+
 /// Rows, seen from a t fit with max(3, p) degrees of freedom to some of them. The fit is refined a
 /// step at a time, and has a ridge, so that it exists whichever rows are left out.
 class Directions {
@@ -24,15 +27,16 @@ class Directions {
   /// The rows, with each gap filled by what the rest of its row predicts.
   const Matrix& values() const { return values_; }
   const Estimate& estimate() const { return estimate_; }
-
-  /// The inverse of the scatter's Cholesky factor. Its columns are the whitened axes.
   const Matrix& whitener() const { return whitener_; }
   const Matrix& units() const { return units_; }
 
   /// The squared distances, each as if its row had not been fitted.
   Eigen::ArrayXd distances() const { return distances_ / (1 - leverages_); }
 
-  /// The share of each direction's squared length that lies in the span of an orthonormal basis,
+  /// One row for each column of an orthonormal basis.
+  Matrix cosines(const Matrix& basis) const;
+
+  /// The share of each direction's squared length that lies in the span of that basis,
   /// given its `cosines` with that. It is as if the row had not been fitted, and allows for gaps.
   Eigen::ArrayXd shares(const Matrix& basis, const Matrix& cosines) const;
 

@@ -46,36 +46,42 @@ Matrix varying_part(const DataView& data, const Indices& rows, const Indices& co
   return part.leftCols(kept);
 }
 
+using Singles = Eigen::ArrayXf;
+
 /// Rows that lie along a direction.
 struct Suspects {
-  Vector direction;
+  Eigen::VectorXf direction;
   Flags members = {};
 
   // Of every row, as the others alone would have it:
-  Eigen::ArrayXd reaches = {};  // how far along the direction it lies, in units of their spread;
-  Eigen::ArrayXd across = {};   // and its mean square in the other directions.
+  Singles along = {};   // where it lies along the direction, in units of their spread;
+  Singles across = {};  // and its mean square in the other directions.
 
-  double variance = 1;  // The others' along the direction, relative to that across it.
+  float variance = 1;  // The others' along the direction, relative to that across it.
 };
 
+/// It works in single precision, on standardised columns.
 class Screen {
  public:
   Screen(const Inspected& table, Indices rows)
-      : table_(table), rows_(std::move(rows)), factor_(table.estimate.scatter) {
-    z_ = whitened(rows_);
-    Eigen::ArrayXd distances = z_.colwise().squaredNorm(), weights = distances;
-    const double typical = std::max(median_of(weights.data(), weights.size()), 1e-12);
-    const auto p = double(z_.rows());
-    core_ = typical * 0.15 * p / (p + 10);
-    if ((distances < core_).count() < std::max<Index>(8, z_.cols() / 30)) core_ = 0;
+      : table_(table),
+        rows_(std::move(rows)),
+        correlations_(correlation(table.estimate.scatter)),
+        whitener_(whitener_of(correlations_)),
+        units_(whitened(rows_)) {
+    const auto p = float(units_.rows());
+    const Singles distances = units_.colwise().squaredNorm();
+    Eigen::ArrayXd copy = distances.cast<double>();
+    const auto typical = float(median_of(copy.data(), copy.size()) + 1e-12);
+    core_ = typical * 0.15f * p / (p + 10);
+    if ((distances < core_).count() < std::max<Index>(8, units_.cols() / 30)) core_ = 0;
 
     // A tight group can draw the fit towards itself. Milder weights put the centre back.
-    weights = (typical + distances.max(typical)).inverse();
-    centre_ = z_ * (weights / weights.sum()).matrix();
-    z_ = (z_.colwise() - centre_) * std::sqrt(p / typical);
-    distances_ = z_.colwise().squaredNorm().transpose().array() + 1e-12;
+    const Eigen::VectorXf weights = (typical + distances.max(typical)).inverse();
+    centre_ = units_ * weights / weights.sum();
+    lengths_ = to_units(units_) * std::sqrt(p / typical);
 
-    for (Vector& seed : seeds()) {
+    for (Eigen::VectorXf& seed : seeds()) {
       Suspects some{std::move(seed)};
       if (gather(some) && look_like_group(some)) suspects_.push_back(std::move(some));
     }
@@ -85,99 +91,104 @@ class Screen {
 
   /// For each suspicion, those of the `rows` that it falls on.
   std::vector<Flags> sets_among(const Indices& rows) const {
-    Matrix z = whitened(rows);
+    Eigen::MatrixXf z = whitened(rows);
     std::vector<Flags> sets;
     if (core_ > 0) sets.push_back(z.colwise().squaredNorm().array() < core_);
-    z.colwise() -= centre_;
-    const Eigen::ArrayXd lengths = z.colwise().norm().array() + 1e-300;
+    to_units(z);
     for (const Suspects& some : suspects_) {
-      sets.push_back(highest_scores((z.transpose() * some.direction).array().abs() / lengths,
-                                    Flags::Ones(z.cols()),
-                                    some.members.count() * z.cols() / z_.cols()));
+      const Singles cosines = z.transpose() * some.direction;
+      sets.push_back(highest_scores(cosines.abs().cast<double>(), Flags::Ones(z.cols()),
+                                    some.members.count() * z.cols() / units_.cols()));
     }
     return sets;
   }
 
  private:
   /// One row in each column. A gap counts as the location.
-  Matrix whitened(const Indices& rows) const {
-    Matrix y(table_.data.columns, length(rows));
+  Eigen::MatrixXf whitened(const Indices& rows) const {
+    const auto& [location, scatter] = table_.estimate;
+    const Vector gains = scatter.diagonal().array().rsqrt();
+    Eigen::MatrixXf y(gains.size(), length(rows));
     for (Index i = 0; i < y.cols(); ++i) {
       for (Index j = 0; j < y.rows(); ++j) {
-        const double offset = table_.data(rows[i], j) - table_.estimate.location(j);
-        y(j, i) = std::isnan(offset) ? 0 : offset;
+        const double score = (table_.data(rows[i], j) - location(j)) * gains(j);
+        y(j, i) = std::isnan(score) ? 0 : float(std::clamp(score, -1e4, 1e4));
       }
     }
-    return factor_.whiten(std::move(y)).cwiseMax(-1e100).cwiseMin(1e100);
+    return Eigen::MatrixXf(whitener_.cast<float>()) * y;
   }
 
-  std::vector<Vector> seeds() const {
-    const Matrix units = z_ * distances_.rsqrt().matrix().asDiagonal();
-    std::vector<Vector> found = highest_peaks(units, kClimbsAtOnce, 5);
-    found.resize(std::min<Index>(length(found), 2));
-    const Eigen::ArrayXd far = distances_.min(4.0 * double(z_.rows()));
-    found.push_back((units * (far - far.mean()).matrix()).normalized());
-    found.push_back(-centre_.normalized());
-    if (z_.rows() >= 30) {
-      const Vector principal = factor_.whiten(first_component(table_.estimate.scatter));
-      found.push_back(towards_long_tail(principal, units));
-    }
+  /// Turns whitened rows into their directions from the centre, and returns their lengths.
+  Singles to_units(Eigen::MatrixXf& z) const {
+    z.colwise() -= centre_;
+    const Singles lengths = z.colwise().norm().array() + 1e-6f;
+    for (Index i = 0; i < z.cols(); ++i) z.col(i) *= 1 / lengths(i);
+    return lengths;
+  }
+
+  std::vector<Eigen::VectorXf> seeds() const {
+    const Index p = units_.rows(), more = std::min<Index>(units_.cols() / 150, 2);
+    std::vector<Eigen::VectorXf> found = highest_peaks(units_, kClimbsAtOnce, 4);
+    found.resize(std::min(length(found), 1 + more));
+    const Singles far = lengths_.square().min(4 * float(p));
+    found.push_back((units_ * (far - far.mean()).matrix()).normalized());
+    if (more > 0) found.push_back(-centre_.normalized());
+    if (p >= 30) found.push_back(principal_direction(correlations_, whitener_, units_));
     return found;
   }
 
   /// Moves the direction to the rows that stand out along it, once the others alone set its origin
-  /// and its unit. Returns whether enough of them remain.
+  /// and its unit. Returns whether they are more than chance would give.
   bool gather(Suspects& some) const {
     auto& [direction, members, along, across, variance] = some;
-    const auto p = double(z_.rows());
-    Eigen::ArrayXd weights;
+    const auto p = float(units_.rows());
+    Singles weights;
     Indices inside;
-    double pull = 0;  // The length of the sum of the members' directions.
-    for (const double cutoff : {2.0, 2.4, 2.8, 3.1}) {
-      along = z_.transpose() * direction;
+    float pull = 0;  // The length of the sum of the members' directions.
+    for (const float cutoff : {2.0f, 2.4f, 2.8f, 3.1f}) {
+      along = units_.transpose() * direction;
       for (const Index i : inside) {  // As if the others alone had set the direction.
-        const double own = std::copysign(std::sqrt(distances_(i)), along(i));
-        along(i) = (pull * along(i) - own) / std::sqrt(pull * (pull - 2 * along(i) / own) + 1.001);
+        const float c = along(i), own = std::copysign(1.0f, c);
+        along(i) = (pull * c - own) / std::sqrt(pull * (pull - 2 * c * own) + 1.01f);
       }
-      across = (distances_ - along.square()).max(1e-3 * distances_) * (1 / (p - 1));
-      weights = (across + 0.3).inverse();
-      if (inside.empty()) inside = places_of(along > 0 && along.square() > 1.3 * across);
+      across = (1 - along.square()).max(1e-3f) * lengths_.square() * (1 / (p - 1));
+      along *= lengths_;
+      weights = (across + 0.3f).inverse();
+      if (inside.empty()) inside = places_of(along > 0 && along.square() > 1.3f * across);
       for (const Index i : inside) weights(i) = 0;
-      weights *= 1 / (weights.sum() + 1e-300);
+      weights *= 1 / (weights.sum() + 1e-30f);
       along -= (weights * along).sum();
-      const double spread = (weights * along.square()).sum() + 1e-12;
-      const double typical = (weights * across).sum() + 1e-12;
+      const float spread = (weights * along.square()).sum() + 1e-9f;
+      const float typical = (weights * across).sum() + 1e-9f;
       along *= 1 / std::sqrt(spread);
       across *= 1 / typical;
       variance = spread / typical;
 
       // Bartlett's chi-square, solved for the ratio of the squares.
-      members = along.square() > (p - 1) * std::expm1(cutoff * cutoff / (p - 1.5)) * across;
+      members = along.square() > (p - 1) * std::expm1(cutoff * cutoff / (p - 1.5f)) * across;
       inside = places_of(members);
       if (length(inside) < 8 || 2 * length(inside) > members.size()) return false;
       direction.setZero();
-      for (const Index i : inside)
-        direction += std::copysign(1 / std::sqrt(distances_(i)), along(i)) * z_.col(i);
-      direction /= pull = direction.norm() + 1e-300;
+      for (const Index i : inside) direction += std::copysign(1.0f, along(i)) * units_.col(i);
+      direction /= pull = direction.norm() + 1e-30f;
     }
-    along = along.abs();
     return excess_of(double(length(inside)), 0.004 * double(members.size())) > 9;
   }
 
   /// A lenient `judge_crowd`, which spares most real tables the cost of the whole method.
   bool look_like_group(const Suspects& some) const {
-    const auto& [direction, members, reaches, across, variance] = some;
-    const Index p = z_.rows();
+    const Flags& members = some.members;
+    const Eigen::ArrayXd reaches = some.along.abs().cast<double>();
     const double reach = quantile_among(reaches, members, 0.75);
     if (reach < 3.5) return false;
-    const bool valley = depth_of_valley(reaches, Flags::Ones(z_.cols()), members) > 7;
-    const bool tight = p >= 10 && quantile_among(across, members, 0.5) < 0.15;
-    const Vector shift = factor_.lower() * direction;
-    const bool factor = variance * variance_along(shift, table_.estimate.scatter) > 3;
-    const bool far = reach > (factor ? 8 : 4.7);
-    if (!valley && !tight && !far) return false;
+    const bool valley = depth_of_valley(reaches, Flags::Ones(members.size()), members) > 7;
+    const bool tight =
+        units_.rows() >= 10 && quantile_among(some.across.cast<double>(), members, 0.5) < 0.15;
+    const Vector direction = some.direction.cast<double>();
+    const bool factor = some.variance * variance_along(direction, correlations_, whitener_) > 3;
+    if (!valley && !tight && reach < (factor ? 8 : 4.7)) return false;
 
-    const Explanation few = explain_by_columns(factor_.whiten(Matrix::Identity(p, p)), direction);
+    const Explanation few = explain_by_columns(whitener_, direction);
     if (!few.local) return true;
     const Matrix part = varying_part(table_.data, rows_, few.columns);
     return valley && !are_rare_answers(few.share, margins_of(DataView::of(part)));
@@ -185,15 +196,15 @@ class Screen {
 
   const Inspected& table_;
   Indices rows_;
-  Cholesky factor_;
-  Vector centre_;
-  Matrix z_;
-  Eigen::ArrayXd distances_;
+  Matrix correlations_, whitener_;
+  Eigen::MatrixXf units_;
+  Eigen::VectorXf centre_;
+  Singles lengths_;  // Their median square is p.
 
   std::vector<Suspects> suspects_;
 
   /// A fit that has shrunk onto a group leaves too many rows within this squared distance; else 0.
-  double core_;
+  float core_;
 };
 
 }  // namespace
@@ -201,7 +212,7 @@ class Screen {
 std::optional<Finding> screen_for_groups(const Inspected& table) {
   const Index p = table.data.columns, fewest = fewest_for_groups(p);
   if (!table.invertible || p < StandardTable::kFewestValues || table.data.rows < fewest) return {};
-  Indices rows = scattered_rows(table, 512);
+  Indices rows = scattered_rows(table, p <= 32 ? 768 : 512);
   if (length(rows) < fewest_for_groups(0)) return {};
   try {
     const Screen screen(table, std::move(rows));

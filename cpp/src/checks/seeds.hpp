@@ -9,14 +9,12 @@ constexpr Index kClimbsAtOnce = 16;
 
 /// Climbs the sum of max(u'v, 0)^4 from so many rows, a multiple of `kClimbsAtOnce`. Returns where
 /// the climbs end, the highest first, and without those that are near a higher one.
-std::vector<Vector> highest_peaks(const Matrix& units, Index climbs, int steps);
+std::vector<Eigen::VectorXf> highest_peaks(const Eigen::MatrixXf& units, Index climbs, int steps);
 
-/// The first principal component of the correlations, in the scatter's units. Among many columns a
-/// large group shows in that, and in little else.
-Vector first_component(const Matrix& scatter);
-
-/// That direction or its opposite, whichever the rows are skewed towards.
-Vector towards_long_tail(const Vector& direction, const Matrix& units);
+/// The first principal component of the correlations, whitened, on the side that the rows are
+/// skewed towards. Among many columns a large group shows in that, and in little else.
+Eigen::VectorXf principal_direction(const Matrix& scatter, const Matrix& whitener,
+                                    const Eigen::MatrixXf& units);
 
 /// For each of several such directions, the twentieth and the fifth of the rows most along it.
 std::vector<Flags> seed_sets(const Ground& ground);

@@ -10,10 +10,10 @@ namespace robfitcongraph {
 using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
 
 inline Indices places_of(const Flags& flags) {
-  Indices places;
-  for (Index i = 0; i < flags.size(); ++i) {
-    if (flags(i)) places.push_back(i);
-  }
+  Indices places(flags.size());
+  Index count = 0;
+  for (Index i = 0; i < flags.size(); count += flags(i++)) places[count] = i;  // Without a branch.
+  places.resize(count);
   return places;
 }
 

@@ -31,11 +31,6 @@ Effect effect_of(const Ground& ground, const Crowd& crowd) {
   return {std::min(a, b), std::max(a, b), change(a, b)};
 }
 
-/// The weights of the columns in a row's position along the crowd's first direction.
-Vector contrast_of(const Crowd& crowd) {
-  return crowd.directions.whitener().transpose() * crowd.rule.basis.col(0);
-}
-
 /// The members' squared distance from their line or plane, relative to that of the others.
 double looseness_of(const Crowd& crowd) {
   const Eigen::ArrayXd off = crowd.directions.distances() * (1 - crowd.shares);
@@ -55,7 +50,7 @@ bool has_valley_with_tails(const Crowd& crowd) {
   const Directions& directions = crowd.directions;
   const Matrix offsets =
       StandardTable::with_tails(directions.values()).colwise() - directions.estimate().location;
-  const Vector along = offsets.transpose() * contrast_of(crowd);
+  const Vector along = offsets.transpose() * (directions.whitener().transpose() * crowd.rule.basis.col(0));
   return depth_of_valley(along.cwiseAbs(), crowd.facing, crowd.members) > 6;
 }
 
@@ -76,9 +71,8 @@ bool stands_apart(const Ground& ground, const Crowd& crowd, const Verdict& verdi
     if (reach > 3 && looseness_of(crowd) < 0.2 && verdict.evidence > double(p)) return true;
     if (reach > 4.5 && lack_variety(ground, crowd)) return true;
   }
-  const Matrix& scatter = crowd.directions.estimate().scatter;
-  const Vector shift = scatter * contrast_of(crowd);
-  return reach > 5.5 && variance_along(shift, scatter) < 3 && !skewed;
+  const Directions& rest = crowd.directions;
+  return reach > 5.5 && !skewed && variance_along(crowd.rule.basis.col(0), rest.estimate().scatter, rest.whitener()) < 3;
 }
 
 }  // namespace
@@ -105,7 +99,8 @@ bool are_rare_answers(double explained, const std::vector<Margin>& by) {
          std::all_of(by.begin(), by.end(), [](const Margin& margin) { return margin.coarse(); });
 }
 
-double variance_along(const Vector& shift, const Matrix& scatter) {
+double variance_along(const Vector& direction, const Matrix& scatter, const Matrix& whitener) {
+  const Vector shift = scatter * (whitener.transpose() * direction);
   return (shift.array().square() / scatter.diagonal().array()).sum();
 }
 

@@ -36,9 +36,9 @@ Explanation explain_by_columns(Matrix axes, Matrix departures);
 /// Whether rows are only those who gave a rare answer, if these columns explain that share.
 bool are_rare_answers(double explained, const std::vector<Margin>& by);
 
-/// The variance of the standardised columns along a shift whose whitened length is 1. It is large
+/// The variance of the standardised columns along a whitened direction. It is large
 /// for a common factor, on which ordinary rows go far.
-double variance_along(const Vector& shift, const Matrix& scatter);
+double variance_along(const Vector& direction, const Matrix& scatter, const Matrix& whitener);
 
 /// The log likelihood ratio of a Poisson count, if it exceeds what is expected.
 double excess_of(double count, double expected);
