@@ -23,6 +23,7 @@ from ._fitting.summary import Report as _Report
 from ._inference.constants import find_eta, find_sigma1, find_sigma2
 from ._inference.matrices import correlation, partial_correlation
 from ._preparing.cells import BadCells, find_bad_cells
+from ._preparing.rows import BadRows, find_bad_rows
 from ._preparing.scores import normal_scores
 from ._preparing.tails import DfEstimate, estimate_df
 from ._search.lasso import lasso_from_scatter, lasso_graph
@@ -38,6 +39,7 @@ from ._studies.stability import edge_stability
 
 __all__ = [
     "BadCells",
+    "BadRows",
     "BootstrapTest",
     "CentralityStability",
     "Comparison",
@@ -63,6 +65,7 @@ __all__ = [
     "edge_stability",
     "estimate_df",
     "find_bad_cells",
+    "find_bad_rows",
     "find_eta",
     "find_sigma1",
     "find_sigma2",

@@ -14,6 +14,7 @@ from .._base.names import columns_named, plural
 from .._base.types import Floats
 from .._input.blocks import count_gaps
 from .._input.problem import Problem
+from .bad_rows import blame_groups
 from .causes import explain_cause, too_dense
 from .findings import Setting, word
 from .headings import about_empty
@@ -179,6 +180,9 @@ def explain(error: DataError, problem: Problem, fit: Callable[[Problem], core.Fi
             return DegenerateDataError(about_empty(names, empty.tolist()))
     if cause == "too_few_rows":
         return DegenerateDataError(_too_few_rows(problem, error.amount))
+    collapsed = cause in ("concentrated_rows", "collapsed_scatter")
+    if collapsed and (blamed := blame_groups(problem, fit)):
+        return DegenerateDataError(blamed)
     if cause == "concentrated_rows":
         return DegenerateDataError(_concentrated(error, problem, fit))
     if cause in ("large_clique", "dense_core"):

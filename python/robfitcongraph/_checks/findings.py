@@ -13,6 +13,7 @@ from .._base.names import columns_named, listing, plural
 from .._base.notes import Note
 from .._base.types import Categories, Floats, Levels, Names
 from .._input.problem import Problem
+from .bad_rows import warn_of_groups
 from .headings import about_headings
 from .losses import about_gaps
 
@@ -211,6 +212,21 @@ def word(findings: list[core.Finding], setting: Setting) -> list[Note]:
     return [note for of_a_kind in notes.values() for note in of_a_kind]
 
 
+def _word_with_groups(
+    findings: list[core.Finding], problem: Problem, setting: Setting
+) -> list[Note]:
+    """Series that wander make groups of rows. Careless rows make ties, which df=inf would keep."""
+    if all(one["kind"] != "group_of_rows" for one in findings):
+        return word(findings, setting)
+    serial = [one for one in findings if one["kind"] == "serial"]
+    if any(note.serious for note in word(serial, setting)):
+        return word(findings, setting)
+    notes, careless = warn_of_groups(problem, findings)
+    if careless:
+        findings = [one for one in findings if one["kind"] not in ("ties", "identical_rows")]
+    return notes + word(findings, setting)
+
+
 def _about_shape(n: float, p: int) -> list[Note]:
     if n >= 10 or p < 2 * n:
         return []
@@ -260,7 +276,7 @@ def about_the_rows(problem: Problem, raw: core.Fit, direct: bool) -> list[Note]:
     if findings:
         if notes:  # A saved index counts the rows too, which needs no second warning.
             findings = [one for one in findings if one["kind"] != "counter"]
-        notes += word(findings, Setting.of(problem, n, direct))
+        notes += _word_with_groups(findings, problem, Setting.of(problem, n, direct))
     plain_rows = problem.frequencies is None and isinstance(raw["distances"], np.ndarray)
     if problem.df == math.inf and plain_rows and raw["invertible"]:
         notes = notes or _about_leverage(raw["distances"], n, len(names))

@@ -169,13 +169,12 @@ def _about_the_test(fit: Facts) -> list[str]:
     return [*lines, advice + ".", *_assumptions(evidence), *_about_power(fit)]
 
 
+def wrapped(text: str) -> list[str]:
+    return textwrap.wrap(printable(text), 100, subsequent_indent="  ", break_on_hyphens=False)
+
+
 def note_paragraphs(notes: Iterable[str]) -> list[list[str]]:
-    return [
-        textwrap.wrap(
-            f"Note: {printable(note)}", 100, subsequent_indent="  ", break_on_hyphens=False
-        )
-        for note in notes
-    ]
+    return [wrapped(f"Note: {note}") for note in notes]
 
 
 def paragraphs(fit: Facts) -> list[list[str]]:

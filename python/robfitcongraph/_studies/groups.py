@@ -46,6 +46,10 @@ def _too_small(label: Hashable, size: str, p: int) -> DegenerateDataError:
     )
 
 
+def _of_group(text: str, label: Hashable) -> str:
+    return f"group {label!r}: {text}" + ". Here X stands for that group's rows" * ("(X)" in text)
+
+
 def _fit_group(problem: Problem, graph: Graph, label: Hashable) -> Noted:
     p, usable = len(graph.names), usable_rows(problem)
     n = float(usable.sum() if problem.frequencies is None else problem.frequencies @ usable)
@@ -57,13 +61,13 @@ def _fit_group(problem: Problem, graph: Graph, label: Hashable) -> Noted:
         fit, notes = fit_rows(problem, graph, direct=problem.incomplete)
     except DegenerateDataError as error:
         hint = ". If that column is the groups, leave it out" if "constant" in str(error) else ""
-        raise DegenerateDataError(f"in the group {label!r}: {error}{hint}") from None
+        raise DegenerateDataError(f"in the {_of_group(str(error), label)}{hint}") from None
     dof, degree = evidence_of(fit).wishart_dof, graph.adjacency.sum(axis=0)
     if dof <= 1 + (degree[:, None] + degree)[graph.adjacency].max() / 2:
         raise _too_small(label, f"{n:.0f} rows, worth {dof:.1f} degrees of freedom", p)
     own = [note for note in notes if note.category is DataWarning]
     return fit, on_convergence(notes) + [
-        note._replace(text=f"group {label!r}: {note.text}") for note in own
+        note._replace(text=_of_group(note.text, label)) for note in own
     ]
 
 

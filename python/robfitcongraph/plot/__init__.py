@@ -14,6 +14,7 @@ from ._matrix import matrix
 from ._network import graph
 from ._pairs import pairs
 from ._path import path
+from ._rows import rows
 from ._stability import centrality_stability, edge_stability
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "matrix",
     "pairs",
     "path",
+    "rows",
 ]
 
 _publish(globals())
