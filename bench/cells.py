@@ -1,8 +1,6 @@
 """Bad cells, skewed margins and unknown tails: what each remedy does, and how fast."""
 
-import io
 import os
-import subprocess
 import warnings
 from collections.abc import Callable
 
@@ -14,20 +12,9 @@ import robfitcongraph as rf
 from robfitcongraph._fitting.result import evidence_of, with_evidence
 from scipy.special import chdtrc, chdtri
 from search import f1
-from timing import figure, least_times, print_header, print_row, run_parts
+from timing import figure, least_times, print_header, print_row, run_parts, run_robpy
 
 GRAPH = cases.grid(4, 5)
-
-# It runs under the Python that ROBPY_PYTHON names, because robpy pins its own dependencies.
-CELL_MCD = """
-import io, sys, time, warnings, numpy as np
-from robpy.covariance import CellMCD
-warnings.simplefilter("ignore")
-X = np.load(io.BytesIO(sys.stdin.buffer.read()))
-start = time.perf_counter()
-scatter = CellMCD().fit(X).covariance_
-print(time.perf_counter() - start, *scatter.ravel())
-"""
 
 
 def table(case: str, seed: int) -> tuple[np.ndarray, np.ndarray]:
@@ -91,18 +78,6 @@ def tails(samples: int) -> None:
         print_row(df, figure(np.median([one.df for one in found])), f"{100 * covered:.1f}")
 
 
-def cell_mcd(X: np.ndarray) -> tuple[float, np.ndarray] | None:
-    """Return robpy's seconds and its scatter, or None if it is not at hand."""
-    if not (python := os.environ.get("ROBPY_PYTHON")):
-        return None
-    np.save(stream := io.BytesIO(), X)
-    done = subprocess.run(
-        [python, "-c", CELL_MCD], input=stream.getvalue(), capture_output=True, check=True
-    )
-    seconds, *entries = map(float, done.stdout.split())
-    return seconds, np.reshape(entries, (20, 20))
-
-
 def speed(samples: int) -> None:
     print_header("case", "ours, ms", "CellMCD, ms", "ratio", "our F1", "CellMCD's")
     for case in cases.CELLS:
@@ -110,7 +85,7 @@ def speed(samples: int) -> None:
         for X, _ in (table(case, seed) for seed in range(3)):
             ours = least_times({"": lambda X=X: rf.find_bad_cells(X)}, rounds=3)[""]
             theirs, score = np.nan, np.nan
-            if answer := cell_mcd(X):
+            if answer := run_robpy("CellMCD", X):
                 theirs, score = answer[0], f1(rf.select_from_scatter(answer[1], 400).graph, GRAPH)
             results.append(
                 [1e3 * ours, 1e3 * theirs, theirs / ours, f1(REMEDIES["cleaning"](X), GRAPH), score]

@@ -120,11 +120,11 @@ TABLES = {
 
 
 @cache
-def real_table(name: str) -> np.ndarray | None:
-    """The complete rows, standardised; None without R and those packages."""
+def real_table(name: str, scaled: bool = True) -> np.ndarray | None:
+    """The complete rows, standardised if `scaled`; None without R and those packages."""
     script = f"""
         data(stockdata)
-        x <- scale(na.omit({TABLES[name]}))
+        x <- {"scale" if scaled else "as.matrix"}(na.omit({TABLES[name]}))
         cat(ncol(x), sprintf("%.17g", t(x)))
     """
     numbers = run_r(script, ["psychTools", "huge"])

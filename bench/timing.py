@@ -1,6 +1,8 @@
-"""What the benchmarks share: a fair clock, Markdown tables, a command line, and a way to ask R."""
+"""What the benchmarks share: a fair clock, Markdown tables, a command line, and ways to ask peers."""
 
 import argparse
+import io
+import os
 import shutil
 import subprocess
 import tempfile
@@ -9,6 +11,15 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
+
+_ROBPY = """
+import io, sys, time, warnings, numpy as np, robpy.covariance
+warnings.simplefilter("ignore")
+X = np.load(io.BytesIO(sys.stdin.buffer.read()))
+start = time.perf_counter()
+scatter = getattr(robpy.covariance, sys.argv[1])().fit(X).covariance_
+print(time.perf_counter() - start, *scatter.ravel())
+"""
 
 
 def least_times(calls: dict[str, Callable[[], object]], rounds: int = 25) -> dict[str, float]:
@@ -69,3 +80,17 @@ def run_r(script: str, packages: Iterable[str], **matrices: np.ndarray) -> list[
     if done.returncode:
         raise RuntimeError(done.stderr)
     return [float(word) for word in done.stdout.split()]
+
+
+def run_robpy(estimator: str, X: np.ndarray) -> tuple[float, np.ndarray] | None:
+    """Return the seconds and the scatter of one of robpy's estimators; None if it is not at hand.
+
+    It runs under the Python that ROBPY_PYTHON names, because robpy pins its own dependencies.
+    """
+    if not (python := os.environ.get("ROBPY_PYTHON")):
+        return None
+    np.save(stream := io.BytesIO(), X)
+    command = [python, "-c", _ROBPY, estimator]
+    done = subprocess.run(command, input=stream.getvalue(), capture_output=True, check=True)
+    seconds, *entries = map(float, done.stdout.split())
+    return seconds, np.reshape(entries, (X.shape[1], -1))

@@ -153,6 +153,8 @@ def test_the_remedies(problem, df, missing):
     if (cells := attempt(rf.find_bad_cells, X, df)) is not None:
         assert np.isfinite([cells.table["expected"], cells.table["score"]]).all()
         assert (2 * cells.mask.sum(axis=1) <= np.isfinite(X).sum(axis=1)).all()
+    if (rows := attempt(rf.find_bad_rows, X)) is not None:
+        assert np.array_equal(rows.cleaned, X[~rows.mask], equal_nan=True)
     tails = attempt(rf.estimate_df, X, missing=missing)
     assert tails is None or 0 <= tails.lower <= tails.df <= tails.upper
     assert np.array_equal(np.isfinite(rf.normal_scores(X)), ~np.isnan(X))
@@ -257,9 +259,10 @@ def test_the_bindings_check_what_they_are_given(data, problem):
         ],
         "path_centrality": [S],
         "find_bad_cells": [X, 3.0, ones, ones, 2],
+        "find_bad_rows": [np.tile(X, (4, 2)) + np.eye(4 * len(X), 2 * len(S)), 0.001, 2],
         "profile_point": [rows, options, None, 2],
         "weigh_block": [Question(ones, ones, ones, S, 3.0), X],
-        "inspect_block": [ones, S, np.ones(len(X)), 3.0, True, X],
+        "inspect_block": [ones, S, np.ones(len(X)), 3.0, True, True, X],
         "block_moments": [ones, S, 50.0, 3.0, X],
         "fit_blocks": [
             lambda **question: core.weigh_block(Question(**question), X)["sums"],

@@ -39,7 +39,9 @@ def test_every_earlier_format_is_stored():
 @pytest.mark.parametrize("version", FORMATS)
 def test_every_kind_of_result_is_there_with_all_its_fields(version):
     since_2 = {rf.LassoFit, rf.GroupComparison, rf.CentralityStability, rf.BadCells, rf.DfEstimate}
-    stored, later = load(version), since_2 if version == 1 else set()
+    since = {2: since_2, 3: {rf.BadRows}}
+    stored = load(version)
+    later = {kind for first, kinds in since.items() if first > version for kind in kinds}
     results = [item for item in stored.values() if isinstance(item, Frozen)]
     assert set(map(type, results)) == set(Frozen.__subclasses__()) - later
     for result in results:

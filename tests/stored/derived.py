@@ -52,4 +52,11 @@ def derive(stored):
             "cells": of_table(cells.table) | {"cleaned": cells.cleaned.loc["student 30"].tolist()},
             "tails": {"interval": [tails.df, tails.lower, tails.upper]},
         }
+    if "rows" in stored:  # From format 3 on.
+        rows = stored["rows"]
+        parts["rows"] = of_table(rows.table) | {
+            "cleaned": rows.cleaned.loc["student 30"].tolist(),
+            "coordinates": rows.coordinates.ravel().tolist(),
+            "summary": [str(rows.summary())],
+        }
     return {f"{a}.{b}": values for a, part in parts.items() for b, values in part.items()}

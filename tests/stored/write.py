@@ -46,6 +46,7 @@ results = {
     "groups": rf.compare_groups(frame, ["odd", "even"] * 44, n_resamples=99, rng=0),
     "centrality": rf.centrality_stability(frame, n_resamples=200, rng=0),
     "cells": rf.find_bad_cells(frame.mask((i == 30) & (j == 2), 500)),
+    "rows": rf.find_bad_rows(frame + np.outer(np.arange(88) < 15, [90, -70, 80, 0, -90])),
     "tails": rf.estimate_df(frame),
     "summary": fit.summary(),
     "call": functools.partial(rf.fit_graph, amat=butterfly, tol=1e-12),

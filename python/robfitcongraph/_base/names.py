@@ -27,12 +27,16 @@ def in_natural_order(names: Names) -> Names:
     return tuple(range(len(names))) if set(names) == set(range(len(names))) else names
 
 
+def joined(parts: list[str], most: int = 8) -> str:
+    """Join the parts of a sentence: ``a, b and c``."""
+    if len(parts) > most:
+        parts = [*parts[: most - 1], f"{len(parts) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
 def listing(names: Iterable[Hashable], most: int = 8) -> str:
     """Quote names for a sentence: ``'a', 'b' and 'c'``."""
-    quoted = [repr(name) for name in names]
-    if len(quoted) > most:
-        quoted[most - 1 :] = [f"{len(quoted) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
+    return joined([repr(name) for name in names], most)
 
 
 def sentence(message: str) -> str:

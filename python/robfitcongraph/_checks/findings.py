@@ -76,10 +76,13 @@ def _far_value(found: list[core.Finding], setting: Setting) -> list[Note]:
     return [Note(text, serious=True)]
 
 
+def _wandering(found: list[core.Finding]) -> list[core.Finding]:
+    return [one for one in found if one["size"] > 0.85 and one["share"] < 0.5]
+
+
 def _serial(found: list[core.Finding], setting: Setting) -> list[Note]:
     """One such column does no harm, and neither does the order of a table that is sorted."""
-    wandering = [one for one in found if one["size"] > 0.85 and one["share"] < 0.5]
-    if len(wandering) > 1:
+    if len(wandering := _wandering(found)) > 1:
         text = (
             f"each row is close to the one before it in {_columns(wandering, setting)}, as with "
             "prices. Such series look related even when they are not. Fit their differences or "
@@ -200,6 +203,7 @@ _CAUSES = {
     "repeated_rows": "identical_rows",
     "near_dependence": "serial",
 }
+_MADE_BY_MEANINGLESS_ROWS = ("ties", "identical_rows", "near_dependence", "serial")
 
 
 def word(findings: list[core.Finding], setting: Setting) -> list[Note]:
@@ -215,15 +219,14 @@ def word(findings: list[core.Finding], setting: Setting) -> list[Note]:
 def _word_with_groups(
     findings: list[core.Finding], problem: Problem, setting: Setting
 ) -> list[Note]:
-    """Series that wander make groups of rows. Careless rows make ties, which df=inf would keep."""
-    if all(one["kind"] != "group_of_rows" for one in findings):
+    """Series that wander make groups of rows, and groups make findings with other remedies."""
+    wandering = _wandering([one for one in findings if one["kind"] == "serial"])
+    suspected = any(one["kind"] == "group_of_rows" for one in findings)
+    if not suspected or 2 * len(wandering) > len(setting.names):
         return word(findings, setting)
-    serial = [one for one in findings if one["kind"] == "serial"]
-    if any(note.serious for note in word(serial, setting)):
-        return word(findings, setting)
-    notes, careless = warn_of_groups(problem, findings)
-    if careless:
-        findings = [one for one in findings if one["kind"] not in ("ties", "identical_rows")]
+    notes, meaningless = warn_of_groups(problem, findings)
+    if meaningless:
+        findings = [one for one in findings if one["kind"] not in _MADE_BY_MEANINGLESS_ROWS]
     return notes + word(findings, setting)
 
 

@@ -17,10 +17,11 @@ from .._base.names import plural
 from .._base.notes import announce, sentences
 from .._base.table import Table, html_block, html_lines, labels
 from .._base.types import Floats, Mask, Names, TableLike
-from .._checks.bad_rows import USUAL_LEVEL, Group, groups_of, mask_of
+from .._checks.bad_rows import USUAL_LEVEL
 from .._checks.causes import explain_cause
 from .._checks.findings import about_categories
 from .._checks.headings import about_empty
+from .._checks.row_groups import Group, groups_of, mask_of
 from .._fitting.summary import Report, note_paragraphs, wrapped
 from .._input.forms import Form, as_dataset, form_of, in_form, read_in_memory
 from .._input.problem import check_size

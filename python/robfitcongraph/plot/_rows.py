@@ -38,14 +38,16 @@ def rows(found: BadRows, ax: Axes | None = None) -> Axes:
     table, places = found.table, found.coordinates
     kept = places[~found.mask & ~np.isnan(places[:, 0])]
     many = len(places) > _MOST_DRAWN_APART
-    if len(table):
+    numbers = np.unique(table["group"]).tolist()
+    if numbers:
         ax.plot(*kept.T, **ORDINARY, alpha=0.6, label=f"kept ({len(kept):,})", rasterized=many)
-        for number in np.unique(table["group"]).tolist():
+        for number in numbers:
             own = places[table["row"][table["group"] == number]]
             style = series_style(number - 1) | {"marker": "s^Dv"[number - 1], "linestyle": ""}
             ax.plot(*own.T, **style, label=f"group {number} ({len(own):,})", rasterized=many)
-        ax.legend(frameon=False, fontsize=8, loc="upper right")
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, fontsize=8)
     ax.set_xlabel("distance along a group's direction")
     ax.set_ylabel("distance across it")
-    ax.set_title(found.summary().partition("\n")[0], size=10)
+    legend_lines = (len(numbers) + 3) // 3 if numbers else 0
+    ax.set_title(found.summary().partition("\n")[0], size=10, pad=8 + 13 * legend_lines)
     return ax
