@@ -166,13 +166,12 @@ def cost(samples: int) -> None:
     for name in ("bfi25", "stocks12"):
         if (X := real_table(name)) is not None:
             problems[name] = X, cases.cycle(X.shape[1]), False
+    defaults = rf.fit_graph.__kwdefaults__ | {"tol": 1e-5}
     print_header("case", "a fit, ms", "added by the look, %")
     for name, (X, graph, direct) in problems.items():
-        problem = read_problem(X=X, df=3, n_threads=1)
-        calls = {
-            look: partial(core.fit_graph, problem.rows(), graph, problem.options(direct, True, look), 1)
-            for look in (False, True)
-        }
+        problem = read_problem(X, 3, **defaults)
+        fit = partial(core.fit_graph, problem.rows(), graph)
+        calls = {on: partial(fit, problem.options(direct, True, on), 1) for on in (False, True)}
         times = least_times(calls | {"all": partial(rf.fit_graph, X, graph, direct=direct)})
         added = times[True] - times[False]
         print_row(name, figure(1e3 * times["all"]), percent(added / (times["all"] - added), 1))

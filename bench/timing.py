@@ -1,4 +1,4 @@
-"""What the benchmarks share: a fair clock, Markdown tables, a command line, and ways to ask peers."""
+"""What the benchmarks share: a fair clock, Markdown tables, a command line, and peers to ask."""
 
 import argparse
 import io

@@ -65,6 +65,19 @@ def test_each_warning_comes_once_and_points_to_the_caller(call, X):
     assert sum("dropped 1 of 120 rows" in message for message in messages) == 1
 
 
+@each_call
+def test_a_group_of_rows_is_named_once_and_the_cleaned_table_is_taken(call, X):
+    X[:24] = 0.2 * X[:24] + [4, -4, 4, 0, 4, 4]
+    named = [message for message in caught(call, X) if "find_bad_rows" in message]
+    assert len(named) == (2 if call.func is rf.compare_groups else 1)
+    cleaned = rf.find_bad_rows(X).cleaned
+    groups = {"groups": np.arange(len(cleaned)) % 2} if "groups" in call.keywords else {}
+    with warnings.catch_warnings(record=True) as found:
+        warnings.simplefilter("always")
+        call(cleaned, **groups)
+    assert not any("find_bad_rows" in str(one.message) for one in found)
+
+
 @pytest.mark.parametrize("options", [{"direct": True}, {"method": "lasso"}, {"method": "fdr"}])
 def test_a_search_that_fits_twice_warns_once(options, X):
     messages = caught(rf.select_graph, X, max_iter=2, weights=np.full(120, 1.1), **options)

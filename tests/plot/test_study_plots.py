@@ -162,6 +162,24 @@ def test_the_cell_map(p):
     assert_legible(plot.cells(rf.find_bad_cells(X[11:200], level=1e-7)).figure)
 
 
+def test_the_groups_of_rows_lie_apart_from_the_rest():
+    X = np.random.default_rng(0).standard_normal((400, 10))
+    X[:40] = 0.3 * X[:40] + 3
+    X[40:70] = 0.3 * X[40:70] + [3, -3] * 5
+    found = rf.find_bad_rows(X)
+    ax = plot.rows(found)
+    assert_legible(ax.figure)
+    kept, *groups = (line.get_xdata() for line in ax.lines)
+    assert [len(one) for one in groups] == np.bincount(found.table["group"])[1:].tolist()
+    assert len(kept) == 400 - found.mask.sum()
+    assert [np.median(one) > kept.max() for one in groups] == [True, True]
+
+    empty = plot.rows(rf.find_bad_rows(X[70:]))
+    assert (empty.get_title(), len(empty.lines)) == ("No group of bad rows among 330", 0)
+    with pytest.raises(TypeError, match="result of find_bad_rows"):
+        plot.rows(X)
+
+
 def test_a_legend_stays_within_its_own_subplot(marks):
     figure, axes = plt.subplots(2, 2)
     ax = plot.graph(rf.fit_graph(marks), axes[0, 0], groups=list("abcde"))

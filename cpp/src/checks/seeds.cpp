@@ -120,7 +120,8 @@ std::vector<Flags> seed_sets(const Ground& ground) {
   if (ground.free.count() < 10) return sets;
   const Index n = ground.directions.rows();
   for (const Eigen::VectorXf& seed : seed_directions(ground)) {
-    const Eigen::ArrayXd cosines = ground.directions.units().transpose() * Vector(seed.cast<double>());
+    const Eigen::ArrayXd cosines =
+        ground.directions.units().transpose() * Vector(seed.cast<double>());
     for (const Index count : {n / 20, n / 5})
       sets.push_back(highest_scores(cosines, ground.free, std::max<Index>(count, 8)));
   }

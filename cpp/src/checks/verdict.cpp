@@ -50,7 +50,8 @@ bool has_valley_with_tails(const Crowd& crowd) {
   const Directions& directions = crowd.directions;
   const Matrix offsets =
       StandardTable::with_tails(directions.values()).colwise() - directions.estimate().location;
-  const Vector along = offsets.transpose() * (directions.whitener().transpose() * crowd.rule.basis.col(0));
+  const Vector along =
+      offsets.transpose() * (directions.whitener().transpose() * crowd.rule.basis.col(0));
   return depth_of_valley(along.cwiseAbs(), crowd.facing, crowd.members) > 6;
 }
 
@@ -72,7 +73,8 @@ bool stands_apart(const Ground& ground, const Crowd& crowd, const Verdict& verdi
     if (reach > 4.5 && lack_variety(ground, crowd)) return true;
   }
   const Directions& rest = crowd.directions;
-  return reach > 5.5 && !skewed && variance_along(crowd.rule.basis.col(0), rest.estimate().scatter, rest.whitener()) < 3;
+  return reach > 5.5 && !skewed &&
+         variance_along(crowd.rule.basis.col(0), rest.estimate().scatter, rest.whitener()) < 3;
 }
 
 }  // namespace

@@ -68,7 +68,8 @@ def fit_graph(
         ``numpy.arange(n) // 20``. Too few clusters give a warning.
     elliptical : bool, default False
         Whether to assume elliptical data. That saves the two passes over the rows which fit the
-        intervals and the test to other data. A given ``sigma1`` assumes it too.
+        intervals and the test to other data, and the look for groups of bad rows. A given
+        ``sigma1`` saves the two passes as well.
     center : array_like, shape (p,), or mapping, optional
         A known location, which is then not estimated.
     names : sequence, optional
