@@ -13,7 +13,7 @@ import numpy as np
 import robfitcongraph as rf
 from populations import real_table
 from robfitcongraph._base import core
-from robfitcongraph._input.problem import read_problem
+from robfitcongraph._input.reading import read_problem
 from search import f1
 from sklearn.covariance import MinCovDet
 from timing import figure, least_times, print_header, print_row, run_parts, run_robpy

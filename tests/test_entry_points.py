@@ -68,8 +68,9 @@ def test_each_warning_comes_once_and_points_to_the_caller(call, X):
 @each_call
 def test_a_group_of_rows_is_named_once_and_the_cleaned_table_is_taken(call, X):
     X[:24] = 0.2 * X[:24] + [4, -4, 4, 0, 4, 4]
-    named = [message for message in caught(call, X) if "find_bad_rows" in message]
-    assert len(named) == (2 if call.func is rf.compare_groups else 1)
+    if call.func is not rf.estimate_df:  # It fits no graph.
+        named = [message for message in caught(call, X) if "find_bad_rows" in message]
+        assert len(named) == (2 if call.func is rf.compare_groups else 1)
     cleaned = rf.find_bad_rows(X).cleaned
     groups = {"groups": np.arange(len(cleaned)) % 2} if "groups" in call.keywords else {}
     with warnings.catch_warnings(record=True) as found:

@@ -123,12 +123,14 @@ def test_a_questionnaire_with_gaps_in_any_order(bfi, kind):
     X = cases.careless(np.array(bfi)[:1200], 0.1, kind, rng)
     X[rng.random(X.shape) < 0.1] = np.nan
     mask = rf.find_bad_rows(X).mask
-    assert mask[:120].mean() > 0.95
+    cleaned, honest = (rf.fit_graph(rows, missing="em") for rows in (X[~mask], X[120:]))
+    assert abs(cleaned.correlation - honest.correlation).max() <= 0.06
     assert mask[120:].mean() < 0.02
     rows, columns = rng.permutation(1200), rng.permutation(25)
     assert np.array_equal(rf.find_bad_rows(X[rows][:, columns]).mask, mask[rows])
 
 
+@pytest.mark.filterwarnings("ignore:.*Run find_bad_rows first")
 def test_before_or_after_the_bad_cells():
     scores = []
     for seed, rng in enumerate(generators(10)):
@@ -138,6 +140,14 @@ def test_before_or_after_the_bad_cells():
         cells_first = rf.find_bad_rows(rf.find_bad_cells(X).cleaned).cleaned
         scores.append([f1(table, missing="em") for table in (rows_first, cells_first)])
     assert np.mean(scores, axis=0).min() >= 0.92
+
+
+def test_a_batch_is_not_taken_for_a_long_tail():
+    X = np.random.default_rng(0).standard_normal((600, 10))
+    X[:110, 4] += 6.5
+    with pytest.warns(rf.DataWarning, match="Run find_bad_rows first"):
+        rf.find_bad_cells(X)
+    assert not rf.find_bad_cells(rf.find_bad_rows(X).cleaned).notes
 
 
 def test_the_summary_names_the_columns_and_the_correlation():
@@ -166,6 +176,40 @@ def test_the_summary_names_the_pattern(kind, said):
     assert said in words(rf.find_bad_rows(cases.careless(answers, 0.1, kind, rng)))
 
 
+def one_scale(n, p, correlation, cuts, rng):
+    common, own = rng.standard_normal((n, 1)), rng.standard_normal((n, p))
+    return 1.0 + np.digitize(correlation**0.5 * common + (1 - correlation) ** 0.5 * own, cuts)
+
+
+@pytest.mark.parametrize("share", [0.1, 0.2])
+@pytest.mark.parametrize(("p", "correlation"), [(10, 0.3), (20, 0.4)])
+def test_one_answer_throughout_where_the_items_all_point_one_way(p, correlation, share):
+    for rng in generators(10):
+        answers = one_scale(800, p, correlation, [-1.3, -0.6, 0, 0.6, 1.3], rng)
+        X, m = cases.careless(answers, share, "straight", rng), round(800 * share)
+        mask = rf.find_bad_rows(X).mask
+        assert mask[:m].all()
+        assert mask[m:].mean() < 0.01
+
+
+@pytest.mark.parametrize("cuts", [(-0.5, 0.5), (-0.8, 0, 0.8), (-2, -1.4, -0.7, 0.5)])
+@pytest.mark.parametrize("p", [8, 20])
+def test_honest_answers_to_a_reliable_scale_are_often_alike_and_are_kept(p, cuts):
+    for rng in generators(10):
+        X = one_scale(500, p, 0.8, cuts, rng)
+        assert (np.ptp(X, axis=1) == 0).mean() > 0.02
+        assert not rf.find_bad_rows(X).mask.any()
+
+
+def test_rows_without_symptoms_stay_when_careless_ones_go():
+    rng = np.random.default_rng(0)
+    X = cases.symptoms(1000, 0.3, rng)
+    X[:90] = rng.integers(0, 4, (90, 1))
+    mask = rf.find_bad_rows(X).mask
+    assert mask[:90][X[:90, 0] > 0].all()
+    assert not mask[~X.any(axis=1)].any()
+
+
 def test_rows_that_hold_a_code_throughout():
     X = batch(share=0)
     X[:30] = -99
@@ -180,7 +224,7 @@ def test_the_tail_of_a_skewed_column_is_kept():
         X[:, 3] = np.exp(1.5 * X[:, 3] / X[:, 3].std())
         found = rf.find_bad_rows(X)
         assert not found.mask.any()
-        assert "column 3 has a long tail" in found.notes[0]
+        assert "Column 3 has a long tail" in found.notes[0]
     assert "normal_scores" in found.notes[0]
     assert not rf.find_bad_rows(rf.normal_scores(X)).notes
 

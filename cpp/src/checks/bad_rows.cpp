@@ -11,6 +11,7 @@ namespace robfitcongraph {
 namespace {
 
 constexpr double kUsualLevel = 0.001;
+constexpr Index kFewestForPlane = 8;  // Columns.
 
 struct Judged {
   Crowd crowd;
@@ -23,7 +24,12 @@ struct Judged {
 };
 
 Ground ground_of(const StandardTable& table, const Indices& rows, double level) {
-  return {table, rows, Directions(table.values(rows), table.ridge()), !table.at_floor(rows), level};
+  return {table,
+          rows,
+          Directions(table.values(rows), table.ridge()),
+          !table.answers().at_floor(rows),
+          level,
+          table.answers().spreads(rows)};
 }
 
 std::optional<Judged> grow_and_judge(const Ground& ground, Crowd start, Index k) {
@@ -43,20 +49,26 @@ bool adds_another_group(const Crowd& line, const Crowd& plane) {
 /// People who give one answer throughout lie on a line that misses the centre, so that their
 /// directions span a plane. Returns that, if it is the better account.
 Judged widened(const Ground& ground, Judged line) {
-  if (ground.directions.columns() < 8) return line;
+  if (ground.directions.columns() < kFewestForPlane || line.crowd.rule.basis.cols() > 1)
+    return line;
   const Crowd& crowd = line.crowd;
   const Flags start = highest_scores(crowd.shares, ground.free, 3 * crowd.members.count() / 2);
   std::optional<Judged> plane = grow_and_judge(ground, {crowd.directions, start}, 2);
   if (!plane || !plane->verdict.group) return line;
-  const double margin = crowd.rule.one_sided && ground.table.of_items() ? 1.1 : 1;
+  const double margin = crowd.rule.one_sided && ground.table.answers().of_items() ? 1.1 : 1;
   const bool better = plane->verdict.evidence > margin * line.verdict.evidence &&
                       !adds_another_group(crowd, plane->crowd);
   return std::move(better || !line.verdict.group ? *plane : line);
 }
 
-std::optional<Judged> best_group(const Ground& ground, const std::vector<Flags>& starts,
+/// Grows a line from each of the `starts`, and among items a plane from the rows that vary least.
+std::optional<Judged> best_group(const Ground& ground, std::vector<Flags> starts,
                                  const Execution& execution) {
-  const Index n = ground.directions.rows(), p = ground.directions.columns();
+  const Index n = ground.directions.rows(), p = ground.directions.columns(), lines = length(starts);
+  if (ground.table.answers().of_items() && p >= kFewestForPlane && ground.free.count() >= 10) {
+    const Eigen::ArrayXd sameness = -ground.table.answers().variety(ground.rows);
+    starts.push_back(highest_scores(sameness, ground.free, std::max<Index>(n / 20, 8)));
+  }
   const Execution paid = paid_for(200.0 * double(n * p * p), execution);
   std::vector<std::optional<Judged>> latest(worker_count(length(starts), paid));
   std::optional<Judged> best;
@@ -64,7 +76,8 @@ std::optional<Judged> best_group(const Ground& ground, const std::vector<Flags>&
       length(starts), paid,
       [&](Index task, int worker, const Execution& alone) {
         alone.poll();
-        latest[worker] = grow_and_judge(ground, {ground.directions, starts[task]}, 1);
+        latest[worker] =
+            grow_and_judge(ground, {ground.directions, starts[task]}, task < lines ? 1 : 2);
       },
       [&](int worker) {
         auto& found = latest[worker];
@@ -89,12 +102,13 @@ void enter(const Indices& rows, const Crowd& seen, BadRows& found) {
 
 /// The crowd among rows that took no part in finding it.
 Crowd extended(const Crowd& crowd, const StandardTable& table, const Indices& rows) {
-  Crowd more{Directions(table.values(rows), crowd.directions), !table.at_floor(rows)};
+  Crowd more{Directions(table.values(rows), crowd.directions), !table.answers().at_floor(rows)};
   const Membership& rule = crowd.rule;
   const Matrix cosines = more.directions.cosines(rule.basis);
   more.shares = more.directions.shares(rule.basis, cosines);
   more.chi_squares = more.directions.chi_squares(more.shares, rule.basis.cols());
-  more.members = more.members && more.chi_squares >= rule.cutoff;
+  more.members = more.members &&
+                 (more.chi_squares >= rule.cutoff || table.answers().spreads(rows) < rule.flatness);
   if (rule.one_sided) more.members = more.members && cosines.row(0).transpose().array() >= 0;
   return more;
 }
@@ -115,8 +129,13 @@ BadRows find_bad_rows(const DataView& data, double level, const Execution& execu
   const StandardTable table(data);
   Indices rows = table.judged_rows();
   const Vector unknown = Vector::Constant(data.rows, kNaN);
-  BadRows found{
-      {}, table.margins(), unknown, unknown, unknown, length(rows), table.at_floor(rows).count()};
+  BadRows found{{},
+                table.margins(),
+                unknown,
+                unknown,
+                unknown,
+                length(rows),
+                table.answers().at_floor(rows).count()};
 
   while (length(found.groups) < kMostGroups && length(rows) >= fewest_for_groups(data.columns)) {
     const Indices sample = evenly(rows, std::max<Index>(4000, 10 * data.columns));

@@ -77,6 +77,13 @@ double guarded_cutoff(const Ground& ground, const Crowd& crowd) {
   return std::max(strict, 0.45 * quantile_among(crowd.chi_squares, passing, 0.75));
 }
 
+/// Whoever keeps to an answer in the middle lies near the centre, and has no direction to speak of.
+/// If the members' answers vary far less than the others', that is enough to tell such a row by.
+double telling_flatness(const Ground& ground, const Crowd& crowd) {
+  const double theirs = quantile_among(ground.spreads, crowd.members, 0.85) + 1e-4;
+  return 2 * theirs < quantile_among(ground.spreads, !crowd.members, 0.5) ? theirs : 0;
+}
+
 }  // namespace
 
 double Membership::chance(double chi_square) const {
@@ -110,11 +117,15 @@ std::optional<Crowd> grow_crowd(const Ground& ground, Crowd crowd, Index k) {
       crowd.members = highest_scores(crowd.chi_squares, crowd.facing, crowd.members.count());
       continue;
     }
-    const bool wary =
-        ground.table.of_items() && (crowd.rule.one_sided || skewness_of_rest(crowd) > 1);
+    const bool exact = ground.table.answers().has_straight_liners() &&
+                       quantile_among(crowd.shares, crowd.members, 0.75) > 0.97;
+    const bool wary = ground.table.answers().of_items() &&
+                      (crowd.rule.one_sided || exact || skewness_of_rest(crowd) > 1);
     crowd.rule.cutoff = wary ? guarded_cutoff(ground, crowd) : gainful_cutoff(ground, crowd);
+    crowd.rule.flatness = k == 2 ? telling_flatness(ground, crowd) : 0;
     const Flags before = std::move(crowd.members);
-    crowd.members = crowd.facing && crowd.chi_squares >= crowd.rule.cutoff;
+    crowd.members = crowd.facing && (crowd.chi_squares >= crowd.rule.cutoff ||
+                                     ground.spreads < crowd.rule.flatness);
     if ((crowd.members == before).all()) break;
   }
   if (!viable(crowd.members)) return {};

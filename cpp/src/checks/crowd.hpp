@@ -12,6 +12,7 @@ struct Membership {
   Matrix basis;            ///< One or two orthonormal directions.
   bool one_sided = false;  ///< Whether only the rows that point along the first can belong.
   double cutoff = 0;       ///< For a row's chi-square.
+  double flatness = 0;     ///< A row whose answers have less spread belongs in any direction.
 
   /// That a row of an elliptical law reaches this chi-square, and the inverse of that.
   double chance(double chi_square) const;
@@ -33,9 +34,10 @@ struct Crowd {
 struct Ground {
   const StandardTable& table;
   Indices rows;
-  Directions directions;  ///< From the fit of them all.
-  Flags free;             ///< The others are fitted, but join no crowd.
-  double level;           ///< The chance that an ordinary row passes for a member.
+  Directions directions;   ///< From the fit of them all.
+  Flags free;              ///< The others are fitted, but join no crowd.
+  double level;            ///< The chance that an ordinary row passes for a member.
+  Eigen::ArrayXd spreads;  ///< Of the answers within each row.
 };
 
 /// The `count` free rows with the highest scores, and any that tie with them.

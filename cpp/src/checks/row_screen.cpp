@@ -1,6 +1,7 @@
 // The look that every fit takes for groups of rows. It uses the fit's own scatter, and corrects
 // that along one direction only. What it suspects, the whole method must confirm.
 #include <algorithm>
+#include <map>
 
 #include "base/median.hpp"
 #include "checks/bad_rows.hpp"
@@ -44,6 +45,26 @@ Matrix varying_part(const DataView& data, const Indices& rows, const Indices& co
     kept += low < high;
   }
   return part.leftCols(kept);
+}
+
+/// Whether some rows repeat one value nearly throughout, and not all of them the same value, as
+/// rows without symptoms do. They need not lie far from the fit.
+bool holds_flat_rows(const DataView& data, const Indices& rows) {
+  std::map<double, Index> counts;
+  Index flat = 0, commonest = 0;
+  for (const Index i : rows) {
+    Index changes = 0, repeats = 0;
+    double repeated = kNaN;
+    for (Index j = 1; j < data.columns && 5 * changes <= data.columns; ++j) {
+      const double x = data(i, j), before = data(i, j - 1);
+      changes += x < before || x > before;
+      if (x == before) ++repeats, repeated = x;
+    }
+    if (5 * changes > data.columns || 2 * repeats < data.columns) continue;
+    ++flat;
+    commonest = std::max(commonest, ++counts[repeated]);
+  }
+  return flat - commonest >= std::max<Index>(6, length(rows) / 70);
 }
 
 using Singles = Eigen::ArrayXf;
@@ -180,10 +201,10 @@ class Screen {
     const Flags& members = some.members;
     const Eigen::ArrayXd reaches = some.along.abs().cast<double>();
     const double reach = quantile_among(reaches, members, 0.75);
-    if (reach < 3.5) return false;
+    const double across = quantile_among(some.across.cast<double>(), members, 0.5);
+    const bool tight = units_.rows() >= 10 && across < 0.15;
+    if (reach < 3.5 && !tight) return false;
     const bool valley = depth_of_valley(reaches, Flags::Ones(members.size()), members) > 7;
-    const bool tight =
-        units_.rows() >= 10 && quantile_among(some.across.cast<double>(), members, 0.5) < 0.15;
     const Vector direction = some.direction.cast<double>();
     const bool factor = some.variance * variance_along(direction, correlations_, whitener_) > 3;
     if (!valley && !tight && reach < (factor ? 8 : 4.7)) return false;
@@ -215,8 +236,8 @@ std::optional<Finding> screen_for_groups(const Inspected& table) {
   Indices rows = scattered_rows(table, p <= 32 ? 768 : 512);
   if (length(rows) < fewest_for_groups(0)) return {};
   try {
-    const Screen screen(table, std::move(rows));
-    if (!screen.suspicious()) return {};
+    const Screen screen(table, rows);
+    if (!screen.suspicious() && !(p >= 8 && holds_flat_rows(table.data, rows))) return {};
     rows = scattered_rows(table, std::max<Index>(2000, 6 * p));
     const Matrix part = varying_part(table.data, rows, up_to(p));
     if (!holds_group(DataView::of(part), screen.sets_among(rows))) return {};

@@ -1,8 +1,7 @@
 // A table as the search for groups of rows sees it: without units, and without an order.
 #pragma once
 
-#include "checks/margin.hpp"
-#include "checks/selection.hpp"
+#include "checks/answers.hpp"
 
 namespace robfitcongraph {
 
@@ -14,14 +13,10 @@ class StandardTable {
 
   /// Throws as `margins_of` does.
   explicit StandardTable(const DataView& data);
+  StandardTable(const StandardTable&) = delete;
 
   const std::vector<Margin>& margins() const { return margins_; }
-
-  /// Whether most columns are items.
-  bool of_items() const { return 2 * length(items_) > data_.columns; }
-
-  /// Whether all of its items have two answers.
-  bool binary() const;
+  const Answers& answers() const { return answers_; }
 
   /// The rows that can be judged, in an order that only their values decide.
   Indices judged_rows() const;
@@ -37,22 +32,12 @@ class StandardTable {
   /// gave a rare answer would put them infinitely far away.
   Vector ridge() const;
 
-  /// Which of these rows have next to no symptoms: nearly all their answers are at the floor.
-  Flags at_floor(const Indices& rows) const;
-
-  /// How much the answers vary within each row, from 0 for one answer throughout to 1 for a mixture
-  /// of the scales' ends alone.
-  Eigen::ArrayXd variety(const Indices& rows) const;
-
  private:
   double standard(Index row, Index column) const;
-  Vector positions(Index row) const;
-  void find_floors();
 
   DataView data_;
   std::vector<Margin> margins_;
-  Indices items_;
-  std::vector<Vector> floors_;  // Each holds a position, 0 or 1, for every item.
+  Answers answers_;
 };
 
 }  // namespace robfitcongraph

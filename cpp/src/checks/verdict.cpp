@@ -39,10 +39,18 @@ double looseness_of(const Crowd& crowd) {
 
 /// Whether the members give one answer throughout, or nearly, where the others do not.
 bool lack_variety(const Ground& ground, const Crowd& crowd) {
-  const Eigen::ArrayXd variety = ground.table.variety(ground.rows);
+  const Eigen::ArrayXd variety = ground.table.answers().variety(ground.rows);
   const Flags others = ground.free && !crowd.members;
   return others.any() &&
          quantile_among(variety, crowd.members, 0.5) < 0.4 * quantile_among(variety, others, 0.5);
+}
+
+/// Where the items all point one way, rows of one answer lie no further out than honest ones. They
+/// differ in how close they keep to their line, if rounding alone cannot explain that.
+bool are_too_alike(const Ground& ground, const Crowd& crowd) {
+  if (ground.table.answers().has_straight_liners() && lack_variety(ground, crowd)) return true;
+  return !crowd.rule.one_sided && looseness_of(crowd) < 0.2 && skewness_of_rest(crowd) < 1 &&
+         quantile_among(ground.spreads, !crowd.members, 0.5) > 0.95;
 }
 
 /// Drawing a tail in can give it a hump. So a valley in few columns must be there without that too.
@@ -57,9 +65,16 @@ bool has_valley_with_tails(const Crowd& crowd) {
 
 bool stands_apart(const Ground& ground, const Crowd& crowd, const Verdict& verdict) {
   const Index p = crowd.directions.columns();
-  const bool items = ground.table.of_items(), local = verdict.explanation.local;
+  const bool items = ground.table.answers().of_items(), local = verdict.explanation.local;
   const bool few_items = items && p < 8;  // Honest answers to them are often alike.
-  if (few_items && ground.table.binary()) return false;
+  if (few_items && ground.table.answers().binary()) return false;
+  const bool sure = verdict.evidence > double(p);
+  if (items && !few_items && sure && are_too_alike(ground, crowd)) return true;
+
+  std::vector<Margin> margins;
+  for (const Index j : verdict.explanation.columns) margins.push_back(ground.table.margins()[j]);
+  if (are_rare_answers(verdict.explanation.share, margins)) return false;
+
   const Eigen::ArrayXd reaches = reaches_of(crowd);
   const double reach = quantile_among(reaches, crowd.members, 0.75);
   const bool skewed = skewness_of_rest(crowd) > 1, lumpy = few_items || (local && skewed);
@@ -69,7 +84,7 @@ bool stands_apart(const Ground& ground, const Crowd& crowd, const Verdict& verdi
 
   // People who give one answer throughout reach from the middle to both ends, and leave no valley.
   if (items && p >= 10) {
-    if (reach > 3 && looseness_of(crowd) < 0.2 && verdict.evidence > double(p)) return true;
+    if (reach > 3 && looseness_of(crowd) < 0.2 && sure) return true;
     if (reach > 4.5 && lack_variety(ground, crowd)) return true;
   }
   const Directions& rest = crowd.directions;
@@ -146,13 +161,9 @@ Verdict judge_crowd(const Ground& ground, const Crowd& crowd) {
       crowd.rule.basis * crowd.strengths.cwiseSqrt().normalized().asDiagonal();
   Verdict verdict{false, evidence_for(ground, crowd), effect_of(ground, crowd),
                   explain_by_columns(crowd.directions.whitener(), departures)};
-  std::vector<Margin> margins;
-  for (const Index j : verdict.explanation.columns) margins.push_back(ground.table.margins()[j]);
   const Index count = crowd.members.count();
   verdict.group = count >= 10 && 20 * count < 7 * crowd.members.size() && verdict.evidence > 0 &&
-                  std::abs(verdict.effect.change) >= 0.07 &&
-                  !are_rare_answers(verdict.explanation.share, margins) &&
-                  stands_apart(ground, crowd, verdict);
+                  std::abs(verdict.effect.change) >= 0.07 && stands_apart(ground, crowd, verdict);
   return verdict;
 }
 

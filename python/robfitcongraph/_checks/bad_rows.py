@@ -62,14 +62,14 @@ def about_bad_rows(groups: list[Group], problem: Problem) -> str:
 
 def warn_of_groups(problem: Problem, findings: list[core.Finding]) -> tuple[list[Note], bool]:
     """Word what a fit's screen found. Also return whether some rows are blank or careless."""
+    has_codes = any(one["kind"] == "far_value" for one in findings)  # They have their own warning.
     if not isinstance(problem.data.values, np.ndarray):
         text = (
             "a group of rows departs from the rest together, which t weights do not discount. "
             "find_bad_rows finds them in a table in memory, such as X.compute() or a sample of it"
         )
-        return [Note(text, serious=True)], False
-    coded = {one["columns"][0] for one in findings if one["kind"] == "far_value"}
-    groups = [group for group in groups_in(problem) if not group.coded_in(coded)]
+        return [Note(text, serious=True)] * (not has_codes), False
+    groups = [group for group in groups_in(problem) if not (has_codes and group.coded)]
     if not groups:
         return [], False
     note = Note(about_bad_rows(groups, problem), serious=True)

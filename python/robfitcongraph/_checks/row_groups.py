@@ -9,6 +9,7 @@ from .._base.names import columns_named, joined, plural
 from .._base.types import Floats, Indices, Mask, Names
 
 _MOST = 0.7  # Of a group's rows, for it to be described by them.
+_FAR = 3.5  # Spreads from the median.
 _NAMED = 3  # Columns.
 _ENOUGH = 2000  # Rows, to show how people usually answer.
 
@@ -31,10 +32,12 @@ class Group:
         """Whether the rows are blank or careless, and so no real subgroup."""
         return bool(self._blank or self._pattern)
 
-    def coded_in(self, columns: set[int]) -> bool:
-        """Tell whether the rows stand out only by having one value in these columns."""
+    @property
+    def coded(self) -> bool:
+        """Whether the rows stand out only by sharing a value that lies far out."""
         own = self._found["columns"] or range(len(self._names))
-        return set(own) <= columns & set(self._shared.tolist())
+        far = (abs(self._scores) > _FAR).mean(axis=0) > 0.5
+        return all(j in self._shared and far[j] for j in own)
 
     def description(self) -> str:
         """Return a clause whose subject is the rows."""
@@ -64,7 +67,7 @@ class Group:
             return "That looks like a blank, or a code for missing values"
         if self._pattern:
             return "That looks like careless answering"
-        if self._found["columns"] and self.coded_in(set(self._found["columns"])):
+        if self._found["columns"] and self.coded:
             return (
                 "They share one value there. If that is a code for a missing answer, replace it "
                 "with NaN and keep the rows"

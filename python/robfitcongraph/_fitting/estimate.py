@@ -68,7 +68,7 @@ def estimate(
     """Fit a graph; or without one, find the scatter for a lasso."""
     elliptical = sigma1 is not None or problem.elliptical
     by_pair = problem.has_design if graph is None else not elliptical
-    raw = _run_core(problem, graph, direct, by_pair, screened=not problem.elliptical)
+    raw = _run_core(problem, graph, direct, by_pair, problem.screened)
     design = None
     if (effect := raw["design_effect"]) is not None:
         design = MarginalDesign(effect, problem.clusters_among(~np.isnan(raw["distances"])))

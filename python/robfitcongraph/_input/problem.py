@@ -24,6 +24,7 @@ class Problem(NamedTuple):
     survey: bool = False  # Whether the frequencies are sampling weights.
     clusters: Indices | None = None
     elliptical: bool = False
+    screened: bool = False  # Whether its fits look for groups of bad rows.
 
     @property
     def incomplete(self) -> bool:

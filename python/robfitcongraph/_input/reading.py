@@ -165,9 +165,8 @@ def read_problem(
     frequencies = None if weights is None else read_weights("weights", weights, X, n)
     location = None if center is None else _read_center(center, data.names)
     dimensions = _dimensions_for_em(data.values, frequencies, df) if missing == "em" else None
-    problem = Problem(
-        data, frequencies, location, df, tol, max_iter, threads, dimensions, elliptical=elliptical
-    )
+    problem = Problem(data, frequencies, location, df, tol, max_iter, threads, dimensions)
+    problem = problem._replace(elliptical=elliptical, screened=not elliptical)
     if survey_weights is None and clusters is None:
         return problem
     return _with_design(problem, X, survey_weights, clusters)

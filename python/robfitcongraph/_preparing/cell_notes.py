@@ -8,6 +8,7 @@ from .._base import core
 from .._base.names import columns_named, listing, plural
 from .._base.notes import Note
 from .._base.types import Floats, Mask, Names
+from .._checks.bad_rows import USUAL_LEVEL
 from .._input.tables import Data
 
 _MOST_LOST = 0.15  # Of a column. Scattered errors rarely take more.
@@ -47,7 +48,7 @@ def _is_cut_tail(kept: Floats, flagged: Floats, level: float) -> bool:
 
 def _about_losses(data: Data, mask: Mask, items: Mask, level: float) -> list[Note]:
     lost, gaps = mask.sum(axis=0), np.isnan(data.values)
-    shares = lost / (~gaps).sum(axis=0)
+    shares = lost / np.maximum((~gaps).sum(axis=0), 1)
     stripped = (shares > _MOST_LOST) & (lost >= 10)
     skewed = [
         j
@@ -72,6 +73,20 @@ def _about_losses(data: Data, mask: Mask, items: Mask, level: float) -> list[Not
     return notes
 
 
+def _blame_groups(data: Data, mask: Mask, items: Mask, level: float) -> list[Note]:
+    """A group of rows can make a column look skewed. Say so if none does without it."""
+    groups = core.find_bad_rows(data.values, USUAL_LEVEL, 1)["groups"]
+    rows = [row for group in groups for row in group["rows"]]
+    others = data._replace(values=np.delete(data.values, rows, axis=0))
+    if not rows or _about_losses(others, np.delete(mask, rows, axis=0), items, level):
+        return []
+    text = (
+        f"{len(rows):,} rows depart from the rest together, which misleads the search for cells. "
+        "Run find_bad_rows first, and look for bad cells in its cleaned table"
+    )
+    return [Note(text, serious=True)]
+
+
 def _about_codes(names: Names, cleaned: Floats, found: core.BadCells) -> list[Note]:
     """Name what lies off an item's scale and was kept: it is near, or fills most of its row."""
     rows, columns = np.nonzero((cleaned < found["lowest"]) | (cleaned > found["highest"]))
@@ -93,5 +108,7 @@ def _about_codes(names: Names, cleaned: Floats, found: core.BadCells) -> list[No
 def about_cleaning(
     data: Data, found: core.BadCells, mask: Mask, cleaned: Floats, level: float
 ) -> list[Note]:
-    losses = _about_losses(data, mask, ~np.isnan(found["lowest"]), level)
+    items = ~np.isnan(found["lowest"])
+    if losses := _about_losses(data, mask, items, level):
+        losses = _blame_groups(data, mask, items, level) or losses
     return _JUDGES[found["judge"]] + losses + _about_codes(data.names, cleaned, found)

@@ -176,8 +176,10 @@ def find_bad_rows(
     >>> X = np.random.default_rng(0).standard_normal((300, 10))
     >>> X[:30] += 3  # A batch that was measured wrongly.
     >>> found = find_bad_rows(X)
-    >>> bool(found.mask[:30].all()), found.cleaned.shape
-    (True, (270, 10))
+    >>> found
+    <BadRows: 31 of 300 rows (10.3%), in 1 group>
+    >>> found.cleaned.shape
+    (269, 10)
     """
     given, level = level, arguments.fraction("level", level)
     level, threads = min(level, 1 - level), arguments.threads(n_threads)
