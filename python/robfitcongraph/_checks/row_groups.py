@@ -101,7 +101,7 @@ def _commonest_share(values: Floats) -> Floats:
 
 
 def _of_items(steps: Floats) -> bool:
-    return 2 * np.count_nonzero(steps) > len(steps)
+    return bool(2 * np.count_nonzero(steps) > len(steps))
 
 
 def _blank(own: Floats, usual: Floats, steps: Floats) -> str:

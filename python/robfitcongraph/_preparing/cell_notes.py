@@ -74,7 +74,7 @@ def _about_losses(data: Data, mask: Mask, items: Mask, level: float) -> list[Not
 
 
 def _blame_groups(data: Data, mask: Mask, items: Mask, level: float) -> list[Note]:
-    """A group of rows can make a column look skewed. Say so if none does without it."""
+    """Say so if it is only a group of rows that makes the columns look skewed."""
     groups = core.find_bad_rows(data.values, USUAL_LEVEL, 1)["groups"]
     rows = [row for group in groups for row in group["rows"]]
     others = data._replace(values=np.delete(data.values, rows, axis=0))
