@@ -67,6 +67,7 @@ def test_two_groups_are_told_apart():
     numbers = dict(zip(found.table["row"], found.table["group"], strict=True))
     first, second = ({numbers[i] for i in rows} for rows in (range(40), range(200, 230)))
     assert sorted([*first, *second]) == [1, 2]
+    assert found.groups.tolist() == [numbers.get(i, 0) for i in range(400)]
     assert len(numbers) <= 73
 
 
@@ -210,12 +211,64 @@ def test_rows_without_symptoms_stay_when_careless_ones_go():
     assert not mask[~X.any(axis=1)].any()
 
 
-def test_rows_that_hold_a_code_throughout():
-    X = batch(share=0)
-    X[:30] = -99
+def test_people_in_a_good_mood_are_alike_at_the_floor_and_are_kept():
+    for rng in generators(10):
+        good, bad = (
+            one_scale(3000, p, 0.7, [c, c + 0.8, c + 1.6], rng) for p, c in [(4, -0.3), (6, 0.8)]
+        )
+        assert not rf.find_bad_rows(np.hstack([good, bad])).mask.any()
+
+
+@pytest.mark.parametrize("wobble", [0, 3])
+def test_sliders_left_in_the_middle(wobble):
+    rng = np.random.default_rng(0)
+    X = 45 * cases.sample(GRID, 800, np.inf, rng) + np.tile([35, 65], 10)
+    X[:80] = rng.normal(50, wobble, (80, 20))
+    found = rf.find_bad_rows(X.round().clip(0, 100))
+    assert found.mask[:80].all()
+    assert found.mask[80:].mean() < 0.02
+    assert "one answer throughout" in words(found)
+
+
+def test_sliders_at_their_floor_are_kept():
+    for rng in generators(10):
+        X = 25 * rng.standard_normal((600, 1)) + 16 * rng.standard_normal((600, 12))
+        assert not rf.find_bad_rows(X.round().clip(0, 100)).mask.any()
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (lambda X: np.where(np.arange(20) % 3, X, 7 - X), "one answer or its opposite throughout"),
+        (lambda X: (X - X.mean(axis=0)) / X.std(axis=0), "give one answer throughout"),
+    ],
+)
+def test_one_answer_throughout_after_scoring(change, said):
+    rng = np.random.default_rng(0)
+    answers = np.digitize(cases.sample(GRID, 800, np.inf, rng), [-0.7, -0.3, 0, 0.3, 0.7]) + 1
+    assert said in words(rf.find_bad_rows(change(cases.careless(answers, 0.1, "straight", rng))))
+
+
+@pytest.mark.parametrize("skipped", [3, 10])
+def test_a_skipped_page_that_is_coded_next_to_the_scale(skipped):
+    rng = np.random.default_rng(0)
+    honest = np.digitize(cases.sample(GRID, 1000, np.inf, rng), [-1.6, -1, -0.5, 0, 0.7]) + 1.0
+    X = honest.copy()
+    X[:100, :skipped] = 0
+    said = words(rf.find_bad_rows(X))
+    assert "hold the value 0 in columns 0, 1" in said
+    assert "replace it with NaN" in said
+    mended = rf.fit_graph(np.where(X == 0, np.nan, X), missing="em")
+    assert abs(mended.correlation - rf.fit_graph(honest).correlation).max() < 0.05
+
+
+@pytest.mark.parametrize("code", [-99, np.finfo(float).max])
+def test_rows_that_hold_a_code_throughout(code):
+    X = batch(share=0) / 1000
+    X[:30] = code
     found = rf.find_bad_rows(X)
     assert found.mask[:30].all()
-    assert "hold the value -99 throughout" in words(found)
+    assert f"hold the value {code:g} throughout" in words(found)
 
 
 def test_the_tail_of_a_skewed_column_is_kept():
@@ -241,8 +294,43 @@ def test_a_real_subgroup_can_be_compared():
     X = batch(share=0.25, spread=1, n=600, shift=12)
     X[:150, 0] += X[:150, 12]
     found = rf.find_bad_rows(X)
-    assert "compare_groups(X, mask)" in words(found)
+    assert "compare_groups(X, found.mask)" in words(found)
     assert rf.compare_groups(X, found.mask, n_resamples=99, rng=0).pval <= 0.02
+
+
+def test_one_of_two_subgroups_with_gaps_can_be_compared():
+    rng = np.random.default_rng(0)
+    X = np.vstack([batch(seed, 500, share=0.25, spread=1, shift=12) for seed in (1, 2)])
+    X[:125, 0] += X[:125, 12]
+    X[rng.random(X.shape) < 0.1] = np.nan
+    found = rf.find_bad_rows(X)
+    number = found.groups[0]
+    assert f'found.groups == {number}, missing="em") gives that its own network' in words(found)
+    assert "leave out the rows of the other groups" in words(found)
+    rows = np.isin(found.groups, [0, number])
+    test = rf.compare_groups(X[rows], found.mask[rows], missing="em", n_resamples=49, rng=0)
+    assert test.pval <= 0.04
+
+
+def test_a_column_that_only_names_the_batch_must_go():
+    X = np.column_stack([batch(), np.arange(400) < 40])
+    found = rf.find_bad_rows(X)
+    assert "do not vary in column 20. Leave that out" in words(found)
+    with pytest.warns(rf.DataWarning, match="cleaned without column 20"):
+        rf.fit_graph(X, df=np.inf)
+    assert not rf.fit_graph(found.cleaned[:, :20]).notes
+
+
+@pytest.mark.parametrize("p", [10, 20])
+@pytest.mark.parametrize("count", [150, 180, 220])
+def test_a_group_of_nearly_half(count, p):
+    X = np.random.default_rng(0).standard_normal((500, p))
+    X[:count] += 3
+    mask = rf.find_bad_rows(X).mask
+    assert mask[:count].mean() > 0.99
+    assert mask[count:].mean() < 0.02
+    with pytest.warns(rf.DataWarning, match="find_bad_rows"):
+        rf.fit_graph(X)
 
 
 @pytest.mark.parametrize(

@@ -102,13 +102,18 @@ class Screen {
     centre_ = units_ * weights / weights.sum();
     lengths_ = to_units(units_) * std::sqrt(p / typical);
 
+    // Two large groups leave few rows between them, so that their cosines have a low kurtosis.
+    principal_ = principal_direction(correlations_, whitener_, units_);
+    const Singles squares = (units_.transpose() * principal_).array().square();
+    split_ = squares.square().mean() < 0.7f * 3 * p / (p + 2) * squares.mean() * squares.mean();
+
     for (Eigen::VectorXf& seed : seeds()) {
       Suspects some{std::move(seed)};
       if (gather(some) && look_like_group(some)) suspects_.push_back(std::move(some));
     }
   }
 
-  bool suspicious() const { return core_ > 0 || !suspects_.empty(); }
+  bool suspicious() const { return core_ > 0 || split_ || !suspects_.empty(); }
 
   /// For each suspicion, those of the `rows` that it falls on.
   std::vector<Flags> sets_among(const Indices& rows) const {
@@ -116,10 +121,13 @@ class Screen {
     std::vector<Flags> sets;
     if (core_ > 0) sets.push_back(z.colwise().squaredNorm().array() < core_);
     to_units(z);
+    const auto add = [&](const Singles& scores, Index count) {
+      sets.push_back(highest_scores(scores.cast<double>(), Flags::Ones(z.cols()), count));
+    };
+    if (split_) add(z.transpose() * principal_, 2 * z.cols() / 5);
     for (const Suspects& some : suspects_) {
-      const Singles cosines = z.transpose() * some.direction;
-      sets.push_back(highest_scores(cosines.abs().cast<double>(), Flags::Ones(z.cols()),
-                                    some.members.count() * z.cols() / units_.cols()));
+      const Index count = some.members.count() * z.cols() / units_.cols();
+      add((z.transpose() * some.direction).cwiseAbs(), count);
     }
     return sets;
   }
@@ -154,7 +162,7 @@ class Screen {
     const Singles far = lengths_.square().min(4 * float(p));
     found.push_back((units_ * (far - far.mean()).matrix()).normalized());
     if (more > 0) found.push_back(-centre_.normalized());
-    if (p >= 30) found.push_back(principal_direction(correlations_, whitener_, units_));
+    if (more > 0 || p >= 30) found.push_back(principal_);
     return found;
   }
 
@@ -219,10 +227,11 @@ class Screen {
   Indices rows_;
   Matrix correlations_, whitener_;
   Eigen::MatrixXf units_;
-  Eigen::VectorXf centre_;
+  Eigen::VectorXf centre_, principal_;
   Singles lengths_;  // Their median square is p.
 
   std::vector<Suspects> suspects_;
+  bool split_;  // Whether the rows fall in two along the principal direction.
 
   /// A fit that has shrunk onto a group leaves too many rows within this squared distance; else 0.
   float core_;

@@ -61,13 +61,12 @@ Eigen::VectorXf lopsided(const Eigen::MatrixXf& units, const Eigen::ArrayXd& dis
   return (units * ranks).normalized();
 }
 
-std::vector<Eigen::VectorXf> seed_directions(const Ground& ground) {
+/// The `units` are those of the free rows.
+std::vector<Eigen::VectorXf> seed_directions(const Ground& ground, const Eigen::MatrixXf& units) {
   const Directions& all = ground.directions;
   const Indices free = places_of(ground.free);
-  const Eigen::MatrixXf units = submatrix(all.units(), up_to(all.columns()), free).cast<float>();
-  std::vector<Eigen::VectorXf> seeds{
-      most_neighboured(units), lopsided(units, submatrix(all.distances(), free, {0})),
-      principal_direction(all.estimate().scatter, all.whitener(), units)};
+  std::vector<Eigen::VectorXf> seeds{most_neighboured(units),
+                                     lopsided(units, submatrix(all.distances(), free, {0}))};
 
   // A skewed column or a rare answer makes a peak on its own axis, which must not hide the others.
   const Eigen::MatrixXf axes = all.whitener().colwise().normalized().cast<float>();
@@ -118,13 +117,20 @@ Eigen::VectorXf principal_direction(const Matrix& scatter, const Matrix& whitene
 std::vector<Flags> seed_sets(const Ground& ground) {
   std::vector<Flags> sets;
   if (ground.free.count() < 10) return sets;
-  const Index n = ground.directions.rows();
-  for (const Eigen::VectorXf& seed : seed_directions(ground)) {
-    const Eigen::ArrayXd cosines =
-        ground.directions.units().transpose() * Vector(seed.cast<double>());
-    for (const Index count : {n / 20, n / 5})
-      sets.push_back(highest_scores(cosines, ground.free, std::max<Index>(count, 8)));
-  }
+  const Directions& all = ground.directions;
+  const Index n = all.rows();
+  const Eigen::MatrixXf units =
+      submatrix(all.units(), up_to(all.columns()), places_of(ground.free)).cast<float>();
+  const auto add = [&](const Eigen::VectorXf& seed, Index count) {
+    const Eigen::ArrayXd cosines = all.units().transpose() * Vector(seed.cast<double>());
+    sets.push_back(highest_scores(cosines, ground.free, std::max<Index>(count, 8)));
+  };
+  for (const Eigen::VectorXf& seed : seed_directions(ground, units))
+    add(seed, n / 20), add(seed, n / 5);
+
+  // A large group hides for as long as much of it is fitted.
+  const auto principal = principal_direction(all.estimate().scatter, all.whitener(), units);
+  for (const Index count : {n / 20, n / 5, 2 * n / 5}) add(principal, count);
   return sets;
 }
 

@@ -12,11 +12,12 @@ constexpr Index kClimbsAtOnce = 16;
 std::vector<Eigen::VectorXf> highest_peaks(const Eigen::MatrixXf& units, Index climbs, int steps);
 
 /// The first principal component of the correlations, whitened, on the side that the rows are
-/// skewed towards. Among many columns a large group shows in that, and in little else.
+/// skewed towards. A large group shows in that, and in little else.
 Eigen::VectorXf principal_direction(const Matrix& scatter, const Matrix& whitener,
                                     const Eigen::MatrixXf& units);
 
-/// For each of several such directions, the twentieth and the fifth of the rows most along it.
+/// For each of several such directions, the twentieth and the fifth of the rows most along it; and
+/// two fifths for the principal one.
 std::vector<Flags> seed_sets(const Ground& ground);
 
 }  // namespace robfitcongraph

@@ -53,6 +53,31 @@ bool are_too_alike(const Ground& ground, const Crowd& crowd) {
          quantile_among(ground.spreads, !crowd.members, 0.5) > 0.95;
 }
 
+/// On sliders, some people keep to one place. At the end of the scale that may be honest.
+bool keep_one_place(const Crowd& crowd) {
+  const Matrix& values = crowd.directions.values();
+  Index at_an_end = 0;
+  for (Index j = 0; j < values.rows(); ++j) {
+    const double place = quantile_among(values.row(j), crowd.members, 0.5);
+    at_an_end += place == values.row(j).minCoeff() || place == values.row(j).maxCoeff();
+  }
+  return 4 * at_an_end < values.rows() && looseness_of(crowd) < 0.1 && skewness_of_rest(crowd) < 1;
+}
+
+/// Whether in three columns most members hold a value that hardly anyone else does, as when a
+/// skipped page is coded 0. Next to an item's scale, such a code leaves no valley.
+bool share_codes(const Ground& ground, const Crowd& crowd) {
+  Index coded = 0;
+  for (Index j = 0; j < crowd.directions.columns(); ++j) {
+    if (ground.table.margins()[j].mostly_tied) continue;  // There, every other answer is rare.
+    const Eigen::ArrayXd column = crowd.directions.values().row(j);
+    const Flags holders = column == quantile_among(column, crowd.members, 0.5);
+    const Index own = (holders && crowd.members).count();
+    coded += 10 * own >= 7 * crowd.members.count() && 3 * (holders.count() - own) <= own;
+  }
+  return coded >= 3;
+}
+
 /// Drawing a tail in can give it a hump. So a valley in few columns must be there without that too.
 bool has_valley_with_tails(const Crowd& crowd) {
   const Directions& directions = crowd.directions;
@@ -69,7 +94,8 @@ bool stands_apart(const Ground& ground, const Crowd& crowd, const Verdict& verdi
   const bool few_items = items && p < 8;  // Honest answers to them are often alike.
   if (few_items && ground.table.answers().binary()) return false;
   const bool sure = verdict.evidence > double(p);
-  if (items && !few_items && sure && are_too_alike(ground, crowd)) return true;
+  if (p >= 8 && sure && (items ? are_too_alike(ground, crowd) : keep_one_place(crowd))) return true;
+  if (share_codes(ground, crowd)) return true;
 
   std::vector<Margin> margins;
   for (const Index j : verdict.explanation.columns) margins.push_back(ground.table.margins()[j]);
@@ -84,8 +110,9 @@ bool stands_apart(const Ground& ground, const Crowd& crowd, const Verdict& verdi
 
   // People who give one answer throughout reach from the middle to both ends, and leave no valley.
   if (items && p >= 10) {
-    if (reach > 3 && looseness_of(crowd) < 0.2 && sure) return true;
-    if (reach > 4.5 && lack_variety(ground, crowd)) return true;
+    const bool tight = reach > 3 && looseness_of(crowd) < 0.2 && sure;
+    if (tight && !skewed) return true;  // A floor keeps honest rows tight too.
+    if ((tight || reach > 4.5) && lack_variety(ground, crowd)) return true;
   }
   const Directions& rest = crowd.directions;
   return reach > 5.5 && !skewed &&
@@ -161,8 +188,7 @@ Verdict judge_crowd(const Ground& ground, const Crowd& crowd) {
       crowd.rule.basis * crowd.strengths.cwiseSqrt().normalized().asDiagonal();
   Verdict verdict{false, evidence_for(ground, crowd), effect_of(ground, crowd),
                   explain_by_columns(crowd.directions.whitener(), departures)};
-  const Index count = crowd.members.count();
-  verdict.group = count >= 10 && 20 * count < 7 * crowd.members.size() && verdict.evidence > 0 &&
+  verdict.group = crowd.members.count() >= 10 && verdict.evidence > 0 &&
                   std::abs(verdict.effect.change) >= 0.07 && stands_apart(ground, crowd, verdict);
   return verdict;
 }

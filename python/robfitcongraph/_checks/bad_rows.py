@@ -8,12 +8,12 @@ import numpy as np
 
 from .._base import core
 from .._base.binding import DataError
-from .._base.names import plain
+from .._base.names import columns_named, plain
 from .._base.notes import Note
 from .._base.table import labels
 from .._base.types import Indices
 from .._input.problem import Problem
-from .row_groups import Group, groups_of, mask_of
+from .row_groups import Group, constant_in, groups_of, mask_of
 
 USUAL_LEVEL = 0.001
 
@@ -51,10 +51,13 @@ def about_bad_rows(groups: list[Group], problem: Problem) -> str:
         for group in groups
     ]
     remedy = "To fit the other rows, pass find_bad_rows(X).cleaned"
+    values = np.asarray(problem.data.values)
+    if (constant := constant_in(values[~mask_of(groups, len(values))])).size:
+        remedy += f" without {columns_named(problem.data.names, constant)}, constant in those rows"
     if problem.frequencies is not None or problem.clusters is not None:
         remedy += ", with the weights and clusters of the rows that its .mask does not mark"
     if len(groups) == 1:
-        return f"{said[0]}. {groups[0].choices('find_bad_rows(X).mask')}. {remedy}"
+        return f"{said[0]}. {groups[0].choices('find_bad_rows(X)')}. {remedy}"
     if not all(group.meaningless for group in groups):
         remedy += ". If they are real subgroups, its summary says how to use compare_groups"
     return f"{'. Another '.join(said)}. {remedy}"

@@ -7,14 +7,15 @@ import numpy as np
 from .._base import core
 from .._base.names import columns_named, joined, plural
 from .._base.types import Floats, Indices, Mask, Names
+from .row_patterns import MOST, answer_pattern, blank, of_items, with_sliders
 
-_MOST = 0.7  # Of a group's rows, for it to be described by them.
 _FAR = 3.5  # Spreads from the median.
 _NAMED = 3  # Columns.
 _ENOUGH = 2000  # Rows, to show how people usually answer.
 
 
 class Group:
+    @np.errstate(over="ignore", invalid="ignore")  # A code may be the largest float.
     def __init__(self, values: Floats, names: Names, found: core.BadRows, number: int) -> None:
         self._found = found["groups"][number]
         self._names = names
@@ -22,10 +23,16 @@ class Group:
         own = values[self.rows]
         others = np.delete(np.arange(len(values)), self.rows)
         usual = values[others[:: 1 + len(others) // _ENOUGH]]
-        self._blank = _blank(own, usual, found["steps"])
-        self._pattern = "" if self._blank else _answer_pattern(own, usual, found["steps"])
+        steps = with_sliders(usual, found["steps"])
+        self._of_items = of_items(steps)
+        self._blank = blank(own, usual, steps)
+        self._pattern = "" if self._blank else answer_pattern(own, usual, steps)
         self._scores = (own - found["medians"]) / found["spreads"]
-        self._shared = np.flatnonzero(_commonest_share(own) > 0.5)
+        self._middle, shares = _middle_values(own)
+        self._shared = np.flatnonzero(shares > 0.5)
+        self._coded = _coded_columns(own, usual)
+        self._complete = int((~np.isnan(own[:, shares <= 0.5])).all(axis=1).sum())
+        self._number = number + 1 if len(found["groups"]) > 1 else None
 
     @property
     def meaningless(self) -> bool:
@@ -49,11 +56,14 @@ class Group:
         )
 
     def _departure(self) -> str:
+        if self._coded.size:
+            number = self._middle[self._coded[0]]
+            return f"hold the value {number:g} in {columns_named(self._names, self._coded)}"
         held = np.maximum((~np.isnan(self._scores)).sum(axis=0), 1)
         sizes = np.nansum(np.minimum(abs(self._scores), 10), axis=0) / held
         columns = self._found["columns"] or np.argsort(-sizes, kind="stable")[:_NAMED].tolist()
-        higher = (self._scores > 0).sum(axis=0) > _MOST * held
-        lower = (self._scores < 0).sum(axis=0) > _MOST * held
+        higher = (self._scores > 0).sum(axis=0) > MOST * held
+        lower = (self._scores < 0).sum(axis=0) > MOST * held
         parts = [
             repr(self._names[j]) + " (higher)" * bool(higher[j]) + " (lower)" * bool(lower[j])
             for j in columns
@@ -61,25 +71,35 @@ class Group:
         extent = "mainly" if self._found["columns"] else "most of all"
         return f"depart together, {extent} in {plural('column', len(parts))} {joined(parts)}"
 
-    def choices(self, mask: str) -> str:
-        """Return the sentences on what the rows may be. ``mask`` is code that selects them."""
+    def choices(self, result: str) -> str:
+        """Return the sentences on what the rows may be. ``result`` is code for the `BadRows`."""
         if self._blank:
             return "That looks like a blank, or a code for missing values"
         if self._pattern:
             return "That looks like careless answering"
+        if self._coded.size:
+            return "If that is a code for a missing answer, replace it with NaN and keep the rows"
         if self._found["columns"] and self.coded:
             return (
                 "They share one value there. If that is a code for a missing answer, replace it "
                 "with NaN and keep the rows"
             )
-        text = "They may be a faulty batch, or a real subgroup"
+        text = f"They may be {'careless, ' * self._of_items}a faulty batch, or a real subgroup"
         if len(self.rows) < 2 * len(self._names):
             return f"{text} that is too small for a network of its own"
-        text += f": compare_groups(X, {mask}) gives that its own network"
+        if len(self._names) - len(self._shared) < _NAMED:
+            return f"{text} that varies in too few columns for a network of its own"
+        return f"{text}: {self._comparison(result)}"
+
+    def _comparison(self, result: str) -> str:
+        labels = f"{result}.groups == {self._number}" if self._number else f"{result}.mask"
+        gaps = ', missing="em"' * (self._complete < 2 * len(self._names))
+        text = f"compare_groups(X, {labels}{gaps}) gives that its own network"
+        without = ["the rows of the other groups"] * bool(self._number)
         if self._shared.size:
             shared = columns_named(self._names, self._shared)
-            text += f", if you leave out {shared}, where most of them have one value"
-        return text
+            without.append(f"{shared}, where most of its rows have one value or none")
+        return f"{text}, if you leave out {' and '.join(without)}" if without else text
 
 
 def groups_of(values: Floats, names: Names, found: core.BadRows) -> list[Group]:
@@ -93,53 +113,21 @@ def mask_of(groups: list[Group], n: int) -> Mask:
     return mask
 
 
-def _commonest_share(values: Floats) -> Floats:
-    """For each column, the share of its values that are the middle one; 1 if it has none."""
-    held = (~np.isnan(values)).sum(axis=0)
-    middle = np.sort(values, axis=0)[held // 2 * (held > 1), np.arange(len(held))]
-    return np.where(held > 0, (values == middle).sum(axis=0) / np.maximum(held, 1), 1.0)
+def constant_in(kept: Floats) -> Indices:
+    """Return the columns that vary only through the rows that have gone, as a batch's number."""
+    return np.flatnonzero(~(np.fmin.reduce(kept) < np.fmax.reduce(kept)))
 
 
-def _of_items(steps: Floats) -> bool:
-    return bool(2 * np.count_nonzero(steps) > len(steps))
+def _middle_values(rows: Floats) -> tuple[Floats, Floats]:
+    """Return each column's middle value, and the share of its values that are that; 1 if none."""
+    held = (~np.isnan(rows)).sum(axis=0)
+    middle = np.sort(rows, axis=0)[held // 2 * (held > 1), np.arange(len(held))]
+    return middle, np.where(held > 0, (rows == middle).sum(axis=0) / np.maximum(held, 1), 1.0)
 
 
-def _blank(own: Floats, usual: Floats, steps: Floats) -> str:
-    """Say so if the rows hold one number throughout, unless that is an answer to the items."""
-    numbers, counts = np.unique(own[~np.isnan(own)], return_counts=True)
-    number = numbers[counts.argmax()]
-    throughout = ((own == number) | np.isnan(own)).mean(axis=1) > 0.9
-    if throughout.mean() <= _MOST or (_of_items(steps) and (usual == number).mean() > 0.005):
-        return ""
-    return f"hold the value {number:g} throughout"
-
-
-def _spreads(answers: Floats) -> Floats:
-    return np.asarray(np.nanstd(answers, axis=1))
-
-
-def _turns(answers: Floats) -> Floats:
-    """For each row, how often its neighbouring answers lie on opposite sides of its mean."""
-    sides = answers - np.nanmean(answers, axis=1, keepdims=True)
-    products = sides[:, 1:] * sides[:, :-1]
-    return np.asarray((products < 0).sum(axis=1) / np.maximum((~np.isnan(products)).sum(axis=1), 1))
-
-
-def _answer_pattern(own: Floats, usual: Floats, steps: Floats) -> str:
-    """Say so if most of the rows follow a pattern across the items. An age is no item."""
-    if not _of_items(steps):
-        return ""
-    answers = [rows[:, steps > 0] / np.median(steps[steps > 0]) for rows in (own, usual)]
-    own, usual = (rows[(~np.isnan(rows)).sum(axis=1) > 1] for rows in answers)
-    if not (len(own) and len(usual)):
-        return ""
-    patterns = {
-        "give one answer throughout": _spreads(own) < 1e-9,
-        "give nearly one answer throughout": (
-            _spreads(own) < min(0.8, 0.7 * np.median(_spreads(usual)))
-        ),
-        "zigzag between high and low answers": (
-            _turns(own) > max(0.85, np.median(_turns(usual)) + 0.3)
-        ),
-    }
-    return next((text for text, follows in patterns.items() if follows.mean() > _MOST), "")
+def _coded_columns(own: Floats, usual: Floats) -> Indices:
+    """Return three or more columns where the rows hold one number that hardly any other does."""
+    middle, shares = _middle_values(own)
+    columns = np.flatnonzero((shares > MOST) & ((usual == middle).mean(axis=0) < 0.02))
+    numbers = middle[columns]
+    return columns if len(columns) >= _NAMED and (numbers == numbers[0]).all() else columns[:0]

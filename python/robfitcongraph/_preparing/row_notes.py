@@ -8,6 +8,8 @@ from .._base import core
 from .._base.names import columns_named, plural
 from .._base.notes import Note
 from .._base.types import Floats, Names
+from .._checks.row_groups import constant_in
+from .._checks.row_patterns import of_items
 
 _FEW_ITEMS = 8
 
@@ -43,6 +45,7 @@ def _about_floors(names: Names, found: core.BadRows) -> list[Note]:
     return notes
 
 
+@np.errstate(over="ignore", invalid="ignore")  # A code may be the largest float.
 def _about_tails(kept: Floats, names: Names, found: core.BadRows) -> list[Note]:
     ordered, held = np.sort(kept, axis=0), (~np.isnan(kept)).sum(axis=0)
     places = (np.array([[0.05], [0.5], [0.95]]) * held).astype(np.intp)
@@ -72,7 +75,13 @@ def about_search(kept: Floats, names: Names, found: core.BadRows) -> list[Note]:
             "not be judged, and stay in the table"
         )
         notes.append(Note(text))
-    if p < _FEW_ITEMS and 2 * np.count_nonzero(found["steps"]) > p:
+    if (constant := constant_in(kept)).size:
+        text = (
+            f"the rows that are kept do not vary in {columns_named(names, constant)}. Leave "
+            f"{'that' if len(constant) == 1 else 'those'} out before you fit"
+        )
+        notes.append(Note(text))
+    if p < _FEW_ITEMS and of_items(found["steps"]):
         text = (
             f"{p} items are too few to tell careless answers from honest ones, which are often "
             "alike too. Pass all the items of the questionnaire"

@@ -16,7 +16,7 @@ from .._base.machine import require_memory
 from .._base.names import plural
 from .._base.notes import announce, sentences
 from .._base.table import Table, html_block, html_lines, labels
-from .._base.types import Floats, Mask, Names, TableLike
+from .._base.types import Floats, Indices, Mask, Names, TableLike
 from .._checks.bad_rows import USUAL_LEVEL
 from .._checks.causes import explain_cause
 from .._checks.findings import about_categories
@@ -64,6 +64,13 @@ class BadRows(Frozen):
     def names(self) -> Names:
         """The names of the columns; 0, ..., p - 1 if they have none."""
         return self._cleaned.names
+
+    @property
+    def groups(self) -> Indices:
+        """The number of each row's group, and 0 for a row that is kept."""
+        numbers = np.zeros(len(self.mask), np.intp)
+        numbers[self.table["row"]] = self.table["group"]
+        return numbers
 
     @property
     def cleaned(self) -> Any:
@@ -122,7 +129,7 @@ def _tabulate(groups: list[Group], scores: Floats, data: Data) -> Table:
 def _describe(groups: list[Group], n: int) -> tuple[str, ...]:
     return tuple(
         f"Group {number}: {len(group.rows):,} rows ({len(group.rows) / n:.1%}) "
-        f"{group.description()}. {group.choices('mask')}."
+        f"{group.description()}. {group.choices('found')}."
         for number, group in enumerate(groups, start=1)
     )
 
@@ -147,7 +154,7 @@ def find_bad_rows(
     """Find groups of rows that depart together, such as careless respondents or a faulty batch.
 
     The t weights discount a row that is far out by itself, but not rows that resemble each other.
-    This finds up to four such groups, each of at least 10 rows and under 35% of them, that move a
+    This finds up to four such groups, each of at least 10 rows and at most 45% of them, that move a
     correlation by 0.07 or more. A group may also be real: read the summary before you drop it.
 
     The tail of a skewed column, those who give a rare answer, and rows with no symptoms are kept.
