@@ -102,10 +102,12 @@ class Screen {
     centre_ = units_ * weights / weights.sum();
     lengths_ = to_units(units_) * std::sqrt(p / typical);
 
-    // Two large groups leave few rows between them, so that their cosines have a low kurtosis.
-    principal_ = principal_direction(correlations_, whitener_, units_);
-    const Singles squares = (units_.transpose() * principal_).array().square();
-    split_ = squares.square().mean() < 0.7f * 3 * p / (p + 2) * squares.mean() * squares.mean();
+    if (units_.cols() >= 100) {
+      // Two large groups leave few rows between them, so that their cosines have a low kurtosis.
+      principal_ = principal_direction(correlations_, whitener_, units_);
+      const Singles squares = (units_.transpose() * principal_).array().square();
+      split_ = squares.square().mean() < 0.7f * 3 * p / (p + 2) * squares.mean() * squares.mean();
+    }
 
     for (Eigen::VectorXf& seed : seeds()) {
       Suspects some{std::move(seed)};
@@ -162,7 +164,7 @@ class Screen {
     const Singles far = lengths_.square().min(4 * float(p));
     found.push_back((units_ * (far - far.mean()).matrix()).normalized());
     if (more > 0) found.push_back(-centre_.normalized());
-    if (more > 0 || p >= 30) found.push_back(principal_);
+    if (principal_.size() > 0) found.push_back(principal_);
     return found;
   }
 
@@ -231,7 +233,7 @@ class Screen {
   Singles lengths_;  // Their median square is p.
 
   std::vector<Suspects> suspects_;
-  bool split_;  // Whether the rows fall in two along the principal direction.
+  bool split_ = false;  // Whether the rows fall in two along the principal direction.
 
   /// A fit that has shrunk onto a group leaves too many rows within this squared distance; else 0.
   float core_;
