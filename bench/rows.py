@@ -156,8 +156,12 @@ def growth(samples: int) -> None:
         print_row(n, *(figure(1e3 * time) for time in least_times(calls, rounds=5).values()))
 
 
+def _whole_call(X: np.ndarray, graph: np.ndarray, direct: bool) -> float:
+    return rf.fit_graph(X, graph, direct=direct).pval
+
+
 def cost(samples: int) -> None:
-    """What the look for groups adds to a fit: the core's time with it and without, per call."""
+    """What the look for groups adds in the core, as a share of the call that speed.py times."""
     problems = {
         name: (cases.sample(graph, n, 5, np.random.default_rng(0)), graph, direct)
         for name, (graph, n, direct) in cases.SPEED.items()
@@ -166,13 +170,12 @@ def cost(samples: int) -> None:
     for name in ("bfi25", "stocks12"):
         if (X := real_table(name)) is not None:
             problems[name] = X, cases.cycle(X.shape[1]), False
-    defaults = rf.fit_graph.__kwdefaults__ | {"tol": 1e-5}
     print_header("case", "a fit, ms", "added by the look, %")
     for name, (X, graph, direct) in problems.items():
-        problem = read_problem(X, 3, **defaults)
+        problem = read_problem(X, 3, **rf.fit_graph.__kwdefaults__)
         fit = partial(core.fit_graph, problem.rows(), graph)
         calls = {on: partial(fit, problem.options(direct, True, on), 1) for on in (False, True)}
-        times = least_times(calls | {"all": partial(rf.fit_graph, X, graph, direct=direct)})
+        times = least_times(calls | {"all": partial(_whole_call, X, graph, direct)})
         added = times[True] - times[False]
         print_row(name, figure(1e3 * times["all"]), percent(added / (times["all"] - added), 1))
 

@@ -214,7 +214,8 @@ def test_rows_without_symptoms_stay_when_careless_ones_go():
 def test_people_in_a_good_mood_are_alike_at_the_floor_and_are_kept():
     for rng in generators(10):
         good, bad = (
-            one_scale(3000, p, 0.7, [c, c + 0.8, c + 1.6], rng) for p, c in [(4, -0.3), (6, 0.8)]
+            one_scale(3000, *scale, rng)
+            for scale in [(4, 0.6, [-0.2, 0.7, 1.6]), (6, 0.7, [1.2, 2, 2.6])]
         )
         assert not rf.find_bad_rows(np.hstack([good, bad])).mask.any()
 

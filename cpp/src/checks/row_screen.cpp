@@ -244,7 +244,7 @@ class Screen {
 std::optional<Finding> screen_for_groups(const Inspected& table) {
   const Index p = table.data.columns, fewest = fewest_for_groups(p);
   if (!table.invertible || p < StandardTable::kFewestValues || table.data.rows < fewest) return {};
-  Indices rows = scattered_rows(table, p <= 32 ? 768 : 512);
+  Indices rows = scattered_rows(table, p <= 32 ? 768 : std::clamp<Index>(8 * p, 400, 512));
   if (length(rows) < fewest_for_groups(0)) return {};
   try {
     const Screen screen(table, rows);
