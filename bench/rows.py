@@ -172,7 +172,7 @@ def cost(samples: int) -> None:
             problems[name] = X, cases.cycle(X.shape[1]), False
     print_header("case", "a fit, ms", "added by the look, %")
     for name, (X, graph, direct) in problems.items():
-        problem = read_problem(X, 3, **rf.fit_graph.__kwdefaults__)
+        problem = read_problem(X, 3, tol=1e-5, **rf.fit_graph.__kwdefaults__)
         fit = partial(core.fit_graph, problem.rows(), graph)
         calls = {on: partial(fit, problem.options(direct, True, on), 1) for on in (False, True)}
         times = least_times(calls | {"all": partial(_whole_call, X, graph, direct)})
