@@ -78,7 +78,7 @@ def batches(samples: int) -> None:
     print_header("p", "law", "share", "spread", *titles)
     for (graph, n), law, share, spread in product(SIZES.values(), LAWS, SHARES, (0.1, 1)):
         results, m = [], round(share * n)
-        for rng in generators(samples // 20):
+        for rng in generators(samples // (20 if len(graph) < 100 else 100)):
             X = cases.batch(graph, n, LAWS[law], share, spread, rng)
             found = rf.find_bad_rows(X)
             scores = [_search(X, graph), _search(found.cleaned, graph)]
