@@ -119,7 +119,7 @@ void bind_blocks(py::module_& module) {
             "the block, the estimate and the distances must be of one shape");
     const Estimate estimate{std::move(location), std::move(scatter)};
     return to_list(inspect_rows(
-        {data, nullptr, {}, estimate, distances, WeightFunction(df), false, invertible, screened}));
+        {data, nullptr, {}, estimate, distances, WeightFunction(df), false, invertible, false, screened}));
   });
 
   module.def("fit_blocks", [](const py::function& ask, const py::function& ask_moments,
@@ -131,7 +131,7 @@ void bind_blocks(py::module_& module) {
     Estimated fit = without_gil(
         [&] { return estimate({rows, graph ? &*graph : nullptr, options, interruptible(1)}); });
     const Findings findings = inspect_scatter(fit.unconstrained.scatter, fit.n);
-    if (!fit.invertible || !field<bool>(given, "by_pair")) return to_dict(std::move(fit), findings);
+    if (fit.marginal || !field<bool>(given, "by_pair")) return to_dict(std::move(fit), findings);
 
     const auto& [location, scatter] = fit.unconstrained;
     const py::object packed = ask_moments(Vector(location), Matrix(scatter), fit.n, options.df);

@@ -44,17 +44,17 @@ py::dict to_dict(Estimated fit, const Findings& findings, Variances variances) {
                    "deviance"_a = fit.deviance, "log_det_ratio"_a = fit.log_det_ratio,
                    "variance_factor"_a = fit.variance_factor, "curvature"_a = fit.curvature,
                    "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
-                   "invertible"_a = fit.invertible, "findings"_a = to_list(findings));
+                   "marginal"_a = fit.marginal, "distance_dof"_a = fit.distance_dof, "findings"_a = to_list(findings));
 }
 
 void bind_fit(py::module_& module) {
   module.attr("fewest_rows") = kFewestRows;
   module.def("is_wide", [](double n, Index p) { return is_wide(n, p); });
-  module.def("few_for_lasso", few_for_lasso);
-  module.def("are_wide", [](const py::handle& given_rows) {
+  module.def("few_for_search", few_for_search);
+  module.def("count_rows", [](const py::handle& given_rows, double enough) {
     const GivenRows rows(given_rows);
     return without_gil(
-        [&] { return is_wide(*rows_in_memory(rows.data, rows.frequencies, rows.incomplete)); });
+        [&] { return rows_in_memory(rows.data, rows.frequencies, rows.incomplete)->count(enough); });
   });
 
   module.def("fit_graph", [](const py::handle& given_rows, std::optional<Mask> adjacency,
@@ -65,17 +65,18 @@ void bind_fit(py::module_& module) {
     const FitOptions options = fit_options_of(given_options);
     const bool by_pair = field<bool>(given_options, "by_pair");
     const bool screened = field<bool>(given_options, "screened");
+    const bool searched = field<bool>(given_options, "searched");
     Variances variances;
     Findings findings;
     Estimated fit = without_gil([&] {
       const Execution execution = interruptible(threads);
       Estimated found = estimate({*rows_in_memory(rows.data, rows.frequencies, rows.incomplete),
-                                  graph, options, execution});
+                                  graph, options, execution, searched});
       variances = variances_of(rows.data, rows.frequencies, rows.design, found, options, by_pair,
                                by_pair ? graph : nullptr, execution);
       findings = inspect_rows({rows.data, rows.frequencies, rows.design, found.unconstrained,
                                found.distances, WeightFunction(options.df), rows.incomplete,
-                               found.invertible, screened});
+                               found.invertible, found.marginal && found.n <= few_for_search(rows.data.columns), screened});
       for (const Findings& more :
            {inspect_scatter(found.unconstrained.scatter, found.effective_n()),
             inspect_gaps(found, !graph)})

@@ -1,6 +1,7 @@
 // The graphical lasso.
 #include "gil.hpp"
 #include "robfitcongraph/lasso.hpp"
+#include "studies/validation.hpp"
 
 namespace robfitcongraph::bindings {
 namespace {
@@ -43,6 +44,25 @@ void bind_lasso(py::module_& module) {
                      "precision"_a = entries_of(fit.precision), "penalty"_a = fit.penalty,
                      "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
                      "path"_a = columns_of(fit.path));
+  });
+  module.def("validate_penalties", [](const py::sequence& given, std::vector<double> penalties,
+                                      std::optional<Matrix> multiples, bool may_stop, double df,
+                                      std::pair<double, int> stopping, int threads) {
+    std::vector<Fold> folds;
+    for (const py::object one : given) {
+      const Fold& fold = folds.emplace_back(
+          Fold{{field<Vector>(one, "location"), field<Matrix>(one, "scatter")},
+               field<Matrix>(one, "held_out"), field<Vector>(one, "shares")});
+      const Index p = side_of(fold.trained.scatter);
+      require(fold.trained.location.size() == p && fold.held_out.rows() == p &&
+                  fold.held_out.cols() == fold.shares.size() && (!multiples || side_of(*multiples) == p),
+              "the parts of a fold must be of one shape");
+    }
+    const PenaltyGrid grid{std::move(penalties), multiples.value_or(Matrix()), may_stop};
+    return without_gil([&] {
+      return validate_penalties(folds, grid, WeightFunction(df), {stopping.first, stopping.second},
+                                interruptible(threads));
+    });
   });
   module.attr("path_length") = kPathLength;
 }

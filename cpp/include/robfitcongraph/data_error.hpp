@@ -19,7 +19,7 @@ enum class Cause {
   unpaired_columns,   ///< Two columns are never observed in the same row.
   large_clique,       ///< The columns are all joined, and need a scatter of rank `dimension`.
   dense_core,         ///< They have so many edges that only that rank is sure to give an estimate.
-  collapsed_weights,  ///< The row `amount`, with its `dimension` copies, takes all the weight.
+  collapsed_weights,  ///< Never thrown; it is here for the programs that name it.
   small_penalty,      ///< No positive definite matrix lies within the lasso's penalty, `amount`.
 };
 

@@ -18,6 +18,7 @@ class DenseRows : public Rows {
   double count(double enough) const override;
   Accuracy roughest() const override;
   const double* frequencies() const override { return frequencies_; }
+  const DataView* table() const override { return &data_; }
   void check_existence(const Units& units, const Vector& distances, double df,
                        const Execution& execution) const override;
 

@@ -61,7 +61,7 @@ struct Fit {
   bool converged = true;
 
   /// Whether the rows were too few for the M-estimate. `unconstrained` is then their covariance
-  /// under the weights of the empty graph's t fit, and may be singular. The deviance is NaN, and
+  /// under weights from leaving each row out, and may be singular. The deviance is NaN, and
   /// `log_det_ratio` is the log determinant of the plug-in fit's correlations.
   bool marginal = false;
 
@@ -72,8 +72,9 @@ struct Fit {
   double effective_n() const { return patterns.empty() ? n : patterns.effective_n; }
 };
 
-/// Fits `graph` to the rows. The complete graph gives the M-estimate itself. Incomplete rows always
-/// get the direct estimator. Complete rows may be fewer than the columns, if the graph is sparse.
+/// Fits `graph` to the rows. The complete graph gives the M-estimate itself. The rows may be fewer
+/// than the columns, if the graph is sparse. A gap then counts as its column's mean; otherwise
+/// incomplete rows always get the direct estimator.
 Fit fit_graph(const Rows& rows, const Graph& graph, const FitOptions& options = {},
               const Execution& execution = {});
 

@@ -24,6 +24,7 @@ class IncompleteRows : public Rows {
   double count(double) const override { return patterns_.shares.sum() * patterns_.effective_n; }
   Accuracy roughest() const override;
   const double* frequencies() const override { return frequencies_; }
+  const DataView* table() const override { return &data_; }
   const Patterns* patterns() const override { return &patterns_; }
   void check_existence(const Units& units, const Vector& distances, double df,
                        const Execution& execution) const override;

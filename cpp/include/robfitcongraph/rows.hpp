@@ -93,6 +93,9 @@ class Rows {
   /// latest distances, that no estimate exists.
   virtual void check_existence(const Units&, const Vector& /*distances*/, double /*df*/,
                                const Execution&) const {}
+
+  /// Null unless the rows are in memory. Few rows get better weights if they can all be seen.
+  virtual const DataView* table() const { return nullptr; }
 };
 
 }  // namespace robfitcongraph

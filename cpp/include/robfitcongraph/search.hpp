@@ -19,7 +19,8 @@ struct Evidence {
   Matrix pair_shares = {};
 };
 
-/// Throughout, T is the log determinant of a graph's fit less that of the scatter.
+/// Throughout, T is the log determinant of a graph's fit less that of the scatter. For bic the
+/// scatter may be singular, and T is then the log determinant of the fit's correlations.
 enum class SearchMethod {
   bic,        ///< Minimises size T + edges (log size + 4 gamma log p), locally. With
               ///< `pair_shares`, an edge costs that penalty at its own size, over its share.

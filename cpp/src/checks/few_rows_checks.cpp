@@ -1,4 +1,4 @@
-// What misleads when the rows are few, and are weighed by their margins.
+// What misleads when the rows are few.
 #include <algorithm>
 #include <optional>
 
@@ -7,7 +7,7 @@
 namespace robfitcongraph {
 namespace {
 
-/// Among many columns, one row that lies near the location can hold much of the weight.
+/// Among many columns, the direct estimator can give much of the weight to a row near the location.
 std::optional<Finding> heavy_row(const Inspected& table, Index nearest) {
   const auto p = static_cast<double>(table.data.columns);
   const auto weight = [&](Index i) { return table.weight(table.distances(i), p); };
@@ -46,29 +46,14 @@ std::optional<Finding> skewed_margins(const Inspected& table, const Indices& row
   return Finding{"skewed_margins", {worst}, 0, 0, excess};
 }
 
-/// Marginal weights take a large move of all the columns for an outlier.
-std::optional<Finding> common_factor(const Inspected& table) {
-  const Matrix& scatter = table.estimate.scatter;
-  const auto p = static_cast<double>(scatter.rows());
-  if (table.weight.df() > p) return {};
-  const Vector gain = scatter.diagonal().cwiseSqrt().cwiseInverse();
-  double squares = -p, weight = 0, squared_weight = 0;
-  for (Index j = 0; j < gain.size(); ++j)
-    squares += (gain(j) * scatter.col(j).cwiseProduct(gain)).squaredNorm();
-  for (Index i = 0; i < table.data.rows; ++i) {
-    if (table.used(i))
-      weight += table.frequency(i), squared_weight += std::pow(table.frequency(i), 2);
-  }
-  const double by_chance = squared_weight / (weight * weight - squared_weight);
-  const double excess = squares / (p * (p - 1)) - by_chance;
-  if (!(excess > 0.04 + 6 * by_chance / p)) return {};
-  return Finding{"common_factor", {}, 0, 0, std::sqrt(excess)};
-}
-
-/// Among few rows, each that is given twice narrows every test. Copies have one distance.
+/// Among few rows, each that is given twice narrows every test.
 std::optional<Finding> repeated_rows(const Inspected& table, Indices rows) {
-  std::stable_sort(rows.begin(), rows.end(),
-                   [&](Index a, Index b) { return table.distances(a) < table.distances(b); });
+  rows.erase(std::remove_if(rows.begin(), rows.end(), [&](Index i) { return table.data.has_gap(i); }), rows.end());
+  std::stable_sort(rows.begin(), rows.end(), [&](Index a, Index b) {
+    Index j = 0;
+    while (j + 1 < table.data.columns && table.data(a, j) == table.data(b, j)) ++j;
+    return table.data(a, j) < table.data(b, j);
+  });
   double copies = 0;
   Index first = table.data.rows;
   for (Index k = 1; k < length(rows); ++k) {
@@ -89,7 +74,7 @@ std::optional<Finding> repeated_rows(const Inspected& table, Indices rows) {
 void add_few_rows_findings(const Inspected& table, const Indices& rows, Index nearest,
                            Findings& findings) {
   for (const auto& found : {heavy_row(table, nearest), skewed_margins(table, rows),
-                            common_factor(table), repeated_rows(table, rows)}) {
+                            repeated_rows(table, rows)}) {
     if (found) findings.push_back(*found);
   }
 }

@@ -89,7 +89,8 @@ void add_identical_rows(const Inspected& table, Index model, Findings& findings)
     copies += table.frequency(i);
     first = std::min(first, i);
   }
-  findings.push_back({"identical_rows", {}, static_cast<double>(first), copies / rows});
+  if (copies > table.frequency(model) || copies >= 3)  // Other rows may share its distance.
+    findings.push_back({"identical_rows", {}, static_cast<double>(first), copies / rows});
 }
 
 struct Extremes {
@@ -176,10 +177,12 @@ Findings inspect_rows(const Inspected& table) {
 
   // With the share df / (df + p) in one point, the scatter would shrink to nothing.
   const double df = std::clamp(table.weight.df(), 1.0, 1e9);
-  if (extremes.nearest_share > 0.1 * df / (df + static_cast<double>(p)))
+  if (table.few_rows) {
+    if (extremes.nearest >= 0)
+      add_few_rows_findings(table, sample(table, kCloserLook), extremes.nearest, findings);
+  } else if (extremes.nearest_share > 0.1 * df / (df + static_cast<double>(p))) {
     add_identical_rows(table, extremes.nearest, findings);
-  if (extremes.nearest >= 0 && !table.invertible)
-    add_few_rows_findings(table, sample(table, kCloserLook), extremes.nearest, findings);
+  }
   if (table.screened) add(screen_for_groups(table));
   return findings;
 }

@@ -18,7 +18,6 @@ namespace robfitcongraph {
 /// | identical_rows  | the first of these rows | of all rows           |                          |
 /// | heavy_row       | that row                | of all the weight     |                          |
 /// | skewed_margins  |                         |                       | mean squared skewness    |
-/// | common_factor   |                         |                       | a typical correlation    |
 /// | repeated_rows   | the first copy          | of the rows           | the number of copies     |
 /// | near_dependence |                         |                       | the variance inflation   |
 /// | few_for_em      | the fewest rows         |                       | the rows needed          |
@@ -42,6 +41,7 @@ struct Inspected {
   WeightFunction weight;
   bool incomplete;
   bool invertible = true;  ///< As the fit.
+  bool few_rows = false;   ///< Whether the fit took them for few.
   bool screened = false;   ///< Whether to look for groups of rows.
 
   double frequency(Index row) const { return frequencies ? frequencies[row] : 1; }
@@ -58,7 +58,7 @@ inline bool same_rows(const DataView& data, Index a, Index b) {
 /// in more of them.
 Findings inspect_rows(const Inspected& table);
 
-/// Its part for a scatter without an inverse, on a sample of the `rows`. `nearest` has the least
+/// Its part for few rows, on a sample of them. `nearest` has the least
 /// distance.
 void add_few_rows_findings(const Inspected& table, const Indices& rows, Index nearest,
                            Findings& findings);
@@ -66,7 +66,7 @@ void add_few_rows_findings(const Inspected& table, const Indices& rows, Index ne
 /// Its part for rows that depart together. `find_bad_rows` tells which they are.
 std::optional<Finding> screen_for_groups(const Inspected& table);
 
-/// What the gaps do to a fit's tests, or to a scatter that is `for_lasso`.
+/// What the gaps do to a fit's tests, to a scatter that fills them, or to one that is `for_lasso`.
 Findings inspect_gaps(const Estimated& fit, bool for_lasso);
 
 /// The groups of columns that are nearly linearly dependent, in a scatter of n rows.

@@ -27,7 +27,7 @@ Findings too_few_for_em(const Patterns& patterns) {
 
 Findings inspect_gaps(const Estimated& fit, bool for_lasso) {
   if (fit.patterns.empty()) return {};
-  if (!for_lasso) return too_few_for_em(fit.patterns);
+  if (!for_lasso && fit.uneven) return too_few_for_em(fit.patterns);
 
   const Vector shares = fit.patterns.shares / fit.patterns.shares.sum();
   Eigen::ArrayXd held =

@@ -25,7 +25,7 @@ void test_by_likelihood(Fit& fit, const Solution& free, const Solution& bound) {
 }  // namespace
 
 std::optional<Estimated> estimate_by_em(const Task& task) {
-  if (!task.rows.patterns() || (task.graph ? is_wide(task.rows) : !enough_for_em(task.rows)))
+  if (!task.rows.patterns() || (task.for_search() ? !enough_for_em(task.rows) : is_wide(task.rows)))
     return {};
 
   Fitting fitting(task);
@@ -36,10 +36,10 @@ std::optional<Estimated> estimate_by_em(const Task& task) {
   } catch (const DataError& error) {
     const bool singular =
         error.cause == Cause::collinear_columns || error.cause == Cause::collapsed_scatter;
-    if (!task.graph && singular) return {};  // A lasso can do without.
+    if (task.for_search() && singular) return {};  // A search can do without.
     throw;
   }
-  if (!task.graph && !fitting.fit.converged) return {};
+  if (task.for_search() && !fitting.fit.converged) return {};
   if (task.graph) fitting.plug_in();
   if (fitting.direct()) test_by_likelihood(fitting.fit, fitting.free(), fitting.solve_direct());
   return fitting.finish();

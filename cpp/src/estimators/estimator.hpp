@@ -13,9 +13,13 @@ namespace robfitcongraph {
 /// What an estimator is asked.
 struct Task {
   const Rows& rows;
-  const Graph* graph;  ///< Null if only the scatter is wanted, for a lasso.
+  const Graph* graph;  ///< Null if only the scatter is wanted, for a search or a lasso.
   const FitOptions& options;
   const Execution& execution;
+  bool searched = false;  ///< Whether the graph was found on that scatter, and is fitted to it.
+
+  /// Whether any good scatter will do. A graph that was given gets the M-estimate if it exists.
+  bool for_search() const { return !graph || searched; }
 };
 
 /// A fit, and all that tests, searches and resamples need to know of how it was made.
@@ -26,12 +30,12 @@ struct Estimated : Fit {
   /// Whether gaps leave some correlations with fewer rows than others, as `patterns` says.
   bool uneven = false;
 
-  /// Whether the scatter has an inverse, and the distances come from that. If not, they come from
-  /// its diagonal, and there is neither a deviance nor a residual given all the other variables.
+  /// Whether the scatter has an inverse, and so a deviance. The distances come from that inverse
+  /// unless the fit is `marginal`.
   bool invertible = true;
 
-  /// Whether the location stays clear of a row that a resample draws several times.
-  bool steady_location = true;
+  /// If they come from leaving each row out, on normal data they are a multiple of this chi-square.
+  std::optional<double> distance_dof;
 
   /// Returns the scatter under the task's graph, given the unconstrained one of the same rows.
   Matrix (*constrain)(const Task& task, const Matrix& scatter) = nullptr;

@@ -1,9 +1,10 @@
-// A scatter for rows that are too few for the M-estimate: their covariance, under the weights of
-// the t fit of the empty graph.
+// A scatter where the M-estimate does not exist, or has too few rows to be good: the covariance of
+// the rows, under weights that need no inverse of it.
 #include <algorithm>
 #include <utility>
 
 #include "estimators/fitting.hpp"
+#include "estimators/left_out.hpp"
 #include "estimators/limits.hpp"
 #include "loop/step.hpp"
 #include "robfitcongraph/cholesky.hpp"
@@ -11,87 +12,39 @@
 namespace robfitcongraph {
 namespace {
 
-/// A standard deviation this far below the column's robust one has collapsed.
-constexpr double kCollapsedSpread = 1e-6;
-
-[[noreturn]] void condemn_margins(const Equations& equations, const Vector& spread,
-                                  const Vector& distances, double n) {
-  Indices columns;
-  for (Index j = 0; j < spread.size(); ++j) {
-    if (!std::isfinite(spread(j))) throw DataError(Cause::out_of_range, {j});
-    if (spread(j) < std::sqrt(kCollapsedSpread)) columns.push_back(j);
-  }
-  if (length(columns) < spread.size()) throw DataError(Cause::collapsed_scatter, columns);
-
-  // The rows that have all the weight must be under the share df / (df + p).
-  const double* frequencies = equations.rows.frequencies();
-  const auto p = static_cast<double>(spread.size());
-  double row = kNaN, copies = 0;
-  for (Index i = distances.size() - 1; i >= 0; --i) {
-    const double frequency = frequencies ? frequencies[i] : 1;
-    if (distances(i) < p && frequency > 0) row = static_cast<double>(i), copies += frequency;
-  }
-  copies = std::max(copies, 1.0);
-  throw DataError(Cause::collapsed_weights, {}, row, std::lround(copies),
-                  p * copies / (n - copies));
-}
-
-/// A gap counts as the column's mean, which shrinks a covariance by the shares of both columns that
-/// were observed. This undoes as much of that as leaves the matrix positive semidefinite.
-void allow_for_gaps(Matrix& scatter, const Patterns& patterns) {
-  const Vector observed = patterns.observed.cast<double>() * patterns.shares;
-  const Vector variances = scatter.diagonal();
-  scatter = rescaled(std::move(scatter),
-                     (observed.array() / patterns.shares.sum()).max(kLeastObservedShare).rsqrt());
-  scatter.diagonal() = variances;
-}
-
-/// Those weights need only each column's location and variance, so a pass costs O(n p), and no
-/// p x p matrix is factored. For n < 1 + p / df the likelihood is unbounded, and this is the local
-/// solution that is reached from the medians. Throws DataError if it collapses.
-Solution weigh_by_margins(const Equations& equations, const Stopping& stopping,
-                          const Execution& execution) {
-  const Index p = equations.rows.columns();
-  Vector location = Vector::Zero(p), spread = Vector::Ones(p), distances;
-  const auto pass = [&](bool diagonal) {  // In units that make the scatter the identity.
-    const Units units{equations.units.origin, equations.units.scale.cwiseProduct(spread)};
-    const Vector centre = location.cwiseQuotient(spread);
-    return equations.rows.pass(
-        {units, centre, nullptr, equations.weight, Accuracy::exact, diagonal}, distances,
-        execution);
+/// The weights of the t fit whose correlations are shrunk by this share. A tiny share gives the
+/// M-estimate of many rows within the subspace that they span, and 1 that of the empty graph.
+Solution weigh_shrunken(Equations equations, double share, const Stopping& stopping,
+                        const Execution& execution) {
+  equations.singular = true;
+  equations.rough_scatter = false;
+  equations.constraint = [share](const Matrix& scatter) {
+    Matrix shrunken = (1 - share) * scatter;
+    shrunken.diagonal() = scatter.diagonal();
+    return shrunken;
   };
-
-  int passes = 0;
-  bool converged = false;
-  for (; !converged && passes < stopping.max_iter; ++passes) {
-    execution.poll();
-    Sums sums = pass(true);
-    if (sums.second.cols() > 1) sums.second = sums.second.diagonal().eval();
-    const auto [shift, variances] = image_of(equations, Vector::Zero(p), sums);
-    location += spread.cwiseProduct(shift);
-    spread = spread.cwiseProduct(variances.cwiseMax(0).cwiseSqrt());
-    if (!(spread.minCoeff() > kCollapsedSpread && spread.allFinite()))
-      condemn_margins(equations, spread, distances, sums.count);
-    const double change =
-        std::max(shift.cwiseAbs().maxCoeff(), (variances.array() - 1).abs().maxCoeff());
-    converged = change <= std::max(stopping.tol, 1e-13);
-  }
-
-  Sums sums = pass(false);
-  Estimate estimate = image_of(equations, location.cwiseQuotient(spread), sums);
-  sums.second = Matrix();  // Nothing more reads it, and it may be large.
-  estimate.location.array() *= spread.array();
-  estimate.scatter = rescaled(std::move(estimate.scatter), spread);
-  if (const Patterns* patterns = equations.rows.patterns())
-    allow_for_gaps(estimate.scatter, *patterns);
-  return {std::move(estimate), kNaN, std::move(sums), std::move(distances), passes, converged};
+  const Index p = equations.rows.columns();
+  Solution solution =
+      reweight(equations, {Vector::Zero(p), Matrix::Identity(p, p)}, stopping, execution);
+  solution.estimate = image_of(equations, solution.estimate.location, solution.sums);
+  return solution;
 }
 
-/// The mean square of w r over its squared mean, for the marginal weights w and the distances r
-/// from `estimate`; NaN if the rows keep their distances elsewhere.
-double marginal_kurtosis(const Equations& equations, const Vector& marginal_distances,
+Solution weigh(const Task& task, Fitting& fitting) {
+  const bool few = is_few_for_search(task.rows);
+  const DataView* table = task.rows.table();
+  if (!table || !(few || task.rows.patterns()))
+    return weigh_shrunken(fitting.equations, few ? 1 : 1e-4, fitting.stopping, task.execution);
+  LeftOut found = weigh_left_out(*table, fitting.equations, fitting.stopping, task.execution);
+  fitting.fit.distance_dof = found.distance_dof;
+  return std::move(found.solution);
+}
+
+/// The mean square of w r over its squared mean, for the weights w that the rows got and their
+/// distances r from `estimate`; NaN if the rows keep their distances elsewhere.
+double weighted_kurtosis(const Equations& equations, const Vector& weighing_distances,
                          const Estimate& estimate, const Execution& execution) {
-  if (marginal_distances.size() == 0) return kNaN;
+  if (weighing_distances.size() == 0) return kNaN;
   const Cholesky factor(estimate.scatter);
   Vector distances;
   equations.rows.pass({equations.units, estimate.location, &factor.lower(), equations.weight,
@@ -102,7 +55,7 @@ double marginal_kurtosis(const Equations& equations, const Vector& marginal_dist
   double rows = 0, first = 0, second = 0;
   for (Index i = 0; i < distances.size(); ++i) {
     const double frequency = frequencies ? frequencies[i] : 1;
-    const double phi = distances(i) * equations.weight(marginal_distances(i), p);
+    const double phi = distances(i) * equations.weight(weighing_distances(i), p);
     if (std::isfinite(phi))
       rows += frequency, first += frequency * phi, second += frequency * phi * phi;
   }
@@ -117,24 +70,34 @@ Matrix constrain_singular(const Task& task, const Matrix& scatter) {
 }  // namespace
 
 std::optional<Estimated> estimate_from_few_rows(const Task& task) {
+  const bool wide = is_wide(task.rows);
   if (task.rows.count(kFewestRows) < kFewestRows - kCountSlack) return {};
-  if (task.graph && (task.rows.patterns() || task.graph->missing_edges() == 0)) return {};
+  if (wide && task.graph && task.graph->missing_edges() == 0) return {};
 
-  Fitting fitting(task);
+  Fitting fitting(task, /*fills_gaps=*/true);
   Estimated& fit = fitting.fit;
+  fit.marginal = true;
   fit.invertible = false;
-  fit.steady_location = fitting.equations.weight.normal();
   fit.constrain = constrain_singular;
-  fitting.take_free(weigh_by_margins(fitting.equations, fitting.stopping, task.execution));
+  Solution solution = weigh(task, fitting);
+  if (!wide) {
+    const Cholesky factor(solution.estimate.scatter);
+    if (task.graph && !factor.regular())
+      throw DataError(Cause::collinear_columns, dependent_columns(solution.estimate.scatter));
+    fit.invertible = factor.regular();
+    solution.log_det = factor.log_det();
+  }
+  fitting.take_free(std::move(solution));
   if (!task.graph) return fitting.finish();
 
   fitting.plug_in();
-  // The marginal distances of correlated columns vary more than the residuals under the graph do.
-  // And these weights do not respond to a correlation, so there is no kappa.
-  const auto p = static_cast<double>(task.rows.columns());
-  const double kurtosis =
-      marginal_kurtosis(fitting.equations, fit.distances, fit.estimate, task.execution);
-  if (kurtosis > 0) fit.variance_factor = std::max(kurtosis * p / (p + 2), 1.0);
+  if (wide && !task.rows.patterns()) {
+    // These weights hardly respond to one correlation, so there is no kappa.
+    const auto p = static_cast<double>(task.rows.columns());
+    const double kurtosis =
+        weighted_kurtosis(fitting.equations, fit.distances, fit.estimate, task.execution);
+    if (kurtosis > 0) fit.variance_factor = std::max(kurtosis * p / (p + 2), 1.0);
+  }
   if (fitting.direct()) fitting.solve_direct();
   return fitting.finish();
 }

@@ -109,16 +109,16 @@ void plug_in(Estimated& fit, double log_det, Index rank, const Graph& graph,
   fit.converged = fit.converged && fitted.converged;
 }
 
-Fitting::Fitting(const Task& task)
+Fitting::Fitting(const Task& task, bool fills_gaps)
     : equations(equations_of(task.rows, task.options)),
       stopping(task.options.stopping),
       task_(task) {
   const bool gaps = task.rows.patterns(), closed_form = equations.weight.normal() && !gaps;
-  direct_ = task.graph && task.graph->missing_edges() > 0 && (task.options.direct || gaps) &&
-            !closed_form;
+  direct_ = task.graph && task.graph->missing_edges() > 0 &&
+            (gaps ? !fills_gaps : task.options.direct && !closed_form);
   // The plug-in deviance is stationary in the scatter's size. The direct one is a difference of two
   // sizes, and feels the error of each loop n p times over. EM's steps understate its error.
-  if (direct_ || gaps) stopping.tol /= 8;
+  if (direct_ || (gaps && !fills_gaps)) stopping.tol /= 8;
 }
 
 Solution Fitting::reweighted() const {
@@ -169,13 +169,13 @@ Solution Fitting::solve_direct() {
   fit.deviance = fit.n * (solution.log_det - free_.log_det);
   fit.estimate = std::move(solution.estimate);
   fit.distances = std::move(solution.distances);
+  fit.distance_dof.reset();
   return solution;
 }
 
 Estimated Fitting::finish() {
   if (task_.graph) fit.estimate = in_original_units(std::move(fit.estimate), equations.units);
   fit.unconstrained = in_original_units(std::move(fit.unconstrained), equations.units);
-  fit.marginal = !fit.invertible;
   return std::move(fit);
 }
 

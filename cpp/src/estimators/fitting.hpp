@@ -10,7 +10,8 @@ namespace robfitcongraph {
 /// A fit in the making. It is in the rows' robust units until `finish`.
 class Fitting {
  public:
-  explicit Fitting(const Task& task);
+  /// Gaps need the direct estimator, unless the estimator `fills_gaps` once and for all.
+  explicit Fitting(const Task& task, bool fills_gaps = false);
 
   /// Solves the estimating equations without a constraint.
   Solution reweighted() const;

@@ -19,9 +19,13 @@ inline bool is_wide(const Rows& rows) {
   return is_wide(rows.count(static_cast<double>(rows.columns()) + kCountSlack), rows.columns());
 }
 
-/// Up to this many rows, weights from the columns one by one serve a lasso as well as the
+/// Up to this many rows, weights from leaving each out serve a search at least as well as the
 /// M-estimate's do.
-inline double few_for_lasso(Index p) { return 4 * static_cast<double>(p) + kCountSlack; }
+inline double few_for_search(Index p) { return 4 * static_cast<double>(p) + kCountSlack; }
+
+inline bool is_few_for_search(const Rows& rows) {
+  return rows.count(few_for_search(rows.columns())) <= few_for_search(rows.columns());
+}
 
 /// EM can be trusted if more rows than this hold any four columns.
 inline double few_for_em(Index p) { return 2.4 * static_cast<double>(p); }

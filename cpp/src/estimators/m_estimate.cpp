@@ -12,9 +12,8 @@ Matrix constrain_once(const Task& task, const Matrix& scatter) {
 }  // namespace
 
 std::optional<Estimated> m_estimate(const Task& task) {
-  const double few = few_for_lasso(task.rows.columns());
-  if (task.rows.patterns() || (task.graph ? is_wide(task.rows) : task.rows.count(few) <= few))
-    return {};
+  const bool too_few = task.for_search() ? is_few_for_search(task.rows) : is_wide(task.rows);
+  if (task.rows.patterns() || too_few) return {};
 
   Fitting fitting(task);
   fitting.fit.constrain = constrain_once;

@@ -10,7 +10,7 @@ Variances variances_of(const DataView& data, const double* frequencies, const De
                        const Estimated& fit, const FitOptions& options, bool by_pair,
                        const Graph* tested, const Execution& execution) {
   Variances found;
-  if (!fit.invertible) {
+  if (fit.marginal) {
     if (!design.simple()) {
       found.design_effect =
           mean_design_effect(data, frequencies, design, fit, WeightFunction(options.df), execution);

@@ -8,7 +8,7 @@ namespace {
 
 /// A short table is read whole, so blank rows in it change nothing. A long one gives this many
 /// rows.
-constexpr Index kShortTable = 256, kMedianRows = 48;
+constexpr Index kMedianRows = 48;
 
 Indices usable_rows(const DataView& data, const double* frequencies, Gaps gaps, Index stride) {
   Indices rows;
@@ -46,10 +46,10 @@ bool measure_column(const DataView& data, const double* frequencies, const Indic
 
 }  // namespace
 
-Units robust_units(const DataView& data, const double* frequencies, Gaps gaps) {
-  const Index p = data.columns, stride = data.rows <= kShortTable ? 1 : data.rows / kMedianRows;
+Units robust_units(const DataView& data, const double* frequencies, Gaps gaps, Index whole) {
+  const Index p = data.columns, stride = data.rows <= whole ? 1 : data.rows / kMedianRows;
   Units units{Vector(p), Vector(p)};
-  Sample sample(kShortTable);
+  Sample sample(whole);
 
   Indices undecided;
   const Indices some = usable_rows(data, frequencies, gaps, stride);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "constraint/definite_start.hpp"
 #include "constraint/sweep.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/data_error.hpp"
@@ -10,8 +11,16 @@
 
 namespace robfitcongraph {
 
-Landscape::Landscape(Matrix r, Mask movable, double tol)
-    : r_(std::move(r)), movable_(std::move(movable)), log_det_(Cholesky(r_).log_det()), tol_(tol) {}
+Landscape::Landscape(Matrix r, Mask movable, Index most_neighbours, double tol)
+    : r_(std::move(r)), movable_(std::move(movable)), most_neighbours_(most_neighbours), tol_(tol) {
+  const Cholesky factor(r_);
+  regular_ = factor.regular();
+  log_det_ = regular_ ? factor.log_det() : 0;
+}
+
+Matrix Landscape::start_for(const Graph& graph, const Execution& execution) const {
+  return regular_ ? r_ : definite_completion(r_, graph, r_.rows(), execution);
+}
 
 Position Landscape::settle(Graph graph, Matrix start, const Indices& first, double tol,
                            const Execution& execution) const {
@@ -24,7 +33,8 @@ Position Landscape::settle(Graph graph, Matrix start, const Indices& first, doub
 }
 
 Position Landscape::at(const Mask& adjacency, const Execution& execution) const {
-  return settle(Graph(adjacency), r_, {}, tol_, execution);
+  const Graph graph(adjacency);
+  return settle(graph, start_for(graph, execution), {}, tol_, execution);
 }
 
 Position Landscape::after(const Position& from, Pair pair, const Execution& execution,
@@ -35,7 +45,7 @@ Position Landscape::after(const Position& from, Pair pair, const Execution& exec
   Matrix start = from.fitted;
   if (!from.graph.joined(i, j)) {
     start(i, j) = start(j, i) = r_(i, j);
-    if (!Cholesky(start).regular()) start = r_;
+    if (!Cholesky(start).regular()) start = start_for(from.graph.toggled(pair), execution);
   }
   // Sweeps only raise T, so a rough fit that is above the ceiling already needs no more of them.
   const double tol = std::isfinite(ceiling) ? kRough * tol_ : tol_;
@@ -64,6 +74,7 @@ std::vector<Move> Landscape::moves(const Position& from, double add_below,
   for (Index i = 0; i < p; ++i) {
     for (Index j = i + 1; j < p; ++j) {
       const bool adds = !from.graph.joined(j, i);
+      if (adds && !(has_room(from.graph.neighbours(i)) && has_room(from.graph.neighbours(j)))) continue;
       const double factor = std::max(factors(i, j), factors(j, i));
       if (movable_(j, i) && factor < (adds ? add_limit : remove_limit))
         found.push_back({{i, j},

@@ -23,8 +23,9 @@ struct Move {
 
 class Landscape {
  public:
-  /// `r` is a correlation matrix. Only the `movable` pairs are ever joined or parted.
-  Landscape(Matrix r, Mask movable, double tol);
+  /// `r` is a correlation matrix. If it is singular, T is a fit's own log determinant. Only the
+  /// `movable` pairs are ever joined or parted, and no move takes a degree past `most_neighbours`.
+  Landscape(Matrix r, Mask movable, Index most_neighbours, double tol);
 
   Position at(const Mask& adjacency, const Execution& execution) const;
 
@@ -42,13 +43,19 @@ class Landscape {
 
   const Matrix& correlations() const { return r_; }
   bool movable(Pair pair) const { return movable_(pair.i, pair.j); }
+  bool has_room(const Indices& neighbours) const { return length(neighbours) < most_neighbours_; }
 
  private:
   Position settle(Graph graph, Matrix start, const Indices& first, double tol,
                   const Execution& execution) const;
 
+  /// A positive definite matrix that agrees with the data on the graph.
+  Matrix start_for(const Graph& graph, const Execution& execution) const;
+
   Matrix r_;
   Mask movable_;
+  Index most_neighbours_;
+  bool regular_;
   double log_det_, tol_;
 };
 

@@ -15,6 +15,13 @@
 namespace robfitcongraph {
 namespace {
 
+/// With under two rows for each column the inverse of the scatter is mostly noise, if it exists.
+/// Annealing does without it.
+bool shuns_inverse(const Evidence& evidence, const SearchOptions& options) {
+  const auto p = static_cast<double>(evidence.scatter.rows());
+  return options.method == SearchMethod::bic && evidence.size < 2 * p;
+}
+
 /// A search whose variables are in the order of their priority, so that not even its rounding
 /// depends on the order in which they came.
 class Search {
@@ -35,7 +42,7 @@ class Search {
         // T is stationary at a fit, so its error is about the square of this tolerance.
         landscape_(correlation(submatrix(evidence.scatter, order, order)),
                    allowed_.array() && !required_.array(),
-                   2e-3 * std::sqrt(std::min(penalty_.least(), 0.01))) {
+                   most_neighbours(), 2e-3 * std::sqrt(std::min(penalty_.least(), 0.01))) {
     require(!(required_.array() && !allowed_.array()).any(), "an edge is required and forbidden");
   }
 
@@ -53,6 +60,11 @@ class Search {
   const Penalty& penalty() const { return penalty_; }
 
  private:
+  /// The likelihood grows without bound as a vertex's neighbours come to be as many as the rows.
+  Index most_neighbours() const {
+    return shuns_inverse(evidence_, options_) ? std::max<Index>(std::lround(evidence_.size / 2), 2) : p_;
+  }
+
   static Mask in_order(const Mask& pairs, const Indices& order) {
     if (pairs.size() == 0) return Mask::Constant(length(order), length(order), false);
     require(pairs.rows() == length(order),
@@ -189,7 +201,12 @@ Selection select_graph(const Evidence& evidence, const SearchOptions& options,
           "each pair must have a positive share");
   if (options.method == SearchMethod::lasso) return select_on_path(evidence, options, execution);
 
-  const Matrix precision = standardised_precision(scatter, Graph::complete(p));
+  Matrix precision = correlation(scatter);
+  if (shuns_inverse(evidence, options)) {  // This only orders the variables.
+    precision = Matrix(precision.colwise().squaredNorm().asDiagonal());
+  } else {
+    precision = standardised_precision(scatter, Graph::complete(p));
+  }
   Indices order = up_to(p), place(p);
   std::stable_sort(order.begin(), order.end(),
                    [&](Index a, Index b) { return precision(a, a) > precision(b, b); });

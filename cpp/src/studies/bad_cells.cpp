@@ -79,7 +79,7 @@ class Sheet {
       for (const BadCell& cell : suspects) blanked(cell.column, cell.row) = kNaN;
       const IncompleteRows rows(DataView::of(blanked.transpose()));
       const double n = rows.count(0);
-      if (round == 0 && !(n > few_for_lasso(p) && enough_for_em(rows))) return {};
+      if (round == 0 && !(n > few_for_search(p) && enough_for_em(rows))) return {};
       estimate = fit(rows, weight, std::move(estimate), execution);
 
       RowReview review(*estimate, n, weight, round + 1 < kRounds ? wary : options);

@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "estimators/estimator.hpp"
+#include "estimators/limits.hpp"
+#include "inference/singular.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
 #include "robfitcongraph/information.hpp"
@@ -130,7 +132,7 @@ class Contraster {
   bool fit_group(const Indices& members, double* z, double* variances,
                  const Execution& execution) const {
     const Index n = length(members), p = rows_.data.columns;
-    if (n <= p) throw DataError(Cause::too_few_rows, {}, static_cast<double>(n));
+    if (n < kFewestRows) throw DataError(Cause::too_few_rows, {}, static_cast<double>(n));
     Matrix table(p, n);
     Vector weights(n);
     Indices units(n);
@@ -151,6 +153,9 @@ class Contraster {
     Matrix factors = Matrix::Ones(p, p);
     if (fit.uneven) {
       factors = gap_factors(fit.patterns, k);
+    } else if (fit.marginal) {
+      if (!design.simple())
+        factors *= mean_design_effect(data, frequencies, design, fit, WeightFunction(options_.df), execution);
     } else if (rows_.by_pair) {
       factors = pair_factors(data, frequencies, design, fit, options_, execution).intervals;
       factors = steadied(factors, fit.n);

@@ -18,12 +18,11 @@ Network network_of(const Graph& graph, const Matrix& precision) {
   return network;
 }
 
-Estimated fit_for_search(const Rows& rows, const Recipe& recipe, const FitOptions& options,
-                         const Execution& execution) {
-  if (recipe.search.method == SearchMethod::lasso)
-    return estimate({rows, nullptr, options, execution});
+Estimated fit_for_search(const Rows& rows, const Recipe& recipe, const Execution& execution) {
+  if (recipe.own_scatter || recipe.search.method == SearchMethod::lasso)
+    return estimate({rows, nullptr, recipe.fit, execution});
   const Graph complete = Graph::complete(rows.columns());
-  return estimate({rows, &complete, options, execution});
+  return estimate({rows, &complete, recipe.fit, execution});
 }
 
 std::optional<Network> shrunken_network(Evidence evidence, const Recipe& recipe,
@@ -40,8 +39,8 @@ std::optional<Network> shrunken_network(Evidence evidence, const Recipe& recipe,
 }
 
 std::optional<Network> find_network(const Rows& rows, const Recipe& recipe,
-                                    const FitOptions& options, const Execution& execution) {
-  const Estimated fit = fit_for_search(rows, recipe, options, execution);
+                                    const Execution& execution) {
+  const Estimated fit = fit_for_search(rows, recipe, execution);
   if (!fit.converged) return {};
   const Evidence evidence = evidence_for_search(fit, recipe.fit, recipe.design_effect);
   if (recipe.shrunken) return shrunken_network(evidence, recipe, execution);
@@ -50,7 +49,7 @@ std::optional<Network> find_network(const Rows& rows, const Recipe& recipe,
   SearchOptions search = recipe.search;
   if (recipe.kept != 1.0) search.effort /= 4;
   const Graph graph(select_graph(evidence, search, execution).adjacency);
-  const Matrix fitted = fit.constrain({rows, &graph, options, execution}, evidence.scatter);
+  const Matrix fitted = fit.constrain({rows, &graph, recipe.fit, execution}, evidence.scatter);
   return network_of(graph, standardised_precision(fitted, graph));
 }
 
@@ -61,17 +60,14 @@ void resample_networks(const DataView& data, const double* frequencies, const Re
                        const std::function<void(Network)>& take) {
   require(!recipe.incomplete || resampling.design.simple(), "a design needs complete rows");
   require(!recipe.kept || (0 < *recipe.kept && *recipe.kept <= 1), "kept must be a share");
-  FitOptions options = recipe.fit;
   const Estimated whole = fit_for_search(*rows_in_memory(data, frequencies, recipe.incomplete),
-                                         recipe, options, execution);
+                                         recipe, execution);
   const Population population(data, frequencies, resampling.design, whole.distances);
-  if (!recipe.kept && !whole.steady_location) options.center = whole.unconstrained.location;
 
   const auto resample = [&](Random& random, const Execution& alone) {
     const Vector counts = recipe.kept ? population.draw_subsample(*recipe.kept, random)
                                       : population.draw_frequencies(random);
-    return find_network(*rows_in_memory(data, counts.data(), recipe.incomplete), recipe, options,
-                        alone);
+    return find_network(*rows_in_memory(data, counts.data(), recipe.incomplete), recipe, alone);
   };
   run_resamples(resampling, execution, resample,
                 [&](Index, Network network) { take(std::move(network)); });

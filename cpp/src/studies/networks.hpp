@@ -25,6 +25,10 @@ struct Recipe {
 
   /// For SearchMethod::lasso, whether to keep the shrunken weights at the penalty of least EBIC.
   bool shrunken = false;
+
+  /// Whether the search reads the scatter that suits it best, as the lasso's always does, and not
+  /// that of the complete graph.
+  bool own_scatter = false;
 };
 
 /// Hands `take` the network of each resample on which an estimate exists and converged, in order.

@@ -33,6 +33,7 @@ class Options(NamedTuple):
     max_iter: int
     by_pair: bool = False  # Whether to go on to the passes for data that are not elliptical.
     screened: bool = False  # Whether to look for groups of bad rows.
+    searched: bool = False  # Whether to fit the graph to the scatter that a search reads.
 
 
 class Patterns(NamedTuple):
@@ -101,6 +102,15 @@ class Grouping(NamedTuple):
     unit_of_row: Indices
     label_of_unit: Indices
     block_of_unit: Indices
+
+
+class Fold(NamedTuple):
+    """As the core's."""
+
+    location: Floats
+    scatter: Floats
+    held_out: Floats
+    shares: Floats
 
 
 class LassoOptions(NamedTuple):

@@ -1,9 +1,10 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypedDict
 
 from numpy.typing import NDArray
 
 from .binding import (
+    Fold,
     Grouping,
     LassoOptions,
     Options,
@@ -70,15 +71,16 @@ class Fit(TypedDict):
     passes: int
     sweeps: float
     converged: bool
-    invertible: bool
+    marginal: bool  # Whether the weights are those for few rows, and not the M-estimate's.
+    distance_dof: float | None
     design_effect: float | None  # Where there are no pair_factors to give it.
     findings: list[Finding]
 
 fewest_rows: int
 
 def is_wide(n: float, p: int, /) -> bool: ...
-def are_wide(rows: Rows, /) -> bool: ...
-def few_for_lasso(p: int, /) -> float: ...
+def count_rows(rows: Rows, enough: float, /) -> float: ...
+def few_for_search(p: int, /) -> float: ...
 def criterion_size(
     rows: float, variance_factor: float, df: float | None, design_effect: float, /
 ) -> float: ...
@@ -263,3 +265,13 @@ class Lasso(TypedDict):
 def fit_lasso(
     scatter: Floats, options: LassoOptions, progress: Callable[[int], object], threads: int, /
 ) -> Lasso: ...
+def validate_penalties(
+    folds: Sequence[Fold],
+    penalties: Floats,
+    multiples: Floats | None,
+    may_stop: bool,
+    df: float,
+    stopping: tuple[float, int],
+    threads: int,
+    /,
+) -> Floats: ...

@@ -21,40 +21,18 @@ from .headings import about_empty
 
 _MOST_STEPS = 10.5  # A scale from 0 to 10 is the longest in common use.
 
-_FIND_ONE = 'find one with select_graph(method="lasso") or lasso_graph'
-
-
-def _one_row_has_all(error: DataError, problem: Problem) -> str:
-    row = "one row" if math.isnan(error.amount) else f"row {error.amount:.0f}"
-    remedy = f"use df={math.ceil(2 * error.least_df)} or more"
-    if problem.frequencies is not None and problem.frequencies[int(error.amount)] > 1.5:
-        return (
-            f"no estimate exists at df={problem.df:g}: {row} counts as "
-            f"{problem.frequencies[int(error.amount)]:.0f} of these few rows, and the fit "
-            f"collapses onto it. Trim its weight, or {remedy}"
-        )
-    if error.dimension > 1:
-        row += f" and {error.dimension - 1} more like it"
-    hint = ""
-    if problem.data.values.shape[0] < 10:
-        hint = ". If the variables are in the rows, pass the table's transpose"
-    return (
-        f"no estimate exists at df={problem.df:g}: with so few rows for {len(problem.data.names)} "
-        f"columns, the weights collapse onto {row}, near the middle of every column. If that is a "
-        f"holiday, a blank or a copy, drop it. Otherwise {remedy}{hint}"
-    )
+_FIND_ONE = 'find one with select_graph or lasso_graph'
 
 
 def _too_few_rows(problem: Problem, usable: float) -> str:
     names, gaps = problem.data.names, count_gaps(problem.data.values)
-    p, fitted = len(names), 'missing="em"' if problem.incomplete else "the complete graph"
+    p = len(names)
     if usable == problem.data.values.shape[0] and usable >= core.fewest_rows:
         return (
-            f"X has {usable:g} rows and {p} columns, but {fitted} needs more rows than columns "
-            f"(n > p): at least {p + 1}. "
-            + ("Use lasso_graph" if problem.incomplete else f"Give a sparser graph, or {_FIND_ONE}")
+            f"X has {usable:g} rows and {p} columns, but the complete graph needs more rows than "
+            f"columns (n > p): at least {p + 1}. Give a sparser graph, or {_FIND_ONE}"
         )
-    message = f"{fitted} needs more rows than the {p} columns, but "
+    message = f"the complete graph needs more rows than the {p} columns, but "
     if usable < core.fewest_rows:
         message = f"the fit needs at least {core.fewest_rows} rows, but "
     if problem.frequencies is not None and not problem.survey:
@@ -66,7 +44,7 @@ def _too_few_rows(problem: Problem, usable: float) -> str:
         if not problem.incomplete:
             message += '. missing="em" uses incomplete rows too'
         elif usable >= core.fewest_rows:
-            message += ". Use lasso_graph"
+            message += f". Give a sparser graph, or {_FIND_ONE}"
     return message
 
 
@@ -191,8 +169,6 @@ def explain(error: DataError, problem: Problem, fit: Callable[[Problem], core.Fi
             worst = columns_named(names, [int(gaps.argmax())])
             message += f". Missing values cost rows, most of all in {worst}"
         return DegenerateDataError(message)
-    if cause == "collapsed_weights":
-        return DegenerateDataError(_one_row_has_all(error, problem))
     return _singular(error, problem, fit)
 
 

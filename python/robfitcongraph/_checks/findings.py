@@ -25,11 +25,10 @@ class Setting(NamedTuple):
     n: float
     df: float = math.inf
     clustered: bool = False
-    direct: bool = False
 
     @classmethod
-    def of(cls, problem: Problem, n: float, direct: bool = False) -> Setting:
-        return cls(problem.data.names, n, problem.df, problem.clusters is not None, direct)
+    def of(cls, problem: Problem, n: float) -> Setting:
+        return cls(problem.data.names, n, problem.df, problem.clusters is not None)
 
 
 def _columns(found: list[core.Finding], setting: Setting) -> str:
@@ -147,17 +146,6 @@ def _skewed_margins(found: list[core.Finding], setting: Setting) -> list[Note]:
     return [Note(text)]
 
 
-def _common_factor(found: list[core.Finding], setting: Setting) -> list[Note]:
-    if setting.direct:
-        return []
-    text = (
-        "the columns move together, and with so few rows the weights take a large common move for "
-        "an outlier. That understates the variances and correlations: 0.5 comes out near 0.34. "
-        "Where their sizes matter, use df=inf, or fit_graph with direct=True"
-    )
-    return [Note(text)]
-
-
 def _repeated_rows(found: list[core.Finding], setting: Setting) -> list[Note]:
     [one], count = found, round(found[0]["size"])
     if setting.clustered or len(setting.names) < 20:  # A few items have few rows to give.
@@ -165,7 +153,8 @@ def _repeated_rows(found: list[core.Finding], setting: Setting) -> list[Note]:
     where = "" if math.isnan(one["value"]) else f", the first being row {one['value']:.0f}"
     text = (
         f"{count} of these few rows {'repeats' if count == 1 else 'repeat'} an earlier one{where}. "
-        "Copies make chance correlations look real. Drop them, or give them a label in clusters="
+        "Copies make chance correlations look real, and holidays or blanks shrink the variances. "
+        "Drop them, or give real copies a label in clusters="
     )
     return [Note(text, serious=one["share"] > 0.03)]
 
@@ -189,18 +178,16 @@ _WORDINGS: dict[str, Callable[[list[core.Finding], Setting], list[Note]]] = {
     "far_value": _far_value,
     "ties": _ties,
     "identical_rows": _identical_rows,
-    "heavy_row": _heavy_row,
     "skewed_margins": _skewed_margins,
-    "common_factor": _common_factor,
     "repeated_rows": _repeated_rows,
+    "heavy_row": _heavy_row,
     "serial": _serial,
     "near_dependence": _near_dependence,
 }
 # What follows from a cause that has its own warning is left unsaid: its remedy would be wrong.
 _CAUSES = {
     "identical_rows": "ties",
-    "heavy_row": "identical_rows",
-    "repeated_rows": "identical_rows",
+    "heavy_row": "repeated_rows",
     "near_dependence": "serial",
 }
 _MADE_BY_MEANINGLESS_ROWS = ("ties", "identical_rows", "near_dependence", "serial")
@@ -272,16 +259,16 @@ def about_categories(names: Names, categories: Categories) -> list[Note]:
     return notes
 
 
-def about_the_rows(problem: Problem, raw: core.Fit, direct: bool) -> list[Note]:
+def about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
     """Return all the notes on the table behind one of the core's fits."""
     names, findings, n = problem.data.names, raw["findings"], raw["n"]
     notes = about_headings(names, raw["unconstrained_location"], raw["unconstrained"])
     if findings:
         if notes:  # A saved index counts the rows too, which needs no second warning.
             findings = [one for one in findings if one["kind"] != "counter"]
-        notes += _word_with_groups(findings, problem, Setting.of(problem, n, direct))
+        notes += _word_with_groups(findings, problem, Setting.of(problem, n))
     plain_rows = problem.frequencies is None and isinstance(raw["distances"], np.ndarray)
-    if problem.df == math.inf and plain_rows and raw["invertible"]:
+    if problem.df == math.inf and plain_rows and not raw["marginal"]:
         notes = notes or _about_leverage(raw["distances"], n, len(names))
     notes += _about_shape(n, len(names)) + about_categories(names, problem.data.categories)
     return notes + about_gaps(findings, names)

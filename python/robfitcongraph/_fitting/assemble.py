@@ -58,6 +58,7 @@ def fit_rows(
 ) -> Noted:
     raw, evidence, notes = estimate(problem, graph.adjacency, sigma1, direct)
     sigma1 = sigma1 or constants(math.inf, problem.df, evidence.p).sigma1
+    direct = direct and not (problem.incomplete and raw["marginal"])  # The gaps were filled.
     return with_notes(_result(raw, evidence, graph, sigma1, direct), notes)
 
 
@@ -74,7 +75,7 @@ def fit_scatter(
     if core.is_wide(n, len(scatter)) and not graph.missing_edges:
         raise DegenerateDataError(
             f"for the complete graph n must exceed the number of variables, {len(scatter)}, but it "
-            f'is {n!r}. Give a sparser graph, or find one with method="lasso"'
+            f'is {n!r}. Give a sparser graph, or find one with select_from_scatter'
         )
     raw = _constrained(scatter, graph, n, tol, max_iter)
     evidence = read_evidence(raw, df=None, tol=tol, variance_factor=sigma1)

@@ -65,7 +65,7 @@ def read_evidence(raw: core.Fit, **facts: Any) -> Evidence:
 def estimate(
     problem: Problem, graph: Mask | None, sigma1: float | None = None, direct: bool = False
 ) -> Estimated:
-    """Fit a graph; or without one, find the scatter for a lasso."""
+    """Fit a graph; or without one, find the scatter for a search or a lasso."""
     elliptical = sigma1 is not None or problem.elliptical
     by_pair = problem.has_design if graph is None else not elliptical
     raw = _run_core(problem, graph, direct, by_pair, problem.screened)
@@ -74,7 +74,7 @@ def estimate(
         design = MarginalDesign(effect, problem.clusters_among(~np.isnan(raw["distances"])))
     notes = about_dropped(raw["dropped"], problem)
     notes += about_convergence(raw["converged"], problem.max_iter, problem.incomplete)
-    notes += about_the_rows(problem, raw, direct)
+    notes += about_the_rows(problem, raw)
     evidence = read_evidence(
         raw,
         df=problem.df,
@@ -83,6 +83,7 @@ def estimate(
         curvature=raw["curvature"],
         estimated_means=int(problem.center is None),
         marginal_design=design,
+        distance_dof=raw["distance_dof"],
         skewed=any(one["kind"] == "skewed_margins" for one in raw["findings"]),
         survey=problem.survey,
         fractional=problem.fractional,
@@ -90,7 +91,7 @@ def estimate(
         dimensions=problem.dimensions,
         weightless=problem.weightless,
     )
-    if graph is not None and not (elliptical or evidence.regressions) and raw["invertible"]:
+    if graph is not None and not (elliptical or evidence.regressions or raw["marginal"]):
         # The graph is complete, or the rows are on Dask.
         evidence = dataclasses.replace(
             evidence, regressions=sum_regressions(evidence, problem, graph)

@@ -78,6 +78,8 @@ class Evidence:
     chance_edges: float | None = None  # About how many that search finds among unrelated variables.
     notes: tuple[str, ...] = ()
     weightless: Indices | None = None  # The rows that were given the weight 0.
+    # If the distances come from leaving each row out, clean ones are a multiple of this chi-square.
+    distance_dof: float | None = None
 
     @property
     def p(self) -> int:

@@ -13,6 +13,8 @@ from .constants import constants
 from .evidence import Evidence
 from .matrices import standardise
 
+_NOISE = 0
+
 
 def row_weights(evidence: Evidence, distances: Floats) -> Floats:
     """Return (df + p) / (df + distance), and NaN for a dropped row."""
@@ -24,8 +26,8 @@ def row_weights(evidence: Evidence, distances: Floats) -> Floats:
     return weights
 
 
-def _exceeded_among_few(evidence: Evidence, direct: bool, tail: Any) -> Floats:
-    """With no more rows than columns, a distance is a sum of p squares with the mean 1 / eta.
+def _exceeded_by_squares(evidence: Evidence, direct: bool, tail: Any) -> Floats:
+    """With few rows, a distance may be a sum of p squares with the mean 1 / eta.
 
     The direct estimator's are independent. Marginal ones are correlated as the columns are, and
     Pearson's law with the first three moments of their sum stands in for its own.
@@ -47,6 +49,17 @@ def _exceeded_among_few(evidence: Evidence, direct: bool, tail: Any) -> Floats:
     return np.asarray((p + scale * (chdtri(dof, tail) - dof)) / eta)
 
 
+def _exceeded_left_out(evidence: Evidence, tail: Any, dimension: Any) -> Floats:
+    """A distance from the other rows is never under a quarter of the marginal one, by medians."""
+    assert evidence.df is not None and evidence.distance_dof is not None
+    dof = max(evidence.distance_dof / (1 + _NOISE / evidence.n), 1)
+    eta = constants(math.inf, evidence.df * dof / evidence.p, round(dof)).eta
+    own = np.maximum(dof * dimension / evidence.p, 1)
+    marginal = _exceeded_by_squares(evidence, False, np.append(tail, 0.5))
+    least = chdtri(own, 0.5) / 4 * (marginal[:-1] / marginal[-1]).reshape(np.shape(tail))
+    return np.asarray(np.maximum(chdtri(own, tail), least) * dimension / (own * eta))
+
+
 def _exceeded_by(evidence: Evidence, n_edges: int | None, tail: Any, dimension: Any) -> Floats:
     """Return the distance that the share ``tail`` of clean rows with this many values exceed.
 
@@ -59,8 +72,10 @@ def _exceeded_by(evidence: Evidence, n_edges: int | None, tail: Any, dimension: 
 
     assert evidence.df is not None
     df, p, n = evidence.df, evidence.p, evidence.n - evidence.estimated_means
+    if evidence.distance_dof:
+        return _exceeded_left_out(evidence, tail, dimension)
     if evidence.wide:
-        return _exceeded_among_few(evidence, n_edges is not None, tail + 0.0 * dimension)
+        return _exceeded_by_squares(evidence, n_edges is not None, tail + 0.0 * dimension)
     if n <= p:  # Then all the rows lie equally far out.
         return np.full(np.broadcast(tail, dimension).shape, np.inf)
     if n_edges is not None:  # Fewer parameters follow a row less, as more rows would.

@@ -21,6 +21,7 @@ from .tables import INFINITE, Data, read_table, resolve_names
 
 _FAN_IN = 16  # Answers are added up in a tree, so that no machine holds them all.
 _MEDIAN_ROWS = 256
+_RIDGE = 1e-4  # With it, columns that are linearly dependent have distances too.
 _INSPECTED_BLOCKS, _INSPECTED_ROWS = 16, 4096
 
 
@@ -111,14 +112,30 @@ def _runs_of(count: int, rows: Floats) -> Floats:
     return rows.compress(np.arange(len(rows)) // 64 % (1 + len(rows) // count) == 0, axis=0)
 
 
+def _complete(rows: Floats) -> Floats:
+    return rows.compress(~np.isnan(rows).any(axis=1), axis=0)
+
+
+def _spread_out(values: Floats, rows: Floats) -> Floats:
+    """Give the complete rows these values, and the others NaN."""
+    each = np.full(len(rows), np.nan)
+    each[~np.isnan(rows).any(axis=1)] = values
+    return each
+
+
 def _inspect(
     question: Question, scatter: Floats, invertible: bool, screened: bool, samples: list[Floats]
 ) -> list[core.Finding]:
     rows = np.concatenate(samples)
     distances = _answer(question, "distances", rows)
-    findings = core.inspect_block(
-        question.origin, scatter, distances, question.df, invertible, screened, rows
+    return _without_places(
+        core.inspect_block(
+            question.origin, scatter, distances, question.df, invertible, screened, rows
+        )
     )
+
+
+def _without_places(findings: list[core.Finding]) -> list[core.Finding]:
     for one in findings:
         if one["kind"] in ("identical_rows", "heavy_row", "repeated_rows"):
             one["value"] = np.nan  # A place in the sample is none in the table.
@@ -197,6 +214,12 @@ class Blocks:
 
     def fit(self, adjacency: Mask | None, options: Options) -> core.Fit:
         """Return the core's fit, with its distances as a lazy Dask array."""
+        p = self.shape[1]
+        if adjacency is None or options.searched:
+            if self.complete_rows <= core.few_for_search(p):
+                return self._fit_gathered(adjacency, options)
+        elif core.is_wide(self.complete_rows, p):
+            return self._fit_gathered(adjacency, options)
         raw = core.fit_blocks(
             self._sums,
             self._moments,
@@ -208,9 +231,8 @@ class Blocks:
         )
         scatter = raw["scatter"] if options.direct else raw["unconstrained"]
         scale = np.sqrt(np.diag(scatter))
-        factor = None  # Without an inverse, the weights come from the variances alone.
-        if options.direct or raw["invertible"]:
-            factor = np.linalg.cholesky(scatter / scale / scale[:, None]).astype(np.float64)
+        ridge = _RIDGE * raw["marginal"] * np.eye(p)
+        factor = np.linalg.cholesky(scatter / scale / scale[:, None] + ridge).astype(np.float64)
         question = Question(
             origin=raw["location"] if options.direct else raw["unconstrained_location"],
             scale=scale,
@@ -220,7 +242,21 @@ class Blocks:
         )
         parts = self._each(partial(_answer, question, "distances"))
         raw["distances"] = self._per_row(parts, float)
-        raw["findings"] += self._findings(question, scatter, raw["invertible"], options.screened)
+        raw["findings"] += self._findings(question, scatter, not raw["marginal"], options.screened)
+        return raw
+
+    def _fit_gathered(self, adjacency: Mask | None, options: Options) -> core.Fit:
+        """Fit few rows in memory, where they take no more room than four scatters do."""
+        parts = self._dask.compute(*self._each(_complete))
+        if self.complete_rows < 2:
+            raise DataError("too_few_rows", amount=self.complete_rows)
+        raw = core.fit_graph(Rows(np.vstack(parts), None, False), adjacency, options, 1)
+        values = np.split(raw["distances"], np.cumsum([len(part) for part in parts])[:-1])
+        spread_out = self._dask.delayed(_spread_out, pure=False)
+        lazy = list(map(spread_out, values, self._each(np.asarray)))
+        raw["distances"] = self._per_row(lazy, float)
+        raw["dropped"] = self.shape[0] - round(self.complete_rows)
+        raw["findings"] = _without_places(raw["findings"])
         return raw
 
     def _findings(

@@ -25,6 +25,7 @@ class Problem(NamedTuple):
     clusters: Indices | None = None
     elliptical: bool = False
     screened: bool = False  # Whether its fits look for groups of bad rows.
+    searched: bool = False  # Whether they use the scatter that a search reads.
 
     @property
     def incomplete(self) -> bool:
@@ -73,6 +74,7 @@ class Problem(NamedTuple):
             max_iter=self.max_iter,
             by_pair=by_pair,
             screened=screened,
+            searched=self.searched,
         )
 
 

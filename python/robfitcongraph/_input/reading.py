@@ -34,11 +34,15 @@ def _check_shape(values: Any) -> None:
         )
 
 
-def is_wide(problem: Problem) -> bool:
-    """Tell whether the rows that a fit would use count as no more than the columns."""
+def count_rows(problem: Problem) -> float:
+    """Return what the rows that a fit would use count as, or any large number if they are many."""
     if isinstance(blocks := problem.data.values, Blocks):
-        return core.is_wide(blocks.complete_rows, blocks.shape[1])
-    return core.are_wide(problem.rows())
+        return float(blocks.complete_rows)
+    return core.count_rows(problem.rows(), core.few_for_search(len(problem.data.names)))
+
+
+def is_wide(problem: Problem) -> bool:
+    return core.is_wide(count_rows(problem), len(problem.data.names))
 
 
 def _read_center(center: Any, names: Names) -> Floats:

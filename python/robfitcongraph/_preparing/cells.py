@@ -171,7 +171,7 @@ def find_bad_cells(
     level, threads = min(level, 1 - level), arguments.threads(n_threads)
     data = read_in_memory(X, names, "find_bad_cells")
     n, p = data.values.shape
-    check_size(n, p, threads, matrices=0 if n <= core.few_for_lasso(p) else 20)
+    check_size(n, p, threads, matrices=0 if n <= core.few_for_search(p) else 20)
     require_memory(5 * n * p, f"checking {n * p:,} cells", "Check a part of the rows at a time.")
     if n < core.fewest_rows:
         raise DegenerateDataError(

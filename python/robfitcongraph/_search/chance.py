@@ -32,7 +32,7 @@ def column_kurtosis(
     assert evidence.location is not None
     weights, units = None, (evidence.location, np.sqrt(np.diag(evidence.scatter)))
     if problem.df < math.inf:
-        if not (evidence.wide and isinstance(distances, np.ndarray)):
+        if not (evidence.distance_dof and isinstance(distances, np.ndarray)):
             return None
         weights = row_weights(evidence, distances)
     if isinstance(blocks := problem.data.values, Blocks):

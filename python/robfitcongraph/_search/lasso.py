@@ -32,6 +32,7 @@ from .._inference.pvalues import about_frequencies
 from .._input.penalty import Penalty, read_penalty
 from .._input.reading import read_problem
 from .._input.scatter import read_sample_size, read_scatter
+from .factor import about_lost_factor
 from .lasso_fit import LassoFit
 from .rules import criterion_size, read_gamma, read_pairs
 
@@ -102,6 +103,7 @@ def _solve(
     graph = checked_graph(adjacency, names)
     notes = [*notes, *about_convergence(found["converged"], options.max_iter)]
     notes += _about_the_choice(found, graph.n_edges, request)
+    notes += about_lost_factor(scatter, found["scatter"], "use a smaller penalty")
     fit = LassoFit(
         Shat=found["scatter"],
         precision=precision,

@@ -16,7 +16,8 @@ from .._inference.pvalues import adjusted_tail
 from .._input.problem import Problem
 from .discoveries import with_screen
 
-LASSO_GAMMA = 0.25
+FEW_ROWS_GAMMA = 0.25
+_MANY_COLUMNS, _MOST_TO_ANNEAL = 20, 1000
 _FEW_VARIABLES, _SHARP_TOL = 30, 1e-11
 
 
@@ -42,6 +43,16 @@ def read_gamma(gamma: float) -> float:
     return gamma
 
 
+def are_few(n: float, p: int) -> bool:
+    """Tell whether "bic" does better on the scatter for few rows, and with a larger gamma."""
+    return core.is_wide(n, p) or (p >= _MANY_COLUMNS and n <= core.few_for_search(p))
+
+
+def has_own_scatter(rules: Rules, n: float) -> bool:
+    """Tell whether the search of n rows does without the fit of the complete graph."""
+    return rules.method == "lasso" or (rules.method == "bic" and are_few(n, len(rules.required)))
+
+
 def read_rules(
     names: Names,
     method: str,
@@ -51,13 +62,16 @@ def read_rules(
     required: GraphLike | None,
     forbidden: GraphLike | None,
     *,
-    wide: bool,
+    n: float,
 ) -> Rules:
-    """Check the options. "auto" becomes the method for rows that are ``wide``, or are not."""
+    """Check the options. "auto" becomes the method for ``n`` rows."""
+    p = len(names)
     methods = ("auto", "bic", "lasso", "fdr", "backward", "forward", "threshold")
     if arguments.choice("method", method, methods) == "auto":
-        method = "lasso" if wide else "bic"
-    gamma = (LASSO_GAMMA if method == "lasso" else 0) if gamma is None else read_gamma(gamma)
+        method = "lasso" if are_few(n, p) and p > _MOST_TO_ANNEAL else "bic"
+    if gamma is None:
+        gamma = FEW_ROWS_GAMMA if method == "lasso" or are_few(n, p) else 0
+    gamma = read_gamma(gamma)
     if not 0 <= arguments.real("threshold", threshold) <= 1:
         raise ValueError(f"threshold must lie between 0 and 1, not {threshold!r}")
     alpha = arguments.fraction("alpha", alpha)

@@ -22,14 +22,17 @@ from .._inference.evidence import Evidence
 from .._inference.pvalues import about_frequencies
 from .._input.estimator import read_sigma1, wants_direct
 from .._input.problem import Problem
-from .._input.reading import is_wide, read_problem
+from .._input.reading import count_rows, read_problem
 from .._input.scatter import read_sample_size, read_scatter
 from .chance import about_chance, about_shared_tails, chance_edges, column_kurtosis
-from .rules import criterion_size, read_rules, reads_the_test, sharpened, with_factors
+from .factor import about_lost_factor
+from .rules import criterion_size, has_own_scatter, read_rules, reads_the_test, sharpened, with_factors
 from .selection import Selection, only_step, step_table
 from .testing import GraphTests
 
 Refit = Callable[[Graph], Noted]
+
+_KEEP_FACTOR = "use sklearn.RobustGraphicalLassoCV, or lasso_graph with a penalty such as 0.05"
 
 
 def _search(
@@ -87,8 +90,9 @@ def _select(
     """Search on the evidence, whose criterion has this ``size``, and ``refit`` the graph."""
     found = _search(evidence, names, size, rules, progress, threads)
     fit, notes = refit(checked_graph(np.ascontiguousarray(found["adjacency"]), names))
-    if rules.method == "lasso":
-        steps = only_step(fit, found["penalties"], size)
+    start = checked_graph(found["start"], names)
+    if not evidence.residual.size:  # There was no fit of the complete graph to measure steps from.
+        start, steps = fit.graph, only_step(fit, found["penalties"], size)
     else:
         steps = step_table(evidence, names, found, size, rules.test)
     if reads_the_test(rules) and steps["pval_adjusted"][-1] < rules.alpha:
@@ -100,8 +104,9 @@ def _select(
     chance = chance_edges(evidence, rules, size, kurtosis)
     doubts = about_shared_tails(evidence, fit, rules, size)
     doubts = doubts or about_chance(chance, fit.graph.n_edges, rules)
+    doubts += about_lost_factor(evidence.scatter, fit.Shat, _KEEP_FACTOR)
     fit, _ = with_notes(with_evidence(fit, selected=True, chance_edges=chance), doubts)
-    selection = Selection(fit, checked_graph(found["start"], names), steps, rules.method)
+    selection = Selection(fit, start, steps, rules.method)
     return selection, about_frequencies(evidence) + notes + doubts
 
 
@@ -178,14 +183,15 @@ def select_graph(
     """
     problem = read_problem(**locals())
     columns = problem.data.names
-    wide = is_wide(problem)
-    rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, wide=wide)
+    n = count_rows(problem)
+    rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, n=n)
     direct, sigma1 = wants_direct(plug_in, direct, problem), read_sigma1(sigma1, problem)
     refit: Refit
-    if rules.method == "lasso" and not (wide and problem.incomplete):
-        _, evidence, notes = estimate(problem, None, sigma1)
-        notes = on_convergence(notes)  # The final fit has its own scatter, and the notes on that.
-        refit = partial(fit_rows, problem, sigma1=sigma1, direct=direct)
+    if has_own_scatter(rules, n):
+        _, evidence, notes = estimate(sharpened(problem, rules)._replace(screened=False), None, sigma1)
+        notes = on_convergence(notes)  # The final fit has the notes on the rows.
+        final = problem._replace(searched=problem.incomplete or not direct)
+        refit = partial(fit_rows, final, sigma1=sigma1, direct=direct)
         announce(notes)
     else:
         free, notes = fit_rows(problem, Graph.complete(columns), sigma1)
@@ -240,14 +246,14 @@ def select_from_scatter(
     [(0, 1), (1, 2)]
     """
     scatter, columns = read_scatter(S, names)
-    wide = core.is_wide(read_sample_size(n), len(columns))
-    rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, wide=wide)
+    count = read_sample_size(n)
+    rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, n=count)
     sigma1 = arguments.positive("sigma1", sigma1)
     tol, max_iter = arguments.positive("tol", tol), arguments.count("max_iter", max_iter)
     threads = arguments.threads(n_threads)
     refit: Refit = partial(fit_scatter, scatter, n=n, sigma1=sigma1, tol=tol, max_iter=max_iter)
     notes: list[Note] = []
-    if rules.method == "lasso":
+    if has_own_scatter(rules, count):
         evidence = Evidence(
             scatter=scatter,
             location=None,

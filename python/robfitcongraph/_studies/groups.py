@@ -42,7 +42,7 @@ from .resampling import about_failures, draw_seeds
 def _too_small(label: Hashable, size: str, p: int) -> DegenerateDataError:
     return DegenerateDataError(
         f"the group {label!r} is too small: it has {size}, for {p} variables. Leave it out, merge "
-        "it with another, or use fewer variables"
+        "it with another, use fewer variables, or give a sparser amat"
     )
 
 
@@ -53,7 +53,7 @@ def _of_group(text: str, label: Hashable) -> str:
 def _fit_group(problem: Problem, graph: Graph, label: Hashable) -> Noted:
     p, usable = len(graph.names), usable_rows(problem)
     n = float(usable.sum() if problem.frequencies is None else problem.frequencies @ usable)
-    if n <= p + 1.5:
+    if n < core.fewest_rows or (n <= p + 1.5 and not graph.missing_edges):
         raise _too_small(label, f"{n:.0f} usable {plural('row', round(n))}", p)
     if problem.clusters_among(usable) == 1:
         raise _too_small(label, "one cluster", p)

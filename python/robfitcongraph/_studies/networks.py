@@ -18,8 +18,8 @@ from .._fitting.estimate import estimate
 from .._fitting.result import GraphFit, evidence_of, with_evidence
 from .._inference.evidence import Evidence
 from .._input.problem import Problem
-from .._input.reading import is_wide
-from .._search.rules import read_rules, reads_the_factors, reads_the_test, sharpened, with_factors
+from .._input.reading import count_rows
+from .._search.rules import has_own_scatter, read_rules, reads_the_factors, reads_the_test, sharpened, with_factors
 from .._search.testing import GraphTests
 
 _SHRUNKEN_GAMMA = 0.5  # As lasso_graph's.
@@ -32,7 +32,7 @@ class Study(NamedTuple):
     rules: Rules
     shrunken: bool
     evidence: Evidence
-    free: GraphFit | None  # The fit of the complete graph; None for the lasso.
+    free: GraphFit | None  # The fit of the complete graph; None if the search does without.
     tests: GraphTests
 
     def networks(
@@ -94,11 +94,12 @@ def plan_study(
         if method not in ("auto", "lasso"):
             raise ValueError(f"refit=False is for the lasso, but method is {method!r}")
         method, gamma = "lasso", _SHRUNKEN_GAMMA if gamma is None else gamma
-    names, wide = problem.data.names, is_wide(problem)
-    rules = read_rules(names, method, gamma, alpha, threshold, required, forbidden, wide=wide)
+    names, n = problem.data.names, count_rows(problem)
+    rules = read_rules(names, method, gamma, alpha, threshold, required, forbidden, n=n)
     if not (problem.has_design or reads_the_factors(rules)):
         problem = problem._replace(elliptical=True)
-    if rules.method == "lasso":
+    if has_own_scatter(rules, n):
+        problem = problem._replace(searched=True)
         _, evidence, notes = estimate(problem, None)
         return Study(problem, rules, shrunken, evidence, None, GraphTests(evidence)), notes
     free, notes = fit_rows(problem, Graph.complete(names))

@@ -14,7 +14,7 @@ from .._base.table import Table, pair_table
 from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
 from .._input.reading import read_problem
 from .._search.chance import about_chance, chance_edges, column_kurtosis
-from .._search.rules import LASSO_GAMMA, criterion_size
+from .._search.rules import FEW_ROWS_GAMMA, criterion_size
 from .networks import Study, plan_study
 from .resampling import about_failures, draw_seeds
 
@@ -130,7 +130,7 @@ def edge_stability(
     networks = _resample(study, seeds, progress)
     if method == "auto" and study.rules.method == "bic" and 2 * len(networks) < len(seeds):
         warn('the resamples have too few distinct rows for "bic", so method="lasso" was used')
-        rules = study.rules._replace(method="lasso", gamma=LASSO_GAMMA if gamma is None else gamma)
+        rules = study.rules._replace(method="lasso", gamma=FEW_ROWS_GAMMA if gamma is None else gamma)
         study = study._replace(rules=rules)
         networks = _resample(study, seeds, progress)
     if not networks:

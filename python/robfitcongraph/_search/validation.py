@@ -1,0 +1,99 @@
+"""Choosing the lasso's penalty by the likelihood of rows that were held out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betaln, gammaln
+
+from .._base import core
+from .._base.binding import DataError, Fold
+from .._base.errors import DegenerateDataError
+from .._base.machine import require_memory
+from .._base.types import Floats, GraphLike, Indices
+from .._checks.causes import explain_cause
+from .._fitting.estimate import estimate
+from .._inference.matrices import standardise
+from .._input.groups import subproblem
+from .._input.penalty import read_penalty
+from .._input.problem import Problem
+from .rules import read_pairs
+
+_DECADES = 3  # That the penalties span at most.
+_ROUGH_TOL = 1e-3  # A score needs few digits, and the likelihood is flat where it matters.
+
+
+class Validation(NamedTuple):
+    penalties: Floats  # Those that were tried, from the largest down.
+    scores: Floats  # The mean log likelihood, for each penalty and fold.
+
+    @property
+    def best(self) -> float:
+        return float(self.penalties[self.scores.mean(axis=1).argmax()])
+
+
+def log_constant(df: float, sizes: Floats) -> Floats:
+    """Return the log density, at its centre, of the standard t law of so many variables."""
+    if df == 0:
+        raise ValueError("a score needs a likelihood, and df=0 has none. Use a positive df")
+    if df == math.inf:
+        return -sizes / 2 * math.log(2 * math.pi)
+    constant = gammaln(sizes / 2) - betaln(df / 2, sizes / 2)
+    return np.asarray(constant - sizes / 2 * math.log(df * math.pi))
+
+
+def _fold(problem: Problem, number: int, train: Indices, test: Indices) -> tuple[Fold, float]:
+    """Fit the training rows. Also return the part of the score that no penalty changes."""
+    rows = problem.data.values[test]
+    sizes = (~np.isnan(rows)).sum(axis=1)
+    weights = (sizes > 0) * (1.0 if problem.frequencies is None else problem.frequencies[test])
+    if not weights.any():
+        raise DegenerateDataError(f"split {number} holds out no row with values and weight")
+    used = weights > 0
+    shares = weights[used] / weights.sum()
+    constant = float(shares @ log_constant(problem.df, sizes[used]))
+    # The scatter does not depend on the design.
+    part = subproblem(problem, train)._replace(clusters=None, survey=False, screened=False)
+    try:
+        evidence = estimate(part, None).evidence
+    except DegenerateDataError as error:
+        raise DegenerateDataError(
+            f"in the {len(train):,} training rows of split {number}, {error}"
+        ) from None
+    assert evidence.location is not None
+    return Fold(evidence.location, evidence.scatter, rows[used].T, shares), constant
+
+
+def validate(
+    problem: Problem,
+    splits: Sequence[tuple[Indices, Indices]],
+    penalties: Floats | int,
+    required: GraphLike | None,
+    forbidden: GraphLike | None,
+) -> Validation:
+    """Score these ``penalties``; or so many in each decade, until the score has turned."""
+    names = problem.data.names
+    multiples = read_penalty(None, names, *read_pairs(names, required, forbidden)).multiples
+    what = f"{len(splits):,} splits of {len(names):,} variables"
+    require_memory((4 * len(splits) + 8) * len(names) ** 2, what, "Use fewer splits.")
+    made = [_fold(problem, k, train, test) for k, (train, test) in enumerate(splits)]
+    folds, constants = zip(*made, strict=True)
+    if isinstance(penalties, int):
+        penalised = ~np.eye(len(names), dtype=bool)
+        if multiples is not None:
+            penalised &= multiples == 1
+        top = max(abs(standardise(fold.scatter)[penalised]).max(initial=1e-3) for fold in folds)
+        grid = top * np.logspace(0, -_DECADES, _DECADES * penalties + 1)
+    else:
+        grid = np.unique(penalties)[::-1]
+    stopping = max(problem.tol, _ROUGH_TOL), problem.max_iter
+    try:
+        scores = core.validate_penalties(
+            folds, grid, multiples, isinstance(penalties, int), problem.df, stopping, problem.threads
+        )
+    except DataError as error:
+        raise explain_cause(error, names) from None
+    return Validation(grid[: len(scores)], scores + constants)
