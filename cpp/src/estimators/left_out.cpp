@@ -154,8 +154,10 @@ class LeavingOut {
       hat += roots * roots.transpose();
     }
     Matrix cosines = rescaled(std::move(hat), (own * room).max(1e-300).rsqrt());
+    const auto pairs = static_cast<double>(k * (k - 1));
+    cosines.array() -= (cosines.sum() - cosines.trace()) / pairs;  // They share the others' mean.
     cosines.diagonal().setZero();
-    const double dof = double(k * (k - 1)) / cosines.array().square().min(1.0).sum();
+    const double dof = pairs / cosines.array().square().min(1.0).sum();
     return dof > 1 ? std::min(dof, double(y.rows())) : 1;
   }
 

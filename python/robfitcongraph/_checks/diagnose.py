@@ -21,7 +21,7 @@ from .headings import about_empty
 
 _MOST_STEPS = 10.5  # A scale from 0 to 10 is the longest in common use.
 
-_FIND_ONE = 'find one with select_graph or lasso_graph'
+_FIND_ONE = "find one with select_graph or lasso_graph"
 
 
 def _too_few_rows(problem: Problem, usable: float) -> str:

@@ -75,7 +75,7 @@ def fit_scatter(
     if core.is_wide(n, len(scatter)) and not graph.missing_edges:
         raise DegenerateDataError(
             f"for the complete graph n must exceed the number of variables, {len(scatter)}, but it "
-            f'is {n!r}. Give a sparser graph, or find one with select_from_scatter'
+            f"is {n!r}. Give a sparser graph, or find one with select_from_scatter"
         )
     raw = _constrained(scatter, graph, n, tol, max_iter)
     evidence = read_evidence(raw, df=None, tol=tol, variance_factor=sigma1)

@@ -13,8 +13,6 @@ from .constants import constants
 from .evidence import Evidence
 from .matrices import standardise
 
-_NOISE = 0
-
 
 def row_weights(evidence: Evidence, distances: Floats) -> Floats:
     """Return (df + p) / (df + distance), and NaN for a dropped row."""
@@ -49,10 +47,9 @@ def _exceeded_by_squares(evidence: Evidence, direct: bool, tail: Any) -> Floats:
     return np.asarray((p + scale * (chdtri(dof, tail) - dof)) / eta)
 
 
-def _exceeded_left_out(evidence: Evidence, tail: Any, dimension: Any) -> Floats:
-    """A distance from the other rows is never under a quarter of the marginal one, by medians."""
-    assert evidence.df is not None and evidence.distance_dof is not None
-    dof = max(evidence.distance_dof / (1 + _NOISE / evidence.n), 1)
+def _exceeded_left_out(evidence: Evidence, dof: float, tail: Any, dimension: Any) -> Floats:
+    """Take the larger of a chi-square and a quarter of the marginal law, each over its median."""
+    assert evidence.df is not None
     eta = constants(math.inf, evidence.df * dof / evidence.p, round(dof)).eta
     own = np.maximum(dof * dimension / evidence.p, 1)
     marginal = _exceeded_by_squares(evidence, False, np.append(tail, 0.5))
@@ -73,7 +70,7 @@ def _exceeded_by(evidence: Evidence, n_edges: int | None, tail: Any, dimension: 
     assert evidence.df is not None
     df, p, n = evidence.df, evidence.p, evidence.n - evidence.estimated_means
     if evidence.distance_dof:
-        return _exceeded_left_out(evidence, tail, dimension)
+        return _exceeded_left_out(evidence, evidence.distance_dof, tail, dimension)
     if evidence.wide:
         return _exceeded_by_squares(evidence, n_edges is not None, tail + 0.0 * dimension)
     if n <= p:  # Then all the rows lie equally far out.

@@ -9,15 +9,16 @@ from .._base.binding import GraphTest, Rules
 from .._base.errors import warn
 from .._base.graph import as_graph, checked_graph
 from .._base.names import listing
-from .._base.types import GraphLike, Mask, Names
+from .._base.types import Floats, GraphLike, Mask, Names
 from .._fitting.result import GraphFit
 from .._inference.evidence import Evidence
 from .._inference.pvalues import adjusted_tail
 from .._input.problem import Problem
 from .discoveries import with_screen
+from .factor import shares_factor
 
 FEW_ROWS_GAMMA = 0.25
-_MANY_COLUMNS, _MOST_TO_ANNEAL = 20, 1000
+_MOST_TO_ANNEAL = 600  # Variables.
 _FEW_VARIABLES, _SHARP_TOL = 30, 1e-11
 
 
@@ -45,7 +46,7 @@ def read_gamma(gamma: float) -> float:
 
 def are_few(n: float, p: int) -> bool:
     """Tell whether "bic" does better on the scatter for few rows, and with a larger gamma."""
-    return core.is_wide(n, p) or (p >= _MANY_COLUMNS and n <= core.few_for_search(p))
+    return core.is_wide(n, p) or (p > _FEW_VARIABLES and n <= core.few_for_search(p))
 
 
 def has_own_scatter(rules: Rules, n: float) -> bool:
@@ -68,7 +69,7 @@ def read_rules(
     p = len(names)
     methods = ("auto", "bic", "lasso", "fdr", "backward", "forward", "threshold")
     if arguments.choice("method", method, methods) == "auto":
-        method = "lasso" if are_few(n, p) and p > _MOST_TO_ANNEAL else "bic"
+        method = "lasso" if p > 2 * n or (are_few(n, p) and p > _MOST_TO_ANNEAL) else "bic"
     if gamma is None:
         gamma = FEW_ROWS_GAMMA if method == "lasso" or are_few(n, p) else 0
     gamma = read_gamma(gamma)
@@ -92,6 +93,12 @@ def read_rules(
         forbidden=barred,
         test=adjusted_tail,
     )
+
+
+def for_scatter(rules: Rules, method: str, scatter: Floats) -> Rules:
+    """Let "auto" anneal after all if the columns share a factor, which the lasso's path loses."""
+    free = method == "auto" and len(scatter) <= _MOST_TO_ANNEAL
+    return rules._replace(method="bic") if free and shares_factor(scatter) else rules
 
 
 def criterion_size(evidence: Evidence, sigma1: float | None = None) -> float:

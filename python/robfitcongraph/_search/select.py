@@ -26,7 +26,15 @@ from .._input.reading import count_rows, read_problem
 from .._input.scatter import read_sample_size, read_scatter
 from .chance import about_chance, about_shared_tails, chance_edges, column_kurtosis
 from .factor import about_lost_factor
-from .rules import criterion_size, has_own_scatter, read_rules, reads_the_test, sharpened, with_factors
+from .rules import (
+    criterion_size,
+    for_scatter,
+    has_own_scatter,
+    read_rules,
+    reads_the_test,
+    sharpened,
+    with_factors,
+)
 from .selection import Selection, only_step, step_table
 from .testing import GraphTests
 
@@ -141,6 +149,12 @@ def select_graph(
     one or a few, but many for ``"backward"`` and ``"forward"``. It is deterministic, and depends on
     neither the order nor the units of the columns, unless two graphs tie exactly.
 
+    The rows are *few* if they are no more than the columns, or if over 30 columns have at most four
+    rows each. ``"bic"`` then weighs each row by the others, as `lasso_graph` does. The fit is to
+    the scatter that was searched, so it can differ a little from `fit_graph`'s for the same graph,
+    and its tables assume elliptical data. A gap counts as its column's mean unless EM has enough
+    rows.
+
     Parameters
     ----------
     X, df
@@ -148,14 +162,15 @@ def select_graph(
     method : {"auto", "bic", "lasso", "fdr", "backward", "forward", "threshold"}, default "auto"
         ``"bic"`` adds and removes edges to minimise the BIC, by simulated annealing.
         ``"lasso"`` refits each graph of the lasso's path without a penalty, and takes the least
-        BIC; it alone needs no more rows than columns. ``"auto"`` takes it then, and else ``"bic"``.
+        BIC. Only these two work with no more rows than columns. ``"auto"`` is ``"bic"``, except
+        for few rows of over 600 columns, or for over two columns a row that share no factor.
         ``"fdr"`` keeps the edges that Benjamini and Hochberg's rule finds in the complete graph's
         `GraphFit.edge_table`. ``"backward"`` removes the weakest edges for as long as the adjusted
         test accepts the graph, and ``"forward"`` adds the most useful until it does.
         ``"threshold"`` keeps the large partial correlations.
     gamma : float, optional
-        The extended BIC's parameter: by default 0, or 0.25 for ``"lasso"``. Larger values give
-        fewer edges; 0.5 is usual.
+        The extended BIC's parameter: by default 0, but 0.25 for ``"lasso"`` and for few rows.
+        Larger values give fewer edges; 0.5 is usual.
     alpha : float, default 0.05
         The false discovery rate for ``"fdr"``, and the level of the test for ``"backward"`` and
         ``"forward"``.
@@ -188,7 +203,10 @@ def select_graph(
     direct, sigma1 = wants_direct(plug_in, direct, problem), read_sigma1(sigma1, problem)
     refit: Refit
     if has_own_scatter(rules, n):
-        _, evidence, notes = estimate(sharpened(problem, rules)._replace(screened=False), None, sigma1)
+        _, evidence, notes = estimate(
+            sharpened(problem, rules)._replace(screened=False), None, sigma1
+        )
+        rules = for_scatter(rules, method, evidence.scatter)
         notes = on_convergence(notes)  # The final fit has the notes on the rows.
         final = problem._replace(searched=problem.incomplete or not direct)
         refit = partial(fit_rows, final, sigma1=sigma1, direct=direct)
@@ -254,6 +272,7 @@ def select_from_scatter(
     refit: Refit = partial(fit_scatter, scatter, n=n, sigma1=sigma1, tol=tol, max_iter=max_iter)
     notes: list[Note] = []
     if has_own_scatter(rules, count):
+        rules = for_scatter(rules, method, scatter)
         evidence = Evidence(
             scatter=scatter,
             location=None,

@@ -92,7 +92,13 @@ def validate(
     stopping = max(problem.tol, _ROUGH_TOL), problem.max_iter
     try:
         scores = core.validate_penalties(
-            folds, grid, multiples, isinstance(penalties, int), problem.df, stopping, problem.threads
+            folds,
+            grid,
+            multiples,
+            isinstance(penalties, int),
+            problem.df,
+            stopping,
+            problem.threads,
         )
     except DataError as error:
         raise explain_cause(error, names) from None

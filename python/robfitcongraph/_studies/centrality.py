@@ -158,8 +158,8 @@ def centrality_stability(
     rng, progress
         As for `bootstrap_test`.
     method, refit, gamma, alpha, threshold, required, forbidden
-        As for `edge_stability`. All methods but ``"lasso"`` fail on a subsample with no more rows
-        than columns.
+        As for `edge_stability`. A search that needs the complete graph fails on a subsample with
+        no more rows than columns.
     survey_weights, clusters, elliptical, tol, weights, center, names, missing, max_iter, n_threads
         As for `edge_stability`. Clusters are dropped whole.
 

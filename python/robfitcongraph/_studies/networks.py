@@ -19,7 +19,15 @@ from .._fitting.result import GraphFit, evidence_of, with_evidence
 from .._inference.evidence import Evidence
 from .._input.problem import Problem
 from .._input.reading import count_rows
-from .._search.rules import has_own_scatter, read_rules, reads_the_factors, reads_the_test, sharpened, with_factors
+from .._search.rules import (
+    for_scatter,
+    has_own_scatter,
+    read_rules,
+    reads_the_factors,
+    reads_the_test,
+    sharpened,
+    with_factors,
+)
 from .._search.testing import GraphTests
 
 _SHRUNKEN_GAMMA = 0.5  # As lasso_graph's.
@@ -101,6 +109,7 @@ def plan_study(
     if has_own_scatter(rules, n):
         problem = problem._replace(searched=True)
         _, evidence, notes = estimate(problem, None)
+        rules = for_scatter(rules, method, evidence.scatter)
         return Study(problem, rules, shrunken, evidence, None, GraphTests(evidence)), notes
     free, notes = fit_rows(problem, Graph.complete(names))
     evidence = evidence_of(free)

@@ -96,8 +96,9 @@ def edge_stability(
         False studies the shrunken network of `lasso_graph` instead, as bootnet does for
         ``EBICglasso``. Then ``gamma`` is 0.5 by default.
     method, gamma, alpha, threshold, required, forbidden
-        As for `select_graph`. A resample holds about 63% of the rows, so all methods but
-        ``"lasso"`` need n well above p. If ``"bic"`` fails on most, ``"auto"`` turns to that.
+        As for `select_graph`. A resample holds about 63% of the rows, so a search that
+        needs the complete graph needs n well above p. If ``"bic"`` fails on most, ``"auto"`` turns
+        to ``"lasso"``. Among hundreds of columns that is also many times as fast.
     survey_weights, clusters, elliptical
         As for `select_graph`. Clusters are drawn whole, and a row keeps its weight. The design
         effect and the pairs' variance factors are those of the data, in every resample.
@@ -111,9 +112,7 @@ def edge_stability(
         frequency, chosen, resamples, estimate, mean, lower, upper``. ``frequency`` is ``chosen /
         resamples``, and ``resamples`` counts those on which the fit succeeded. ``estimate`` is the
         partial correlation in the network of all the rows, and the last three are its mean and
-        quantiles over the resamples, with 0 where it was not chosen. With at most four rows a
-        column, ``"lasso"`` refits on the lasso's own scatter, so its values differ a little from
-        those of `select_graph`.
+        quantiles over the resamples, with 0 where it was not chosen.
 
     Examples
     --------
@@ -130,7 +129,9 @@ def edge_stability(
     networks = _resample(study, seeds, progress)
     if method == "auto" and study.rules.method == "bic" and 2 * len(networks) < len(seeds):
         warn('the resamples have too few distinct rows for "bic", so method="lasso" was used')
-        rules = study.rules._replace(method="lasso", gamma=FEW_ROWS_GAMMA if gamma is None else gamma)
+        rules = study.rules._replace(
+            method="lasso", gamma=FEW_ROWS_GAMMA if gamma is None else gamma
+        )
         study = study._replace(rules=rules)
         networks = _resample(study, seeds, progress)
     if not networks:

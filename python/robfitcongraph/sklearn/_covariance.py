@@ -83,7 +83,11 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
         return self.precision_
 
     def error_norm(
-        self, comp_cov: TableLike, norm: str = "frobenius", scaling: bool = True, squared: bool = True
+        self,
+        comp_cov: TableLike,
+        norm: str = "frobenius",
+        scaling: bool = True,
+        squared: bool = True,
     ) -> float:
         """Return how far ``covariance_`` lies from another matrix, as scikit-learn's estimators do.
 
@@ -96,7 +100,9 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
         5.0
         """
         _validation.check_is_fitted(self)
-        order = 2 if arguments.choice("norm", norm, ("frobenius", "spectral")) == "spectral" else None
+        order = (
+            2 if arguments.choice("norm", norm, ("frobenius", "spectral")) == "spectral" else None
+        )
         other, p = _validation.check_array(comp_cov, input_name="comp_cov"), len(self.covariance_)
         if other.shape != (p, p):
             raise ValueError(f"comp_cov must have the shape ({p}, {p}), not {other.shape}")
