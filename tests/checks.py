@@ -1,6 +1,7 @@
 """The definitions, written out in NumPy, to hold fits against."""
 
 import numpy as np
+from scipy.optimize import brentq
 
 
 def scaled_gap(a, b):
@@ -49,10 +50,22 @@ def equation_gap(X, fit, center=False):
     )
 
 
-def marginal_scatter(X, df):
-    """The covariance under the weights of the empty graph's t fit."""
+def left_out_scatter(X, df):
+    """The covariance under weights from each row's distance to the others, refitted without it."""
     (n, p), w = X.shape, np.ones(len(X))
-    for _ in range(500):
-        Y = X - w @ X / w.sum()
-        w = (df + p) / (df + (Y**2 / (w @ Y**2 / w.sum())).sum(axis=1))
+    ridge, offsets = min(0.5, p / (n + p)), X - np.median(X, axis=0)
+    spreads = [np.median(abs(column[column != 0])) for column in offsets.T]
+    marginal = ((offsets / spreads) ** 2).sum(axis=1)
+    least = np.maximum(marginal / np.median(marginal), 1) / 4
+    for _ in range(30):
+        Y = X - w @ X / n
+        Y, r = Y / np.sqrt(w @ Y**2 / n), np.empty(n)
+        for i in range(n):
+            v = np.where(np.arange(n) == i, 0, w)
+            Z = Y - v @ Y / v.sum()
+            r[i] = Z[i] @ np.linalg.solve((1 - ridge) * (Z.T * v) @ Z / n + ridge * np.eye(p), Z[i])
+        r = np.maximum(r / np.median(r), least)
+        r *= brentq(lambda c, r=r: np.mean((df + p) / (df + c * r)) - 1, 1e-6, 1e6, xtol=1e-14)
+        w = (df + p) / (df + r)
+    Y = X - w @ X / n
     return (Y.T * w) @ Y / n

@@ -34,7 +34,8 @@ def test_fitting_loads_no_extra():
 )
 def test_a_missing_extra_gives_its_install_command(monkeypatch, X, module, extra, call):
     monkeypatch.setitem(sys.modules, module, None)
-    monkeypatch.delitem(sys.modules, "robfitcongraph.sklearn", raising=False)
+    for name in [name for name in sys.modules if name.startswith("robfitcongraph.sklearn")]:
+        monkeypatch.delitem(sys.modules, name)
     monkeypatch.delitem(vars(rf), "sklearn", raising=False)
     with pytest.raises(ImportError, match=rf'pip install "\.\[{extra}\]"'):
         call(X)

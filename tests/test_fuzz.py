@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from robfitcongraph._base import core
 from robfitcongraph._base.binding import (
+    Fold,
     Grouping,
     LassoOptions,
     Options,
@@ -242,7 +243,8 @@ def test_the_bindings_check_what_they_are_given(data, problem):
         "fit_lasso": [np.asfortranarray(S), LassoOptions(None, S, 50.0, 0.5, 1e-5, 50), int, 2],
         "sum_regressions": [rows, Regressions(ones, S, 50.0, options, graph, ones), 2],
         "even_moments": [rows, ones, ones, np.ones(len(X))],
-        "are_wide": [rows],
+        "count_rows": [rows, 20.0],
+        "validate_penalties": [[Fold(ones, S, S, ones)], [0.5, 0.1], S, True, 3.0, (1e-3, 50), 2],
         "missing_partials": [S, graph],
         "information_cost": [True, graph, Patterns(graph, ones)],
         "inspect_scatter": [S, 50.0],

@@ -11,11 +11,12 @@ import robfitcongraph as rf
 
 LINES = Path(__file__).with_name("released.txt").read_text().splitlines()
 
-# These defaults now also serve tables with no more rows than columns, which used to be an error. On
-# every other table they do what the released ones did: tests/search holds them to that.
+# These defaults now also serve tables with no more rows than columns, which used to be an error.
+# Unless the rows are few, they do what the released ones did: tests/search holds them to that.
 WIDENED = {"*method='bic'": "*method='auto'", "*gamma=0": "*gamma=None"}
+IN_SCORE = {"X": "X=None"}  # The rows may also be given as X_test.
 RELEASED = [
-    (path, [WIDENED.get(name, name) for name in names])
+    (path, [(IN_SCORE if path.endswith(".score") else WIDENED).get(name, name) for name in names])
     for path, *names in (line.split() for line in LINES if line[0] != "#")
 ]
 

@@ -1,13 +1,25 @@
+import inspect
+import pickle
+
 import cases
 import numpy as np
 import pandas as pd
 import pytest
 import robfitcongraph as rf
-from robfitcongraph.sklearn import RobustGraphicalLasso, RobustGraphicalModel
+from robfitcongraph.sklearn import (
+    RobustGraphicalLasso,
+    RobustGraphicalLassoCV,
+    RobustGraphicalModel,
+)
 from scipy import stats
 from sklearn.base import clone
-from sklearn.covariance import GraphicalLasso
-from sklearn.model_selection import GridSearchCV
+from sklearn.covariance import (
+    GraphicalLasso,
+    GraphicalLassoCV,
+    empirical_covariance,
+    log_likelihood,
+)
+from sklearn.model_selection import GridSearchCV, GroupKFold, TimeSeriesSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import estimator_checks_generator
@@ -18,6 +30,7 @@ CHECKS = [
         RobustGraphicalModel(),
         RobustGraphicalModel([(0, 1)], df=np.inf),
         RobustGraphicalLasso(),
+        RobustGraphicalLassoCV(),
     )
     for estimator, check in estimator_checks_generator(model)
 ]
@@ -90,3 +103,110 @@ def test_the_lasso_takes_the_place_of_scikit_learns(n, centred):
         assert getattr(ours, name) == pytest.approx(getattr(theirs, name), abs=1e-6)
     assert ours.score(X) == pytest.approx(theirs.score(X))
     assert ours.mahalanobis(X) == pytest.approx(theirs.mahalanobis(X), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [(RobustGraphicalLasso, GraphicalLasso), (RobustGraphicalLassoCV, GraphicalLassoCV)],
+)
+def test_every_argument_of_scikit_learns_is_taken(X, ours, theirs):
+    given = {name: one.default for name, one in inspect.signature(theirs).parameters.items()}
+    model = pickle.loads(pickle.dumps(ours(**given | {"mode": "lars"}).fit(X)))
+    assert model.precision_ == pytest.approx(ours().fit(X).precision_, abs=2e-3)
+    with pytest.raises(ValueError, match="mode"):
+        ours(mode="newton").fit(X)
+
+
+def test_a_precomputed_matrix_and_its_error_norm():
+    X = cases.sectors(200, 12, np.random.default_rng(0))
+    R, options = np.corrcoef(X.T), {"covariance": "precomputed", "tol": 1e-9}
+    theirs = GraphicalLasso(0.2, enet_tol=1e-12, **options).fit(R)
+    ours = RobustGraphicalLasso(0.2, **options).fit(R)
+    for name in ("precision_", "covariance_", "location_"):
+        assert getattr(ours, name) == pytest.approx(getattr(theirs, name), abs=1e-6)
+    for asked in ({}, {"norm": "spectral"}, {"scaling": False}, {"squared": False}):
+        assert ours.error_norm(R, **asked) == pytest.approx(theirs.error_norm(R, **asked))
+    for model, table, said in (
+        (RobustGraphicalLasso(None, **options), R, "needs an alpha"),
+        (RobustGraphicalLasso(covariance="given"), R, "covariance"),
+        (RobustGraphicalLasso(**options), X, "square"),
+    ):
+        with pytest.raises(ValueError, match=said):
+            model.fit(table)
+
+
+def test_a_score_is_on_the_scale_of_a_gaussian_estimators(X):
+    Z = StandardScaler().fit_transform(X)
+    theirs = GraphicalLasso(0.1, tol=1e-9, enet_tol=1e-12).fit(Z)
+    ours, test = RobustGraphicalLasso(0.1, df=np.inf, tol=1e-9).fit(Z), Z[::3] + 0.1
+    assert ours.score(X_test=test) == pytest.approx(theirs.score(X_test=test))
+    around = empirical_covariance(test - ours.location_, assume_centered=True)
+    assert log_likelihood(around, ours.precision_) == pytest.approx(theirs.score(test))
+    with pytest.raises(TypeError, match="once"):
+        ours.score(test, X_test=test)
+
+
+@pytest.mark.parametrize(
+    ("n", "options"),
+    [
+        (300, {}),
+        (25, {}),
+        (300, {"cv": TimeSeriesSplit(3), "df": 8, "assume_centered": True}),
+        (400, {"missing": "em", "forbidden": [(0, 1)], "required": [(2, 20)]}),
+    ],
+)
+def test_cross_validation_scores_as_a_grid_search_does(n, options):
+    X, alphas = cases.sectors(n, 30, np.random.default_rng(0)), [0.4, 0.2, 0.1, 0.05]
+    if "missing" in options:
+        X[np.random.default_rng(1).random(X.shape) < 0.03] = np.nan
+    ours = RobustGraphicalLassoCV(alphas=alphas, **options).fit(X)
+    others = {key: value for key, value in options.items() if key != "cv"}
+    grid = GridSearchCV(RobustGraphicalLasso(**others), {"alpha": alphas}, cv=options.get("cv"))
+    grid.fit(X)
+    for key in ("split0_test_score", "mean_test_score", "std_test_score"):
+        assert ours.cv_results_[key] == pytest.approx(grid.cv_results_[key], abs=0.01)
+    assert ours.alpha_ == grid.best_params_["alpha"]
+    assert np.array_equal(ours.precision_, grid.best_estimator_.precision_)
+
+
+def test_the_path_stops_after_the_best_of_all_its_penalties():
+    X = cases.sample(cases.grid(5, 8), 100, 3, np.random.default_rng(0))
+    one, two = (RobustGraphicalLassoCV(n_threads=k).fit(X) for k in (1, 2))
+    tried = one.cv_results_["alphas"]
+    whole = RobustGraphicalLassoCV(alphas=tried[0] * np.logspace(0, -2, 33)).fit(X)
+    assert len(tried) < 20
+    assert one.alpha_ == pytest.approx(whole.alpha_)
+    assert np.array_equal(one.cv_results_["mean_test_score"], two.cv_results_["mean_test_score"])
+
+
+def test_far_rows_do_not_choose_the_penalty():
+    rng = np.random.default_rng(0)
+    X = cases.sample(cases.grid(4, 5), 300, np.inf, rng)
+    clean = RobustGraphicalLassoCV().fit(X).alpha_
+    X[::20] = 30 * rng.standard_normal((15, 20))
+    assert 1 / 1.5 < RobustGraphicalLassoCV().fit(X).alpha_ / clean < 1.5
+
+
+def test_clusters_are_held_out_whole():
+    X = cases.sample(cases.grid(4, 5), 100, np.inf, np.random.default_rng(0))
+    twice, people = np.vstack([X, X]), np.tile(np.arange(100), 2)
+    model = RobustGraphicalLassoCV().fit(twice, clusters=people)
+    splits = list(GroupKFold(5).split(twice, groups=people))
+    assert model.alpha_ == RobustGraphicalLassoCV(cv=splits).fit(twice).alpha_
+    assert model.alpha_ > 3 * RobustGraphicalLassoCV().fit(twice).alpha_
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"df": 0}, "df=0 has none"),
+        ({"alphas": [0.1, -1]}, "alphas"),
+        ({"alphas": 0.1}, "alphas"),
+        ({"alphas": 0}, "alphas"),
+        ({"cv": []}, "no splits"),
+        ({"cv": [([0, 1], [2])]}, "2 training rows of split 0"),
+    ],
+)
+def test_cross_validation_refuses(X, options, said):
+    with pytest.raises(ValueError, match=said):
+        RobustGraphicalLassoCV(**options).fit(X)

@@ -118,8 +118,16 @@ void bind_blocks(py::module_& module) {
                 distances.size() == data.rows && data.rows > 0,
             "the block, the estimate and the distances must be of one shape");
     const Estimate estimate{std::move(location), std::move(scatter)};
-    return to_list(inspect_rows(
-        {data, nullptr, {}, estimate, distances, WeightFunction(df), false, invertible, false, screened}));
+    return to_list(inspect_rows({data,
+                                 nullptr,
+                                 {},
+                                 estimate,
+                                 distances,
+                                 WeightFunction(df),
+                                 false,
+                                 invertible,
+                                 false,
+                                 screened}));
   });
 
   module.def("fit_blocks", [](const py::function& ask, const py::function& ask_moments,

@@ -44,7 +44,8 @@ py::dict to_dict(Estimated fit, const Findings& findings, Variances variances) {
                    "deviance"_a = fit.deviance, "log_det_ratio"_a = fit.log_det_ratio,
                    "variance_factor"_a = fit.variance_factor, "curvature"_a = fit.curvature,
                    "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
-                   "marginal"_a = fit.marginal, "distance_dof"_a = fit.distance_dof, "findings"_a = to_list(findings));
+                   "marginal"_a = fit.marginal, "distance_dof"_a = fit.distance_dof,
+                   "findings"_a = to_list(findings));
 }
 
 void bind_fit(py::module_& module) {
@@ -53,8 +54,9 @@ void bind_fit(py::module_& module) {
   module.def("few_for_search", few_for_search);
   module.def("count_rows", [](const py::handle& given_rows, double enough) {
     const GivenRows rows(given_rows);
-    return without_gil(
-        [&] { return rows_in_memory(rows.data, rows.frequencies, rows.incomplete)->count(enough); });
+    return without_gil([&] {
+      return rows_in_memory(rows.data, rows.frequencies, rows.incomplete)->count(enough);
+    });
   });
 
   module.def("fit_graph", [](const py::handle& given_rows, std::optional<Mask> adjacency,
@@ -74,9 +76,10 @@ void bind_fit(py::module_& module) {
                                   graph, options, execution, searched});
       variances = variances_of(rows.data, rows.frequencies, rows.design, found, options, by_pair,
                                by_pair ? graph : nullptr, execution);
-      findings = inspect_rows({rows.data, rows.frequencies, rows.design, found.unconstrained,
-                               found.distances, WeightFunction(options.df), rows.incomplete,
-                               found.invertible, found.marginal && found.n <= few_for_search(rows.data.columns), screened});
+      findings = inspect_rows(
+          {rows.data, rows.frequencies, rows.design, found.unconstrained, found.distances,
+           WeightFunction(options.df), rows.incomplete, found.invertible,
+           found.marginal && found.n <= few_for_search(rows.data.columns), screened});
       for (const Findings& more :
            {inspect_scatter(found.unconstrained.scatter, found.effective_n()),
             inspect_gaps(found, !graph)})

@@ -50,12 +50,14 @@ void bind_lasso(py::module_& module) {
                                       std::pair<double, int> stopping, int threads) {
     std::vector<Fold> folds;
     for (const py::object one : given) {
-      const Fold& fold = folds.emplace_back(
-          Fold{{field<Vector>(one, "location"), field<Matrix>(one, "scatter")},
-               field<Matrix>(one, "held_out"), field<Vector>(one, "shares")});
+      const Fold& fold =
+          folds.emplace_back(Fold{{field<Vector>(one, "location"), field<Matrix>(one, "scatter")},
+                                  field<Matrix>(one, "held_out"),
+                                  field<Vector>(one, "shares")});
       const Index p = side_of(fold.trained.scatter);
       require(fold.trained.location.size() == p && fold.held_out.rows() == p &&
-                  fold.held_out.cols() == fold.shares.size() && (!multiples || side_of(*multiples) == p),
+                  fold.held_out.cols() == fold.shares.size() &&
+                  (!multiples || side_of(*multiples) == p),
               "the parts of a fold must be of one shape");
     }
     const PenaltyGrid grid{std::move(penalties), multiples.value_or(Matrix()), may_stop};

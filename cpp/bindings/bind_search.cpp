@@ -83,7 +83,8 @@ void bind_search(py::module_& module) {
                         search_options_of(rules),
                         field<double>(given, "design_effect"),
                         field<std::optional<double>>(given, "kept"),
-                        field<bool>(given, "shrunken"), field<bool>(field<py::object>(given, "options"), "searched")};
+                        field<bool>(given, "shrunken"),
+                        field<bool>(field<py::object>(given, "options"), "searched")};
     WatchedRun run(std::move(seeds), rows.design, progress, threads);
     std::vector<Network> networks;
     without_gil([&] {

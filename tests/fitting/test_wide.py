@@ -8,7 +8,7 @@ import numpy as np
 import populations
 import pytest
 import robfitcongraph as rf
-from checks import constraint_gap, equation_gap, marginal_scatter, scaled_gap
+from checks import constraint_gap, equation_gap, left_out_scatter, scaled_gap
 from scipy import stats
 
 GRID = cases.grid(6, 8)
@@ -20,8 +20,8 @@ def X():
 
 
 @pytest.mark.parametrize("df", [1, 3, np.inf])
-def test_the_plug_in_fit_constrains_the_marginal_scatter(X, df):
-    S = np.cov(X.T) if df == np.inf else marginal_scatter(X, df)
+def test_the_plug_in_fit_constrains_the_left_out_scatter(X, df):
+    S = np.cov(X.T) if df == np.inf else left_out_scatter(X, df)
     fit = rf.fit_graph(X, GRID, df, 1e-10)
     assert constraint_gap(fit.Shat, S, GRID) < 1e-8
     assert constraint_gap(rf.fit_from_scatter(S, GRID, 30, tol=1e-10).Shat, S, GRID) < 1e-8
@@ -92,29 +92,71 @@ def test_what_is_not_a_wide_table_is_refused_or_warned_of(X, marks):
     for call in (lambda R: rf.fit_graph(R, GRID), rf.lasso_graph, rf.select_graph):
         with pytest.raises(rf.DegenerateDataError, match="use fit_from_scatter"):
             call(np.corrcoef(X.T))
-    with pytest.raises(rf.DegenerateDataError, match="pass the table's transpose"):
+    with pytest.warns(rf.DataWarning) as caught:
         rf.select_graph(marks.data.T)
+    assert "pass the table's transpose" in " ".join(str(one.message) for one in caught)
     with pytest.warns(rf.DataWarning, match=r"only 5 rows for 88 columns.*transpose"):
         rf.lasso_graph(marks.data.T, np.inf, penalty=0.5)
     with pytest.raises(rf.DegenerateDataError, match="bootstrap needs a deviance"):
         rf.bootstrap_test(X, GRID)
     X[0, 0] = np.nan
-    with pytest.raises(rf.DegenerateDataError, match=r'missing="em" needs more rows.*lasso_graph'):
-        rf.fit_graph(X, GRID, missing="em")
+    with pytest.raises(rf.DegenerateDataError, match="complete graph needs more rows"):
+        rf.fit_graph(X, missing="em")
 
 
-def test_holidays_are_named():
+def test_holidays_are_named_and_cannot_take_the_weight():
     X = np.random.default_rng(0).standard_normal((100, 200))
     X[5] = 0
-    with pytest.warns(
-        rf.DataWarning, match=r"row 5 lies near the middle.*gets \d+% of all the weight"
-    ):
-        rf.fit_graph(X, [])
+    with pytest.warns(rf.DataWarning, match=r"row 5 lies near the middle.*gets \d+% of all"):
+        rf.fit_graph(X, [(0, 1)], direct=True)
+    assert rf.fit_graph(X, []).weights.max() < 4
     X[50:54] = 0
-    with pytest.raises(rf.DegenerateDataError, match=r"collapse onto row 5 and 4 more.*df=22"):
-        rf.fit_graph(X, [])
-    with pytest.warns(rf.DataWarning, match=r"5 rows .* are identical"):
-        assert rf.fit_graph(X, [], 22).converged
+    with pytest.warns(rf.DataWarning, match="4 of these few rows repeat.*holidays"):
+        assert np.diag(rf.fit_graph(X, []).Shat).mean() > 0.75
+
+
+@pytest.mark.parametrize(("n", "p"), [(3, 10), (6, 200), (30, 500)])
+@pytest.mark.filterwarnings("ignore:there are only")
+def test_the_weights_do_not_collapse(n, p):
+    for rng in map(np.random.default_rng, range(30)):
+        fit = rf.fit_graph(cases.one_factor(n, p, 0.8, 3, rng), [])
+        assert fit.converged
+        assert fit.weights.max() < 4 * np.median(fit.weights) + 1e-9
+
+
+@pytest.mark.parametrize("gross", [1e3, 1e150, np.finfo(float).max])
+def test_one_gross_cell_has_bounded_influence(X, gross):
+    clean = rf.fit_graph(X, GRID)
+    X[4, 7] = gross
+    fit = rf.fit_graph(X, GRID)
+    assert fit.converged
+    assert fit.outliers()["row"][0] == 4
+    assert fit.Shat[7, 7] < 12 * clean.Shat[7, 7]
+
+
+def test_a_column_that_one_row_sets_apart_keeps_its_variance():
+    X = np.random.default_rng(0).standard_normal((160, 40))
+    X[:, 3] = np.arange(160) == 9
+    with pytest.warns(rf.DataWarning, match="df=inf"):
+        assert rf.lasso_graph(X, penalty=0.2).Shat[3, 3] > X[:, 3].var() / 20
+
+
+def test_rows_that_are_shifted_together_are_discounted():
+    X = np.random.default_rng(0).standard_normal((100, 200))
+    X[:10] += 6
+    assert rf.fit_graph(X, []).weights[:10].max() < 0.2
+
+
+def test_gaps_count_as_means(X):
+    X[np.random.default_rng(0).random(X.shape) < 0.1] = np.nan
+    with pytest.warns(rf.DataWarning, match="each gap counts as its column's mean"):
+        fit = rf.fit_graph(X, GRID, np.inf, 1e-10, missing="em")
+    filled, shares = np.nan_to_num(X - np.nanmean(X, axis=0)), np.isfinite(X).mean(axis=0)
+    filled /= np.sqrt(30 * np.maximum(shares, 0.8))
+    S = filled.T @ filled
+    np.fill_diagonal(S, np.nanvar(X, axis=0))
+    assert constraint_gap(fit.Shat, S, GRID) < 1e-8
+    assert fit.estimator == "plug-in"
 
 
 def test_a_missing_pair_gets_the_t_test_of_its_regression(X):
@@ -172,18 +214,23 @@ def test_copies_of_rows_are_named(X):
         rf.fit_graph(X, GRID, weights=np.full(30, 3))
 
 
-def test_the_bias_of_a_common_factor_is_noted():
-    rng, star = np.random.default_rng(0), [(0, j) for j in range(1, 150)]
-    samples = rng.standard_normal((20, 100, 150)) + rng.standard_normal((20, 100, 1))
-    fits = [rf.fit_graph(X, star) for X in samples]
-    assert all("0.5 comes out near 0.34" in fit.notes[0] for fit in fits)
-    understated = np.mean([fit.correlation[0, 1:] for fit in fits])
-    assert understated == pytest.approx(0.34, abs=0.03)
-    for remedy in ({"direct": True}, {"df": np.inf}):
-        fits = [rf.fit_graph(X, star, **remedy) for X in samples]
-        error = np.mean([fit.correlation[0, 1:] for fit in fits]) - 0.5
-        assert abs(error) < (0.5 - understated) / 3
-        assert not any(fit.notes for fit in fits)
+@pytest.mark.parametrize("df", [3, np.inf])
+@pytest.mark.parametrize("correlation", [0.3, 0.5, 0.8])
+def test_a_common_factor_is_no_outlier(correlation, df):
+    rng, star = np.random.default_rng(0), [(0, j) for j in range(1, 452)]
+    normal = cases.one_factor(250, 452, correlation, np.inf, rng)
+    fit = rf.fit_graph(normal / np.sqrt(rng.chisquare(3, (250, 1))) if df == 3 else normal, star)
+    expected = np.corrcoef(normal.T)[0, 1:].mean()
+    assert fit.correlation[0, 1:].mean() == pytest.approx(expected, abs=0.04)
+    assert not fit.notes
+
+
+@pytest.mark.parametrize("correlation", [0, 0.5, 0.8])
+def test_outliers_holds_its_level(correlation):
+    tables = (
+        cases.one_factor(60, 100, correlation, np.inf, np.random.default_rng(k)) for k in range(60)
+    )
+    assert 0.035 < np.mean([len(rf.fit_graph(X, []).outliers(0.05)) for X in tables]) / 60 < 0.07
 
 
 def test_a_design_is_allowed_for_but_its_test_is_doubted(X):
@@ -208,5 +255,6 @@ def test_compare_and_outliers():
 def test_a_year_of_stocks_by_sector(stocks):
     sectors = np.array(stocks.groups)[:, None] == np.array(stocks.groups)
     fit = rf.fit_graph(stocks[-250:], sectors)
-    assert constraint_gap(fit.Shat, marginal_scatter(stocks[-250:], 3), sectors) < 1e-4
+    year, weights = stocks[-250:], fit.weights
+    assert constraint_gap(fit.Shat, np.cov(year.T, aweights=weights, bias=True), sectors) < 1e-4
     assert np.isfinite(fit.edge_table()["se"]).sum() == 12_056

@@ -157,11 +157,11 @@ def test_near_dependence_in_a_scatter_matrix():
 
 def test_a_search_among_too_few_rows():
     with pytest.warns(rf.DataWarning, match="chance alone.*gamma=0.5"):
-        found = rf.select_graph(normal(43, 37))
+        found = rf.select_graph(normal(43, 37), gamma=0)
     assert "By chance alone" in found.fit.summary()
     assert rf.select_graph(normal(43, 37), gamma=0.5).graph.n_edges < 10
     with pytest.warns(rf.DataWarning, match="gamma"):
-        rf.edge_stability(normal(100, 40), np.inf, n_resamples=5, rng=0)
+        rf.edge_stability(normal(100, 40), np.inf, gamma=0, n_resamples=5, rng=0)
 
 
 @pytest.mark.parametrize("options", [{}, {"gamma": 0.1}, {"method": "threshold"}])

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import rdata
 import robfitcongraph as rf
-from checks import marginal_scatter, scaled_gap
+from checks import left_out_scatter, scaled_gap
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -154,9 +154,9 @@ def test_pairwise_correlations_for_which_the_usual_start_is_indefinite():
 
 
 @pytest.mark.parametrize("n", [15, 80, 81])
-def test_the_rows_are_weighed_by_their_margins_up_to_four_a_column(n):
+def test_the_rows_are_weighed_by_the_others_up_to_four_a_column(n):
     X = cases.sectors(n, 20, np.random.default_rng(0))
-    S = marginal_scatter(X, 3) if n <= 80 else rf.fit_graph(X, tol=1e-10).Shat
+    S = left_out_scatter(X, 3) if n <= 80 else rf.fit_graph(X, tol=1e-10).Shat
     assert optimality_gap(rf.lasso_graph(X, penalty=0.1, tol=1e-10), S, 0.1) < 1e-8
 
 
@@ -166,7 +166,15 @@ def test_a_duplicate_column_is_solved_and_named(n):
     X[:, 7] = 2 * X[:, 3]
     with pytest.warns(rf.DataWarning, match="column 7 is nearly a linear function of column 3"):
         fit = rf.lasso_graph(X, penalty=0.1)
-    assert optimality_gap(fit, marginal_scatter(X, 3), 0.1) < 1e-4
+    if n == 20:
+        S = left_out_scatter(X, 3)
+    else:  # With rows enough, it is the M-estimate of the other columns.
+        weights = rf.fit_graph(np.delete(X, 7, axis=1), tol=1e-9).weights
+        S = np.cov(X.T, aweights=weights, bias=True)
+        with pytest.warns(rf.DataWarning, match="nearly a linear function"):
+            lazy = rf.lasso_graph(da.from_array(X, (90, 30)), penalty=0.1)
+        assert scaled_gap(lazy.Shat, fit.Shat) < 1e-4
+    assert optimality_gap(fit, S, 0.1) < 1e-4
 
 
 @pytest.mark.filterwarnings("ignore:.*few rows repeat an earlier one")

@@ -9,13 +9,13 @@ from scipy import stats
 
 
 @pytest.mark.parametrize("kind", ["normal", "t3", "contaminated"])
-def test_a_long_cycle_is_found_from_few_rows(kind):
+@pytest.mark.parametrize("method", ["auto", "lasso"])
+def test_a_long_cycle_is_found_from_few_rows(kind, method):
     true, rng, scores = cases.cycle(200), np.random.default_rng(0), []
     for _ in range(4):
-        found = rf.select_graph(populations.simulated(true, kind).draw(100, rng)[0])
+        found = rf.select_graph(populations.simulated(true, kind).draw(100, rng)[0], method=method)
         edges = found.graph.adjacency
         scores.append(2 * (edges & true).sum() / (edges.sum() + true.sum()))
-    assert found.method == "lasso"
     assert np.mean(scores) > 0.88
 
 
@@ -48,30 +48,34 @@ def test_auto_is_the_released_default_where_rows_outnumber_columns(X):
 
 
 def test_auto_counts_the_rows_that_are_used():
-    X = cases.sample(cases.cycle(20), 300, np.inf, np.random.default_rng(0))
-    X[:280, 0] = np.nan
-    with pytest.warns(rf.MissingDataWarning, match="dropped 280") as caught:
+    X = np.random.default_rng(0).standard_normal((300, 20))
+    X[:291, 0] = np.nan
+    with pytest.warns(rf.MissingDataWarning, match="dropped 291") as caught:
         assert rf.select_graph(X, gamma=0.5).method == "lasso"
     assert len(caught) == 1
-    with pytest.raises(rf.DegenerateDataError, match=r'20 columns.*method="lasso"'):
-        rf.select_graph(X[280:], method="bic")
+    with pytest.raises(rf.DegenerateDataError, match=r"20 columns.*select_graph"):
+        rf.select_graph(X[291:], method="fdr")
 
 
-def test_the_lasso_keeps_to_required_and_forbidden_edges(capsys):
+@pytest.mark.parametrize("method", ["bic", "lasso"])
+def test_few_rows_keep_to_required_and_forbidden_edges(capsys, method):
     X = cases.sample(cases.cycle(60), 55, np.inf, np.random.default_rng(0))
     best = rf.select_graph(X).graph.edges
-    found = rf.select_graph(X, required=[(0, 30)], forbidden=best[:5], progress=True, direct=True)
+    found = rf.select_graph(
+        X, method=method, required=[(0, 30)], forbidden=best[:5], progress=True, direct=True
+    )
     assert (0, 30) in found.graph.edges
     assert not set(best[:5]) & set(found.graph.edges)
     assert found.fit.estimator == "direct"
     assert "100/100" in capsys.readouterr().err
 
 
-def test_a_duplicate_does_not_end_the_path_in_silence():
-    X = cases.sectors(30, 40, np.random.default_rng(0))
+@pytest.mark.parametrize(("method", "n"), [("lasso", 30), ("bic", 30), ("bic", 60), ("bic", 120)])
+def test_a_duplicate_does_not_end_the_search_in_silence(method, n):
+    X = cases.sectors(n, 40, np.random.default_rng(0))
     X[:, 7] = X[:, 3]
     with pytest.raises(rf.DegenerateDataError, match="columns 3 and 7 are linearly dependent"):
-        rf.select_graph(X)
+        rf.select_graph(X, method=method)
 
 
 def test_the_lasso_allows_for_a_column_that_few_rows_have():

@@ -19,6 +19,20 @@ def draw(rng, sizes, dfs):
     return np.vstack(rows), np.repeat(range(len(sizes)), sizes)
 
 
+@pytest.mark.parametrize("sizes", [(25, 35), (25, 120)])
+def test_a_sparse_graph_needs_fewer_rows_than_columns(sizes):
+    graph, labels, level, power = cases.cycle(40), np.repeat([0, 1], sizes), [], []
+    for rng in map(np.random.default_rng, range(40)):
+        X = np.vstack(
+            [cases.sample(graph, n, df, rng) for n, df in zip(sizes, (3, 9), strict=True)]
+        )
+        level.append(rf.compare_groups(X, labels, amat=graph, n_resamples=19, rng=0).pval)
+        X[:25, 0] -= 2 * X[:25, 1]
+        power.append(rf.compare_groups(X, labels, amat=graph, n_resamples=19, rng=0).pval)
+    assert np.mean(np.array(level) <= 0.05) <= 0.125
+    assert np.mean(np.array(power) <= 0.05) >= 0.8
+
+
 def test_the_table_holds_each_groups_fit(X):
     found = rf.compare_groups(X, HALVES, rng=0, elliptical=True)
     a, b = (rf.fit_graph(X[label == HALVES], elliptical=True) for label in "ab")

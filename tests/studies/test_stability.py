@@ -39,9 +39,9 @@ def test_stability_counts_failures_and_shows_progress(X, capsys):
         rf.edge_stability(X[:7], np.inf, n_resamples=3, rng=0, method="bic")
 
 
-@pytest.mark.parametrize("n", [43, 30])
+@pytest.mark.parametrize("n", [33, 13])
 def test_the_lasso_answers_where_resamples_are_singular(n):
-    X = np.random.default_rng(0).standard_normal((n, 37))
+    X = np.random.default_rng(0).standard_normal((n, 28))
     X[:, 1] += 3 * X[:, 0]
     one, two = (
         rf.edge_stability(X, method="lasso", n_resamples=30, rng=0, n_threads=k) for k in (1, 2)
@@ -57,10 +57,26 @@ def test_the_lasso_answers_where_resamples_are_singular(n):
     assert one["frequency"].mean() < 0.05
     with (
         pytest.warns(rf.FitWarning, match='"lasso" was used')
-        if n > 37
+        if n > 28
         else contextlib.nullcontext()
     ):
         assert rf.edge_stability(X, n_resamples=30, rng=0).to_pandas().equals(one.to_pandas())
+
+
+@pytest.mark.parametrize("n", [40, 60, 150])
+@pytest.mark.parametrize("method", ["auto", "lasso"])
+def test_few_rows_are_resampled_as_they_are_searched(n, method):
+    X = cases.sample(cases.cycle(50), n, 3, np.random.default_rng(0))
+    table = rf.edge_stability(X, method=method, gamma=0.5, n_resamples=20, rng=0)
+    fit, pairs = (
+        rf.select_graph(X, method=method, gamma=0.5).fit,
+        (table["source"], table["target"]),
+    )
+    pairs = tuple(ends.astype(int) for ends in pairs)
+    assert table["estimate"] == pytest.approx(fit.partial_correlation[pairs], abs=1e-3)
+    assert table["resamples"][0] == 20
+    true = cases.cycle(50)[pairs]
+    assert table["frequency"][true].mean() > 10 * table["frequency"][~true].mean()
 
 
 def test_the_lasso_counts_every_row_where_gaps_are_filled():

@@ -48,7 +48,9 @@ std::optional<Finding> skewed_margins(const Inspected& table, const Indices& row
 
 /// Among few rows, each that is given twice narrows every test.
 std::optional<Finding> repeated_rows(const Inspected& table, Indices rows) {
-  rows.erase(std::remove_if(rows.begin(), rows.end(), [&](Index i) { return table.data.has_gap(i); }), rows.end());
+  rows.erase(
+      std::remove_if(rows.begin(), rows.end(), [&](Index i) { return table.data.has_gap(i); }),
+      rows.end());
   std::stable_sort(rows.begin(), rows.end(), [&](Index a, Index b) {
     Index j = 0;
     while (j + 1 < table.data.columns && table.data(a, j) == table.data(b, j)) ++j;
@@ -73,8 +75,8 @@ std::optional<Finding> repeated_rows(const Inspected& table, Indices rows) {
 
 void add_few_rows_findings(const Inspected& table, const Indices& rows, Index nearest,
                            Findings& findings) {
-  for (const auto& found : {heavy_row(table, nearest), skewed_margins(table, rows),
-                            repeated_rows(table, rows)}) {
+  for (const auto& found :
+       {heavy_row(table, nearest), skewed_margins(table, rows), repeated_rows(table, rows)}) {
     if (found) findings.push_back(*found);
   }
 }

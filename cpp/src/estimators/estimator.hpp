@@ -16,7 +16,7 @@ struct Task {
   const Graph* graph;  ///< Null if only the scatter is wanted, for a search or a lasso.
   const FitOptions& options;
   const Execution& execution;
-  bool searched = false;  ///< Whether the graph was found on that scatter, and is fitted to it.
+  bool searched = false;  ///< Whether to fit the graph to that same scatter.
 
   /// Whether any good scatter will do. A graph that was given gets the M-estimate if it exists.
   bool for_search() const { return !graph || searched; }

@@ -232,7 +232,9 @@ class LeavingOut {
 
   Matrix standardised() const {
     const Centred now = centred();
-    return (now.offsets.colwise() * now.variances.max(least_variances_).rsqrt()).min(1e120).max(-1e120);
+    return (now.offsets.colwise() * now.variances.max(least_variances_).rsqrt())
+        .min(1e120)
+        .max(-1e120);
   }
 
   /// Filling gaps with means shrinks a covariance by the shares of both columns that were observed.

@@ -76,7 +76,8 @@ class Chain {
     double best = 0;
     const auto consider = [&](Index i, bool adds, double both) {
       if (!landscape_.movable({i, j})) return;
-      if (adds && !(landscape_.has_room(neighbours_[i]) && landscape_.has_room(neighbours_[j]))) return;
+      if (adds && !(landscape_.has_room(neighbours_[i]) && landscape_.has_room(neighbours_[j])))
+        return;
       if (adds && !(regression_.factor(i, true) > 1e-9)) return;  // W must stay positive definite.
       const double change = forecast(adds, signals(i), both) + (adds ? 1 : -1) * penalty_({i, j});
       options_.push_back({i, change});

@@ -74,7 +74,8 @@ std::vector<Move> Landscape::moves(const Position& from, double add_below,
   for (Index i = 0; i < p; ++i) {
     for (Index j = i + 1; j < p; ++j) {
       const bool adds = !from.graph.joined(j, i);
-      if (adds && !(has_room(from.graph.neighbours(i)) && has_room(from.graph.neighbours(j)))) continue;
+      if (adds && !(has_room(from.graph.neighbours(i)) && has_room(from.graph.neighbours(j))))
+        continue;
       const double factor = std::max(factors(i, j), factors(j, i));
       if (movable_(j, i) && factor < (adds ? add_limit : remove_limit))
         found.push_back({{i, j},

@@ -41,8 +41,8 @@ class Search {
                                                  : Matrix()),
         // T is stationary at a fit, so its error is about the square of this tolerance.
         landscape_(correlation(submatrix(evidence.scatter, order, order)),
-                   allowed_.array() && !required_.array(),
-                   most_neighbours(), 2e-3 * std::sqrt(std::min(penalty_.least(), 0.01))) {
+                   allowed_.array() && !required_.array(), most_neighbours(),
+                   2e-3 * std::sqrt(std::min(penalty_.least(), 0.01))) {
     require(!(required_.array() && !allowed_.array()).any(), "an edge is required and forbidden");
   }
 
@@ -62,7 +62,8 @@ class Search {
  private:
   /// The likelihood grows without bound as a vertex's neighbours come to be as many as the rows.
   Index most_neighbours() const {
-    return shuns_inverse(evidence_, options_) ? std::max<Index>(std::lround(evidence_.size / 2), 2) : p_;
+    return shuns_inverse(evidence_, options_) ? std::max<Index>(std::lround(evidence_.size / 2), 2)
+                                              : p_;
   }
 
   static Mask in_order(const Mask& pairs, const Indices& order) {
@@ -214,7 +215,15 @@ Selection select_graph(const Evidence& evidence, const SearchOptions& options,
 
   const Search search(evidence, options, precision, order, place);
   const double flops = 5e5 * static_cast<double>(p * p);  // Roughly, at small p.
-  Position end = search.run(order, paid_for(flops, execution));
+  Position end = [&] {
+    try {
+      return search.run(order, paid_for(flops, execution));
+    } catch (DataError& error) {
+      for (Index& j : error.columns) j = order[j];
+      std::sort(error.columns.begin(), error.columns.end());
+      throw;
+    }
+  }();
   Mask start = end.graph.adjacency();
   for (auto& [pair, ratio] : end.steps) {
     start(pair.i, pair.j) = start(pair.j, pair.i) = !start(pair.i, pair.j);

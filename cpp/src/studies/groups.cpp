@@ -100,7 +100,8 @@ class Contraster {
                 1) {
     // These vary slowly with the fit, and cost far more than it, so the pool's serve throughout.
     const auto pool = rows_in_memory(rows.data, rows.survey_weights, rows.incomplete);
-    const Matrix fitted = fit_graph(*pool, graph, options, execution).estimate.scatter;
+    const Matrix fitted =
+        estimate({*pool, &graph, options, execution, /*searched=*/true}).estimate.scatter;
     gaussian_variances_ = edge_variances(fitted, graph, {}, execution).array() /
                           (1 - partials(unit_precision(fitted)).square()).square();
   }
@@ -155,7 +156,8 @@ class Contraster {
       factors = gap_factors(fit.patterns, k);
     } else if (fit.marginal) {
       if (!design.simple())
-        factors *= mean_design_effect(data, frequencies, design, fit, WeightFunction(options_.df), execution);
+        factors *= mean_design_effect(data, frequencies, design, fit, WeightFunction(options_.df),
+                                      execution);
     } else if (rows_.by_pair) {
       factors = pair_factors(data, frequencies, design, fit, options_, execution).intervals;
       factors = steadied(factors, fit.n);

@@ -60,8 +60,8 @@ void resample_networks(const DataView& data, const double* frequencies, const Re
                        const std::function<void(Network)>& take) {
   require(!recipe.incomplete || resampling.design.simple(), "a design needs complete rows");
   require(!recipe.kept || (0 < *recipe.kept && *recipe.kept <= 1), "kept must be a share");
-  const Estimated whole = fit_for_search(*rows_in_memory(data, frequencies, recipe.incomplete),
-                                         recipe, execution);
+  const Estimated whole =
+      fit_for_search(*rows_in_memory(data, frequencies, recipe.incomplete), recipe, execution);
   const Population population(data, frequencies, resampling.design, whole.distances);
 
   const auto resample = [&](Random& random, const Execution& alone) {

@@ -21,6 +21,10 @@ _CAUSES = {
         "have one value there, or are linearly dependent, as with a duplicate or a sum score. "
         "Leave a column out, or for items with a floor use df=inf"
     ),
+    "concentrated_rows": (
+        "no estimate exists: too many of the rows are alike in {}, and the scatter collapses onto "
+        "them. Use a larger df"
+    ),
     "small_penalty": "the scatter of {} is too far from positive definite for the lasso",
     "unpaired_columns": (
         "{} are never observed together, so nothing shows how they are related. Leave one out"

@@ -23,7 +23,7 @@ def df_of(inverse: float) -> float:
 
 
 class Profile:
-    """The log likelihood at its best location and scatter. Each fit starts from the nearest."""
+    """The log likelihood at its best location and scatter, plus an allowance for fitting them."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -44,7 +44,17 @@ class Profile:
             each += gammaln(half) - betaln(df / 2, half) - half * math.log(df / 2)
         return float(self._counts @ each)
 
+    def allowance(self, df: float) -> float:
+        """Return what makes up for the fitted scatter, which hides some of the rows' tails.
+
+        It is Cox and Reid's (1987) adjustment: half the log of the information on each fitted
+        number, of which there are about p (p + 2) / 2. That frees the score of its bias at df=inf.
+        """
+        p = len(self._problem.data.names)
+        return p * (p + 2) / 4 * math.log1p(2 / (df + p))
+
     def __call__(self, inverse: float) -> float:
+        """Return the value at 1 / df. Each fit starts from the nearest."""
         if inverse not in self.values:
             problem = self._problem._replace(df=df_of(inverse))
             nearest = min(self._starts, key=lambda known: abs(known - inverse), default=None)
@@ -58,9 +68,15 @@ class Profile:
                 return -math.inf
             if point["converged"] and math.isfinite(point["misfit"]):
                 self.values[inverse] = self._constant(problem.df) - point["misfit"] / 2
+                self.values[inverse] += self.allowance(problem.df)
                 if inverse > 0:  # A gross value can put the normal estimate far from all others.
                     self._starts[inverse] = point["estimate"]
         return self.values[inverse]
+
+    @property
+    def rows(self) -> float:
+        """What the rows count as, each by its share of the values."""
+        return float(self._counts @ self._sizes) / len(self._problem.data.names)
 
     @property
     def best(self) -> float:

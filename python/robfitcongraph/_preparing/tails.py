@@ -22,6 +22,8 @@ from .._input.problem import Problem
 from .._input.reading import is_wide, read_problem
 from .profile import LEAST_DF, Profile, df_of
 
+_ROWS_A_COLUMN, _FEWEST_ROWS = 3, 10  # With fewer, the 95% interval covers less than 90%.
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DfEstimate(Frozen):
@@ -89,6 +91,18 @@ def _about_ties(problem: Problem, cut_off: bool) -> list[Note]:
     return [Note(f"{fact}, so ties and not tails may drive the estimate of df. {remedy}", True)]
 
 
+def _about_few_rows(n: float, p: int) -> list[Note]:
+    if n >= max(_ROWS_A_COLUMN * p, _FEWEST_ROWS):
+        return []
+    text = (
+        f"{n:.0f} rows are too few to show the tails of {p} columns: the estimate of df is often "
+        "far too large, and its interval often misses"
+    )
+    if n >= _FEWEST_ROWS:
+        text += f". A t law has one df in all its columns, so pass at most {n // _ROWS_A_COLUMN:.0f} of them"
+    return [Note(text, serious=True)]
+
+
 def estimate_df(
     X: TableLike,
     *,
@@ -102,7 +116,9 @@ def estimate_df(
 
     The estimate is the ``df`` at which a fit is most precise. A smaller one costs little, and
     guards against outliers that the sample has not shown. Skewness and bad cells also count as
-    heavy tails here. The interval takes the rows to be independent.
+    heavy tails here. The interval takes the rows to be independent. The likelihood is adjusted for
+    the fitted scatter, which would hide heavy tails; under three rows a column that is not enough,
+    and it warns.
 
     Parameters
     ----------
@@ -129,7 +145,10 @@ def estimate_df(
     if isinstance(problem.data.values, Blocks):
         raise not_on_dask("estimate_df")
     if is_wide(problem):
-        raise DegenerateDataError("estimate_df needs more usable rows than columns")
+        raise DegenerateDataError(
+            "estimate_df needs more usable rows than columns. A t law has one df in all its "
+            "columns, so pass at most a third as many of them as there are rows"
+        )
     profile = Profile(problem)
     profile.maximise(drop)
     best = profile.best
@@ -145,6 +164,7 @@ def estimate_df(
     lighter, heavier = (profile.crossing(best, drop, side) for side in (-1, 1))
     cut_off = profile.is_cut_off(best)
     notes = _about_ties(problem, cut_off) if cut_off or lighter is not None else []
+    notes += _about_few_rows(profile.rows, len(problem.data.names))
     if df_of(best) < 1.001 * LEAST_DF:
         notes.append(Note(f"the likelihood still rises at df={LEAST_DF}, the least tried", True))
     announce(about_dropped(dropped, problem) + notes)
@@ -153,6 +173,6 @@ def estimate_df(
         lower=0.0 if cut_off or heavier is None else df_of(heavier),
         upper=df_of(lighter or 0),
         level=float(level),
-        log_likelihood=profile(best),
+        log_likelihood=profile(best) - profile.allowance(df_of(best)),
         notes=sentences(notes),
     )

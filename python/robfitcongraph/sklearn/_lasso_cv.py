@@ -114,7 +114,7 @@ class RobustGraphicalLassoCV(Lasso):
         Examples
         --------
         >>> RobustGraphicalLassoCV().fit(datasets.load_marks()).graph_.n_edges
-        9
+        10
         """
         table, options = self._arguments(X)
         options |= {"survey_weights": survey_weights, "clusters": clusters}
