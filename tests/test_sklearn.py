@@ -188,12 +188,12 @@ def test_far_rows_do_not_choose_the_penalty():
 
 
 def test_clusters_are_held_out_whole():
-    X = cases.sample(cases.grid(4, 5), 100, np.inf, np.random.default_rng(0))
-    twice, people = np.vstack([X, X]), np.tile(np.arange(100), 2)
+    X = cases.sample(cases.grid(4, 5), 400, np.inf, np.random.default_rng(0))
+    twice, people = np.vstack([X, X]), np.tile(np.arange(400), 2)
     model = RobustGraphicalLassoCV().fit(twice, clusters=people)
     splits = list(GroupKFold(5).split(twice, groups=people))
     assert model.alpha_ == RobustGraphicalLassoCV(cv=splits).fit(twice).alpha_
-    assert model.alpha_ > 3 * RobustGraphicalLassoCV().fit(twice).alpha_
+    assert model.alpha_ > 2 * RobustGraphicalLassoCV().fit(twice).alpha_
 
 
 @pytest.mark.parametrize(

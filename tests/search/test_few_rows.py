@@ -107,13 +107,16 @@ def test_many_columns_without_a_factor_take_the_path():
 
 def test_a_lost_factor_is_named_and_the_remedies_keep_it():
     X = cases.one_factor(120, 150, 0.3, np.inf, np.random.default_rng(0))
-    total, note = np.corrcoef(X.T).sum(), "of the variance of their sum"
-    for fit in (rf.select_graph(X, gamma=1).fit, rf.lasso_graph(X, penalty=0.3)):
-        assert f"keeps only {fit.correlation.sum() / total:.0%}"[:12] in fit.notes[0]
-        assert note in fit.notes[0]
-    for fit in (RobustGraphicalLassoCV().fit(X).result_, rf.lasso_graph(X, penalty=0.05)):
-        assert fit.correlation.sum() > 2 / 3 * total
-        assert not fit.notes
+    with pytest.warns(rf.DataWarning, match="of the variance of their sum"):
+        searched = rf.select_graph(X, gamma=1).fit
+    with pytest.warns(rf.DataWarning, match="of the variance of their sum"):
+        validated = RobustGraphicalLassoCV().fit(X).result_
+    total = rf.correlation(left_out_scatter(X, 3)).sum()
+    for fit in (searched, validated, rf.lasso_graph(X, penalty=0.3)):
+        assert f"keeps only {fit.correlation.sum() / total:.0%}" in fit.notes[0]
+    remedy = rf.lasso_graph(X, penalty=float(fit.notes[0].split()[-3]))
+    assert remedy.correlation.sum() > 0.74 * total
+    assert not remedy.notes
 
 
 @pytest.fixture

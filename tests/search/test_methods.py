@@ -48,12 +48,12 @@ def test_auto_is_the_released_default_where_rows_outnumber_columns(X):
 
 
 def test_auto_counts_the_rows_that_are_used():
-    X = np.random.default_rng(0).standard_normal((300, 20))
+    X = np.random.default_rng(0).standard_normal((303, 25))
     X[:291, 0] = np.nan
     with pytest.warns(rf.MissingDataWarning, match="dropped 291") as caught:
         assert rf.select_graph(X, gamma=0.5).method == "lasso"
     assert len(caught) == 1
-    with pytest.raises(rf.DegenerateDataError, match=r"20 columns.*select_graph"):
+    with pytest.raises(rf.DegenerateDataError, match=r"25 columns.*select_graph"):
         rf.select_graph(X[291:], method="fdr")
 
 

@@ -39,9 +39,9 @@ def test_stability_counts_failures_and_shows_progress(X, capsys):
         rf.edge_stability(X[:7], np.inf, n_resamples=3, rng=0, method="bic")
 
 
-@pytest.mark.parametrize("n", [33, 13])
-def test_the_lasso_answers_where_resamples_are_singular(n):
-    X = np.random.default_rng(0).standard_normal((n, 28))
+@pytest.mark.parametrize(("n", "p"), [(33, 28), (30, 61)])
+def test_the_lasso_answers_where_resamples_are_singular(n, p):
+    X = np.random.default_rng(0).standard_normal((n, p))
     X[:, 1] += 3 * X[:, 0]
     one, two = (
         rf.edge_stability(X, method="lasso", n_resamples=30, rng=0, n_threads=k) for k in (1, 2)
@@ -56,9 +56,7 @@ def test_the_lasso_answers_where_resamples_are_singular(n):
     }
     assert one["frequency"].mean() < 0.05
     with (
-        pytest.warns(rf.FitWarning, match='"lasso" was used')
-        if n > 28
-        else contextlib.nullcontext()
+        pytest.warns(rf.FitWarning, match='"lasso" was used') if n > p else contextlib.nullcontext()
     ):
         assert rf.edge_stability(X, n_resamples=30, rng=0).to_pandas().equals(one.to_pandas())
 

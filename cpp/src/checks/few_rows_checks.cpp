@@ -16,7 +16,7 @@ std::optional<Finding> heavy_row(const Inspected& table, Index nearest) {
     if (table.used(i)) rows += table.frequency(i), total += table.frequency(i) * weight(i);
   }
   const double share = weight(nearest) / total;
-  if (table.weight.tyler() || share < 0.2 + 1 / rows) return {};
+  if (table.weight.tyler() || share < std::max(0.2 + 1 / rows, 5 / rows)) return {};
   return Finding{"heavy_row", {}, static_cast<double>(nearest), share};
 }
 

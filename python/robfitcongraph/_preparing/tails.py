@@ -99,7 +99,8 @@ def _about_few_rows(n: float, p: int) -> list[Note]:
         "far too large, and its interval often misses"
     )
     if n >= _FEWEST_ROWS:
-        text += f". A t law has one df in all its columns, so pass at most {n // _ROWS_A_COLUMN:.0f} of them"
+        most = int(n // _ROWS_A_COLUMN)
+        text += f". A t law has one df in all its columns, so pass at most {most} of them"
     return [Note(text, serious=True)]
 
 

@@ -5,7 +5,8 @@ import numpy as np
 from .._base.notes import Note
 from .._base.types import Floats
 
-_LEAST_CORRELATION = 0.1  # On average, for the columns to share a factor.
+LOST = "the columns move together, and the fit keeps only"
+FEW_TO_WARN = 30  # Among so few columns the edges are the point, and the loss is only a note.
 
 
 def _variance_of_sum(matrix: Floats) -> float:
@@ -14,19 +15,24 @@ def _variance_of_sum(matrix: Floats) -> float:
     return float(gain @ matrix @ gain)
 
 
-def shares_factor(scatter: Floats) -> bool:
+def _mean_correlation(scatter: Floats) -> float:
     p = len(scatter)
-    return _variance_of_sum(scatter) >= p + _LEAST_CORRELATION * p * (p - 1)
+    return (_variance_of_sum(scatter) - p) / (p * (p - 1))
 
 
-def about_lost_factor(scatter: Floats, fitted: Floats, remedy: str) -> list[Note]:
+def shares_factor(scatter: Floats) -> bool:
+    return _mean_correlation(scatter) >= 0.1
+
+
+def about_lost_factor(scatter: Floats, fitted: Floats, serious: bool) -> list[Note]:
+    """Name a penalty that keeps three quarters: the lasso moves no correlation by more than it."""
     if not shares_factor(scatter):
         return []
     if (kept := _variance_of_sum(fitted) / _variance_of_sum(scatter)) >= 2 / 3:
         return []
     text = (
-        f"the columns move together, and the fit keeps only {kept:.0%} of the variance "
-        "of their sum. It understates their correlations, and the risk of a portfolio of them. "
-        f"Where those matter, {remedy}"
+        f"{LOST} {kept:.0%} of the variance of their sum. It understates their correlations, and "
+        "the risk of a portfolio of them. Where those matter, use the lasso with a penalty of "
+        f"{_mean_correlation(scatter) / 4:.2g} or less"
     )
-    return [Note(text)]
+    return [Note(text, serious and len(scatter) > FEW_TO_WARN)]

@@ -103,7 +103,7 @@ def _solve(
     graph = checked_graph(adjacency, names)
     notes = [*notes, *about_convergence(found["converged"], options.max_iter)]
     notes += _about_the_choice(found, graph.n_edges, request)
-    notes += about_lost_factor(scatter, found["scatter"], "use a smaller penalty")
+    notes += about_lost_factor(scatter, found["scatter"], serious=False)
     fit = LassoFit(
         Shat=found["scatter"],
         precision=precision,

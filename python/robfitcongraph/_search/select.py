@@ -40,8 +40,6 @@ from .testing import GraphTests
 
 Refit = Callable[[Graph], Noted]
 
-_KEEP_FACTOR = "use sklearn.RobustGraphicalLassoCV, or lasso_graph with a penalty such as 0.05"
-
 
 def _search(
     evidence: Evidence, names: Names, size: float, rules: Rules, progress: bool, threads: int
@@ -112,7 +110,7 @@ def _select(
     chance = chance_edges(evidence, rules, size, kurtosis)
     doubts = about_shared_tails(evidence, fit, rules, size)
     doubts = doubts or about_chance(chance, fit.graph.n_edges, rules)
-    doubts += about_lost_factor(evidence.scatter, fit.Shat, _KEEP_FACTOR)
+    doubts += about_lost_factor(evidence.scatter, fit.Shat, rules.method in ("bic", "lasso"))
     fit, _ = with_notes(with_evidence(fit, selected=True, chance_edges=chance), doubts)
     selection = Selection(fit, start, steps, rules.method)
     return selection, about_frequencies(evidence) + notes + doubts

@@ -153,9 +153,10 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
         >>> -20 < RobustGraphicalModel().fit(marks[::2]).score(marks[1::2]) < -19
         True
         """
-        if (X is None) == (X_test is None):
+        rows = X_test if X is None else X
+        if rows is None or (X is not None and X_test is not None):
             raise TypeError("score takes the rows once, as X or as X_test")
-        distances, log_dets, sizes = self._measure(X_test if X is None else X, "scatter_")
+        distances, log_dets, sizes = self._measure(rows, "scatter_")
         r, log_det, p = (values[sizes > 0] for values in (distances, log_dets, sizes))
         df, constant = self.df, log_constant(self.df, p)
         loss = r if df == math.inf else (df + p) * np.log1p(r / df)
