@@ -6,6 +6,8 @@ from collections.abc import Callable
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
+from itertools import product
+
 import cases
 import numpy as np
 import robfitcongraph as rf
@@ -70,12 +72,12 @@ def level(samples: int) -> None:
 
 
 def tails(samples: int) -> None:
-    print_header("df of the data", "median estimate", "coverage")
-    for df in (1, 3, 8, 30, np.inf):
-        draws = (cases.sample(GRAPH, 400, df, np.random.default_rng(k)) for k in range(samples))
+    print_header("rows", "df of the data", "median estimate", "coverage")
+    for n, df in product((60, 400), (1, 3, 8, 30, np.inf)):
+        draws = (cases.sample(GRAPH, n, df, np.random.default_rng(k)) for k in range(samples))
         found = [rf.estimate_df(X) for X in draws]
         covered = np.mean([one.lower <= df <= one.upper for one in found])
-        print_row(df, figure(np.median([one.df for one in found])), f"{100 * covered:.1f}")
+        print_row(n, df, figure(np.median([one.df for one in found])), f"{100 * covered:.1f}")
 
 
 def speed(samples: int) -> None:

@@ -13,6 +13,7 @@ import robfitcongraph as rf
 from populations import Rng, Sample, real_table
 from timing import figure, least_times, print_header, print_row, run_parts
 
+WIDE = cases.cycle(40)
 GRAPH = cases.cycle(10)
 PERMUTATIONS = 199
 
@@ -74,6 +75,9 @@ def scenarios() -> dict[str, Callable[[Rng], Sample]]:
         "the true graph given": lambda r: stacked(rows(80, 3, r), normal(240, r), amat=GRAPH),
         "EM, 10% and 2% missing": lambda r: stacked(
             gappy(normal(80, r), 0.1, r), gappy(normal(240, r), 0.02, r), missing="em"
+        ),
+        "a cycle of 40 given, 25 and 35 rows": lambda r: stacked(
+            *(cases.sample(WIDE, n, df, r) for n, df in ((25, 3), (35, np.inf))), amat=WIDE
         ),
         "120 pairs": repeated,
         "40 and 80 clusters of five": clustered,

@@ -12,7 +12,7 @@ import populations
 import robfitcongraph as rf
 from levels import Shares, report
 from populations import Population, simulated
-from timing import run_parts
+from timing import print_header, print_row, run_parts
 
 KINDS = ("normal", "t3", "contaminated")
 
@@ -87,6 +87,37 @@ def recovery(samples: int) -> None:
     report(["data", "df"], ["F1", "false discoveries", "found"], _found, jobs)
 
 
+def crossing(samples: int) -> None:
+    """The default search beside the lasso's path, on both sides of n = p."""
+    jobs = {
+        (kind, n, method): (
+            simulated(cases.grid(6, 10), kind),
+            n,
+            {"method": method},
+            samples // 20,
+        )
+        for kind, n, method in product(
+            ("normal", "t3"), (58, 62, 90, 120, 180, 240), ("auto", "lasso")
+        )
+    }
+    report(["data", "n", "method"], ["F1"], _found, jobs)
+
+
+def factor(samples: int) -> None:
+    """The mean correlation of 452 columns in 250 rows, less that of the normal rows behind them."""
+    star = [(0, j) for j in range(1, 452)]
+    print_header("correlation", "normal", "at worst", "t3", "at worst")
+    for correlation in (0.3, 0.5, 0.8):
+        errors = []
+        for rng in map(np.random.default_rng, range(samples // 50)):
+            normal = cases.one_factor(250, 452, correlation, np.inf, rng)
+            tables = normal, normal / np.sqrt(rng.chisquare(3, (250, 1)))
+            found = [rf.fit_graph(X, star).correlation[0, 1:].mean() for X in tables]
+            errors.append(found - np.corrcoef(normal.T)[0, 1:].mean())
+        cells = (value for one in np.transpose(errors) for value in (one.mean(), abs(one).max()))
+        print_row(correlation, *(f"{value:.3f}" for value in cells))
+
+
 def fdr(samples: int) -> None:
     graph = cases.grid(4, 5)
     jobs = {
@@ -100,4 +131,4 @@ def fdr(samples: int) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, levels, recovery, fdr, samples=1000)
+    run_parts(__doc__, levels, recovery, crossing, factor, fdr, samples=1000)

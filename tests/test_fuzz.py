@@ -244,7 +244,7 @@ def test_the_bindings_check_what_they_are_given(data, problem):
         "sum_regressions": [rows, Regressions(ones, S, 50.0, options, graph, ones), 2],
         "even_moments": [rows, ones, ones, np.ones(len(X))],
         "count_rows": [rows, 20.0],
-        "validate_penalties": [[Fold(ones, S, S, ones)], [0.5, 0.1], S, True, 3.0, (1e-3, 50), 2],
+        "validate_penalties": [[Fold(ones, S, S, ones)], [0.5, 0.1], S, True, 3.0, 1e-3, 50, 2],
         "missing_partials": [S, graph],
         "information_cost": [True, graph, Patterns(graph, ones)],
         "inspect_scatter": [S, 50.0],

@@ -45,11 +45,11 @@ void bind_lasso(py::module_& module) {
                      "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
                      "path"_a = columns_of(fit.path));
   });
-  module.def("validate_penalties", [](const py::sequence& given, std::vector<double> penalties,
+  module.def("validate_penalties", [](const py::list& given, std::vector<double> penalties,
                                       std::optional<Matrix> multiples, bool may_stop, double df,
-                                      std::pair<double, int> stopping, int threads) {
+                                      double tol, int max_iter, int threads) {
     std::vector<Fold> folds;
-    for (const py::object one : given) {
+    for (const py::handle one : given) {
       const Fold& fold =
           folds.emplace_back(Fold{{field<Vector>(one, "location"), field<Matrix>(one, "scatter")},
                                   field<Matrix>(one, "held_out"),
@@ -62,7 +62,7 @@ void bind_lasso(py::module_& module) {
     }
     const PenaltyGrid grid{std::move(penalties), multiples.value_or(Matrix()), may_stop};
     return without_gil([&] {
-      return validate_penalties(folds, grid, WeightFunction(df), {stopping.first, stopping.second},
+      return validate_penalties(folds, grid, WeightFunction(df), {tol, max_iter},
                                 interruptible(threads));
     });
   });

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Protocol, TypedDict
 
 from numpy.typing import NDArray
@@ -266,12 +266,13 @@ def fit_lasso(
     scatter: Floats, options: LassoOptions, progress: Callable[[int], object], threads: int, /
 ) -> Lasso: ...
 def validate_penalties(
-    folds: Sequence[Fold],
+    folds: list[Fold],
     penalties: Floats,
     multiples: Floats | None,
     may_stop: bool,
     df: float,
-    stopping: tuple[float, int],
+    tol: float,
+    max_iter: int,
     threads: int,
     /,
 ) -> Floats: ...

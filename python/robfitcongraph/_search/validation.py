@@ -89,15 +89,15 @@ def validate(
         grid = top * np.logspace(0, -_DECADES, _DECADES * penalties + 1)
     else:
         grid = np.unique(penalties)[::-1]
-    stopping = max(problem.tol, _ROUGH_TOL), problem.max_iter
     try:
         scores = core.validate_penalties(
-            folds,
+            list(folds),
             grid,
             multiples,
             isinstance(penalties, int),
             problem.df,
-            stopping,
+            max(problem.tol, _ROUGH_TOL),
+            problem.max_iter,
             problem.threads,
         )
     except DataError as error:
