@@ -1,10 +1,11 @@
 #include "estimators/left_out.hpp"
 
 #include <algorithm>
-#include <map>
+#include <optional>
 #include <utility>
 
 #include "base/median.hpp"
+#include "estimators/distinct_rows.hpp"
 #include "estimators/limits.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/data_error.hpp"
@@ -23,85 +24,52 @@ Matrix gram_of(const Eigen::MatrixBase<Derived>& a) {
   return lower.selfadjointView<Eigen::Lower>();
 }
 
-/// The rows that a fit reads, one in each column, in its units. Copies of a row are one row with a
-/// larger frequency, so that they cannot vouch for each other. Those without a frequency come last.
-struct DistinctRows {
-  DistinctRows(const DataView& table, const Equations& equations);
-
-  ArrayXXd values, held;  // Both are 0 at a gap.
-  ArrayXd sizes;          // The number of values.
-  ArrayXd frequencies;    // Of the first rows, which are all that have any.
-  Indices place_of_row;   // -1 for a row of the table that is dropped.
-};
-
-DistinctRows::DistinctRows(const DataView& table, const Equations& equations)
-    : place_of_row(table.rows, -1) {
-  constexpr double kGap = kInfinity;
-  const double farthest = equations.weight.normal() ? 1e300 : 1e100;
-  const auto& [origin, scale] = equations.units;
-  const double* given = equations.rows.frequencies();
-  std::map<std::vector<double>, Index> places;
-  std::vector<double> row(table.columns), counts;
-  for (const bool counted : {true, false}) {
-    for (Index i = 0; i < table.rows; ++i) {
-      const double frequency = given ? given[i] : 1;
-      if ((frequency > 0) != counted) continue;
-      Index gaps = 0;
-      for (Index j = 0; j < table.columns; ++j) {
-        const double x = table(i, j);
-        if (std::isinf(x)) throw DataError(Cause::infinite_value, {j});
-        gaps += std::isnan(x);
-        row[j] = std::isnan(x) ? kGap : std::clamp((x - origin(j)) / scale(j), -farthest, farthest);
-      }
-      if (gaps >= (equations.rows.patterns() ? table.columns : 1)) continue;
-      const Index place = place_of_row[i] = places.try_emplace(row, places.size()).first->second;
-      if (counted) counts.resize(places.size()), counts[place] += frequency;
-    }
-  }
-  values.resize(table.columns, static_cast<Index>(places.size()));
-  for (const auto& [cells, place] : places)
-    values.col(place) = ArrayXd::Map(cells.data(), table.columns);
-  held = (values != kGap).cast<double>();
-  values = (values != kGap).select(values, 0);
-  sizes = held.colwise().sum();
-  frequencies = ArrayXd::Map(counts.data(), length(counts));
-}
-
-/// The inner products under the inverse of C = Y diag(shares) Y' + ridge I, for rows in the columns
-/// of Y. It factors C, or if the rows are fewer, the matrix of their products.
+/// Inner products under the inverse of C = Y diag(shares) Y' + ridge I, whose own rows are the
+/// columns of Y. It factors C, or if the rows are fewer, the matrix of their products.
 class ShrunkenScatter {
  public:
-  ShrunkenScatter(const Matrix& y, const ArrayXd& shares, double ridge)
-      : ridge_(ridge),
-        z_(y.leftCols(shares.size()) * shares.sqrt().matrix().asDiagonal()),
-        dual_(z_.cols() <= z_.rows()),
-        factor_(with_ridge(dual_ ? gram_of(z_) : gram_of(z_.transpose()))) {}
+  ShrunkenScatter(Matrix y, const ArrayXd& shares, double ridge)
+      : y_(std::move(y)),
+        roots_(shares.sqrt()),
+        ridge_(ridge),
+        gram_(y_.cols() <= y_.rows() ? gram_of(y_) : Matrix()),
+        factor_(with_ridge(dual() ? rescaled(gram_, roots_)
+                                  : gram_of((y_ * roots_.asDiagonal()).transpose()))),
+        whitened_(factor_.whiten(dual() ? Matrix(roots_.asDiagonal() * gram_) : y_)) {}
+
+  ArrayXd own_squares() const { return squares_of(y_, whitened_); }
 
   ArrayXd squares(const Matrix& y) const {
-    const ArrayXd whitened = whiten(y).colwise().squaredNorm();
-    if (!dual_) return whitened;
-    return (y.colwise().squaredNorm().transpose().array() - whitened).max(0.0) / ridge_;
+    return squares_of(y, factor_.whiten(dual() ? roots_.asDiagonal() * (y_.transpose() * y) : y));
   }
 
-  Matrix products(const Matrix& y) const {
-    const Matrix whitened = gram_of(whiten(y));
-    return dual_ ? Matrix((gram_of(y) - whitened) / ridge_) : whitened;
+  /// Those of its first k rows, each scaled by the root of its share.
+  Matrix hat(Index k) const {
+    Matrix products = gram_of(whitened_.leftCols(k));
+    if (dual()) products = (gram_.topLeftCorner(k, k) - products) / ridge_;
+    return rescaled(std::move(products), roots_.head(k));
   }
 
  private:
+  bool dual() const { return gram_.size() > 0; }
+
   Matrix with_ridge(Matrix square) const {
     square.diagonal().array() += ridge_;
     return square;
   }
 
-  Matrix whiten(const Matrix& y) const {
-    return factor_.whiten(dual_ ? Matrix(z_.transpose() * y) : y);
+  ArrayXd squares_of(const Matrix& y, const Matrix& whitened) const {
+    const ArrayXd part = whitened.colwise().squaredNorm();
+    if (!dual()) return part;
+    return (y.colwise().squaredNorm().transpose().array() - part).max(0.0) / ridge_;
   }
 
+  Matrix y_;
+  Vector roots_;
   double ridge_;
-  Matrix z_;
-  bool dual_;
+  Matrix gram_;
   Cholesky factor_;
+  Matrix whitened_;
 };
 
 class LeavingOut {
@@ -128,27 +96,28 @@ class LeavingOut {
     weigh(marginal.max(least_distances_));
   }
 
-  /// Returns the largest change of a weight, relative to itself or to their mean.
-  double step() {
+  /// Returns the mean change of the weights, which is about that of the scatter. The rows without a
+  /// frequency bear on nothing, and are measured only if it is for `all`.
+  double step(bool all) {
     const Matrix y = standardised();
-    const ArrayXd squares = ShrunkenScatter(y, (1 - ridge_) * shares_, ridge_).squares(y);
-    ArrayXd left_out = squares;
-    left_out.head(n_) /= (1 - leverages(squares)) * others().square();
-    const ArrayXd before = weights_;
+    scatter_.emplace(y.leftCols(n_), (1 - ridge_) * shares_, ridge_);
+    ArrayXd left_out = ArrayXd::Zero(y.cols());
+    const ArrayXd own = scatter_->own_squares();
+    left_out.head(n_) = own / ((1 - leverages(own)) * others().square());
+    if (all) left_out.tail(y.cols() - n_) = scatter_->squares(y.rightCols(y.cols() - n_));
+    const ArrayXd before = weights_.head(n_);
     weigh(relative(left_out).max(least_distances_));
-    return ((weights_ - before).abs() / weights_.min(1.0)).head(n_).maxCoeff();
+    return (rows_.frequencies * (before / weights_.head(n_) - 1).abs()).sum() / count_;
   }
+
+  bool has_weightless() const { return rows_.values.cols() > n_; }
 
   /// The number of dimensions in which unrelated directions are as nearly orthogonal as two rows
   /// are, under the scatter without both.
   double distance_dof() const {
     const Index k = std::min<Index>(n_, 128);
-    const Matrix y = standardised();
-    const Matrix products =
-        ShrunkenScatter(y, (1 - ridge_) * shares_, ridge_).products(y.leftCols(k));
-    const ArrayXd own = (1 - ridge_) * shares_.head(k) * products.diagonal().array();
-    const ArrayXd room = others().head(k) - own;
-    Matrix hat = rescaled(products, ((1 - ridge_) * shares_.head(k)).sqrt());
+    Matrix hat = scatter_->hat(k);
+    const ArrayXd own = hat.diagonal(), room = others().head(k) - own;
     if (!equations_.fixed_location) {
       const Vector roots = shares_.head(k).sqrt();
       hat += roots * roots.transpose();
@@ -158,7 +127,7 @@ class LeavingOut {
     cosines.array() -= (cosines.sum() - cosines.trace()) / pairs;  // They share the others' mean.
     cosines.diagonal().setZero();
     const double dof = pairs / cosines.array().square().min(1.0).sum();
-    return dof > 1 ? std::min(dof, double(y.rows())) : 1;
+    return dof > 1 ? std::min(dof, double(rows_.values.rows())) : 1;
   }
 
   Solution solution(int passes, bool converged) const {
@@ -206,7 +175,7 @@ class LeavingOut {
   }
 
   ArrayXd leverages(const ArrayXd& squares) const {
-    return ((1 - ridge_) * shares_ * squares.head(n_) / others()).min(1 - 1e-12);
+    return ((1 - ridge_) * shares_ * squares / others()).min(1 - 1e-12);
   }
 
   /// Each column's weighted sum, over the rows that have a frequency.
@@ -268,7 +237,8 @@ class LeavingOut {
   double count_, ridge_;
   ArrayXd least_variances_, least_distances_;
   ArrayXd distances_, weights_;
-  ArrayXd shares_;  // Frequency times weight, with the sum 1.
+  ArrayXd shares_;                          // Frequency times weight, with the sum 1.
+  std::optional<ShrunkenScatter> scatter_;  // Of the latest step.
 };
 
 }  // namespace
@@ -280,8 +250,9 @@ LeftOut weigh_left_out(const DataView& table, const Equations& equations, const 
   bool converged = false;
   for (; !converged && passes < stopping.max_iter; ++passes) {
     execution.poll();
-    converged = state.step() <= std::max(stopping.tol, 1e-11);
+    converged = state.step(false) <= std::max(stopping.tol, 1e-11);
   }
+  if (state.has_weightless()) state.step(true);
   return {state.solution(passes, converged), state.distance_dof()};
 }
 
