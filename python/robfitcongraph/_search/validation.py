@@ -23,7 +23,7 @@ from .._input.problem import Problem
 from .rules import read_pairs
 
 _DECADES = 3  # That the penalties span at most.
-_ROUGH_TOL = 1e-3  # A score needs few digits, and the likelihood is flat where it matters.
+_ROUGH_TOL = 1e-2  # A score needs few digits, and the likelihood is flat where it matters.
 
 
 class Validation(NamedTuple):
