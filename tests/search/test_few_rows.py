@@ -98,6 +98,17 @@ def test_a_cleaned_table_goes_straight_in(n):
     assert f1(rf.select_graph(cleaned, missing="em")) > f1(rf.select_graph(X)) - 0.08
 
 
+def test_all_the_copies_are_pointed_to_at_once():
+    X = grid_rows(25)
+    X[:, 40:46] = X[:, :6]
+    with pytest.raises(rf.DegenerateDataError, match="6 columns are nearly copies") as caught:
+        rf.select_graph(X)
+    marked = eval(
+        str(caught.value).split("can be. ")[1].removesuffix("marks them"), {"numpy": np, "X": X}
+    )
+    assert rf.select_graph(X[:, ~marked]).graph.names == tuple(range(54))
+
+
 def test_many_columns_without_a_factor_take_the_path():
     rng = np.random.default_rng(0)
     X = cases.sample(cases.cycle(150), 60, np.inf, rng)

@@ -64,7 +64,7 @@ class GraphFit(Network, Frozen):
     distances : ndarray, shape (rows of X,)
         Squared Mahalanobis distances, NaN for a dropped row. They are those that set the weights:
         from the unconstrained estimate for the plug-in estimator, and from ``Shat`` for the direct.
-        With no more rows than columns, the former are from its diagonal alone.
+        With few rows, the former are from the other rows' shrunken scatter, up to a factor.
         An incomplete row's is that of its observed values. On Dask they are a lazy array.
 
     Examples

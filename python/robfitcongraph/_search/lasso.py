@@ -64,7 +64,7 @@ def _about_the_choice(found: core.Lasso, edges: int, request: _Request) -> list[
         text = (
             f"the EBIC chose {'only the required edges' if edges else 'the empty graph'}. It often "
             "does when the rows are few, because it judges shrunken weights. To choose a graph, "
-            'use select_graph(method="lasso"), which refits them; or give a penalty'
+            "use select_graph, which refits them; or give a penalty"
         )
         return [Note(text, serious=True)]
     if found["penalty"] > found["path"]["penalty"][-1]:
@@ -140,7 +140,7 @@ def lasso_graph(
     """Estimate a sparse precision matrix by the graphical lasso, on robustly weighted rows.
 
     There may be more columns than rows. To choose a graph and not its weights, and above all when
-    the rows are few, prefer ``select_graph(X, method="lasso")``.
+    the rows are few, prefer `select_graph`.
 
     Parameters
     ----------

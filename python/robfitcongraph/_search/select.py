@@ -14,7 +14,7 @@ from .._base.graph import Graph, checked_graph
 from .._base.notes import Note, announce, on_convergence, warning
 from .._base.progress import progress_bar
 from .._base.types import CenterLike, ColumnLike, GraphLike, Names, TableLike
-from .._checks.causes import explain_cause, explain_scatter
+from .._checks.causes import explain_cause, explain_scatter, with_near_copies
 from .._fitting.assemble import Noted, constrain, fit_rows, fit_scatter, with_notes
 from .._fitting.estimate import estimate, refined
 from .._fitting.result import GraphFit, evidence_of, with_evidence
@@ -58,8 +58,9 @@ def _search(
             return core.select_graph(searched, rules, report, threads)
     except DataError as error:
         if error.cause != "too_few_rows":
-            explain = explain_scatter if evidence.df is None else explain_cause
-            raise explain(error, names) from None
+            if evidence.df is None:
+                raise explain_scatter(error, names) from None
+            raise with_near_copies(explain_cause(error, names), evidence.scatter) from None
         raise DegenerateDataError(
             f'method="{rules.method}" needs the adjusted test, but the rows are worth too few '
             f'degrees of freedom for {len(names)} variables. Use method="bic"'

@@ -194,7 +194,8 @@ def compare_groups(
 ) -> GroupComparison:
     """Test whether two or more groups have the same partial correlations, by permutations.
 
-    The groups may differ in size, means, units and tails. Each needs more rows than columns.
+    The groups may differ in size, means, units and tails. Each needs more rows than columns,
+    unless ``amat`` is sparse.
     Items with a floor are an exception, and give a warning: other means change their correlations.
 
     Parameters

@@ -35,8 +35,9 @@ class RobustGraphicalLassoCV(Lasso):
         are a third below the best, or at a thousandth.
     n_refinements : int, default 4
     cv : int, splitter or iterable, optional
-        As in scikit-learn: five unshuffled folds by default. For returns and other series, pass a
-        ``TimeSeriesSplit``.
+        As in scikit-learn: five unshuffled folds by default. To test only on later rows, pass a
+        ``TimeSeriesSplit`` with a small ``test_size``: short training sets ask for a penalty that
+        is too large for all the rows.
     df, required, forbidden, assume_centered, missing, tol, max_iter, n_threads
         As for `RobustGraphicalLasso`. ``df`` must be positive.
     mode, enet_tol, eps, verbose, n_jobs
