@@ -98,15 +98,13 @@ def test_a_cleaned_table_goes_straight_in(n):
     assert f1(rf.select_graph(cleaned, missing="em")) > f1(rf.select_graph(X)) - 0.08
 
 
-def test_all_the_copies_are_pointed_to_at_once():
-    X = grid_rows(25)
-    X[:, 40:46] = X[:, :6]
-    with pytest.raises(rf.DegenerateDataError, match="6 columns are nearly copies") as caught:
-        rf.select_graph(X)
-    marked = eval(
-        str(caught.value).split("can be. ")[1].removesuffix("marks them"), {"numpy": np, "X": X}
-    )
-    assert rf.select_graph(X[:, ~marked]).graph.names == tuple(range(54))
+@pytest.mark.parametrize("method", ["bic", "lasso"])
+def test_all_the_copies_are_named_at_once(method):
+    X = grid_rows(50)
+    X[:, 40:44] = X[:, :4]
+    with pytest.raises(rf.DegenerateDataError, match="Leave out these 4: 40, 41, 42 and 43"):
+        rf.select_graph(X, method=method)
+    assert rf.select_graph(np.delete(X, range(40, 44), axis=1), method=method).graph.n_edges
 
 
 def test_many_columns_without_a_factor_take_the_path():

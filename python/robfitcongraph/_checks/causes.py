@@ -40,19 +40,6 @@ def explain_cause(error: DataError, names: Names) -> ValueError:
     return ValueError(message) if bad_value else DegenerateDataError(message)
 
 
-def with_near_copies(error: ValueError, scatter: Floats) -> ValueError:
-    """Add how many more such columns there are, so that they need not be met one at a time."""
-    root = np.sqrt(np.diag(scatter))
-    count = np.triu(abs(scatter) > 0.99 * np.outer(root, root), 1).any(axis=0).sum()
-    if count < 2:
-        return error
-    return DegenerateDataError(
-        f"{error}. In all, {count} columns are nearly copies of earlier ones, as genes below the "
-        "limit of detection can be. numpy.triu(abs(numpy.corrcoef(X.T)) > 0.99, 1).any(axis=0) "
-        "marks them"
-    )
-
-
 def too_dense(error: DataError, names: Names, known_center: bool = False) -> str:
     columns, count = columns_named(names, error.columns), len(error.columns)
     needed = error.dimension + (not known_center)

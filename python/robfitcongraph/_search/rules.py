@@ -69,7 +69,7 @@ def read_rules(
     p = len(names)
     methods = ("auto", "bic", "lasso", "fdr", "backward", "forward", "threshold")
     if arguments.choice("method", method, methods) == "auto":
-        method = "lasso" if p > 2 * n or (are_few(n, p) and p > _MOST_TO_ANNEAL) else "bic"
+        method = "lasso" if p > 1.25 * n or (are_few(n, p) and p > _MOST_TO_ANNEAL) else "bic"
     if gamma is None:
         gamma = FEW_ROWS_GAMMA if method == "lasso" or are_few(n, p) else 0
     gamma = read_gamma(gamma)

@@ -14,7 +14,7 @@ from .._base.graph import Graph, checked_graph
 from .._base.notes import Note, announce, on_convergence, warning
 from .._base.progress import progress_bar
 from .._base.types import CenterLike, ColumnLike, GraphLike, Names, TableLike
-from .._checks.causes import explain_cause, explain_scatter, with_near_copies
+from .._checks.causes import explain_cause, explain_scatter
 from .._fitting.assemble import Noted, constrain, fit_rows, fit_scatter, with_notes
 from .._fitting.estimate import estimate, refined
 from .._fitting.result import GraphFit, evidence_of, with_evidence
@@ -25,6 +25,7 @@ from .._input.problem import Problem
 from .._input.reading import count_rows, read_problem
 from .._input.scatter import read_sample_size, read_scatter
 from .chance import about_chance, about_shared_tails, chance_edges, column_kurtosis
+from .dependent import with_the_others
 from .factor import about_lost_factor
 from .rules import (
     criterion_size,
@@ -60,7 +61,8 @@ def _search(
         if error.cause != "too_few_rows":
             if evidence.df is None:
                 raise explain_scatter(error, names) from None
-            raise with_near_copies(explain_cause(error, names), evidence.scatter) from None
+            worded = explain_cause(error, names)
+            raise with_the_others(worded, error, searched, rules, names, threads) from None
         raise DegenerateDataError(
             f'method="{rules.method}" needs the adjusted test, but the rows are worth too few '
             f'degrees of freedom for {len(names)} variables. Use method="bic"'
@@ -162,7 +164,8 @@ def select_graph(
         ``"bic"`` adds and removes edges to minimise the BIC, by simulated annealing.
         ``"lasso"`` refits each graph of the lasso's path without a penalty, and takes the least
         BIC. Only these two work with no more rows than columns. ``"auto"`` is ``"bic"``, except
-        for few rows of over 600 columns, or for over two columns a row that share no factor.
+        for few rows of over 600 columns, and if columns that share no common factor outnumber the
+        rows by over a quarter.
         ``"fdr"`` keeps the edges that Benjamini and Hochberg's rule finds in the complete graph's
         `GraphFit.edge_table`. ``"backward"`` removes the weakest edges for as long as the adjusted
         test accepts the graph, and ``"forward"`` adds the most useful until it does.
