@@ -5,6 +5,7 @@ import pickle
 import cases
 import dask.array as da
 import numpy as np
+import pandas as pd
 import pytest
 import robfitcongraph as rf
 from checks import constraint_gap, left_out_scatter
@@ -36,6 +37,41 @@ def test_the_fit_is_to_the_scatter_that_was_searched(n, method):
     stored = pickle.loads(pickle.dumps(found))
     assert np.array_equal(stored.fit.distance_quantiles, found.fit.distance_quantiles)
     assert stored.summary() == found.summary()
+
+
+@pytest.mark.parametrize("options", [{}, {"clusters": np.arange(100) // 2}])
+@pytest.mark.filterwarnings("ignore:.*clusters")
+def test_a_selected_fit_can_be_compared_with_a_given_one(options):
+    X, other = (cases.sample(cases.cycle(36), 100, 3, np.random.default_rng(k)) for k in (0, 1))
+    found = rf.select_graph(X, **options)
+    smaller, same = (rf.fit_graph(X, g, **options) for g in (found.graph.edges[1:], found.graph))
+    assert rf.compare(smaller, found.fit).dev == pytest.approx(smaller.dev - same.dev, abs=1e-3)
+    assert rf.compare(found.fit, rf.fit_graph(X, **options)).dev == pytest.approx(same.dev, 1e-4)
+    with pytest.raises(ValueError, match="different data"):
+        rf.compare(rf.fit_graph(other, [], **options), found.fit)
+
+
+def test_frequencies_are_copies_and_buy_no_dense_graph():
+    X = np.random.default_rng(0).standard_normal((15, 36))
+    with pytest.warns(rf.DataWarning, match="15 of these few rows repeat"):
+        found = rf.select_graph(X, weights=np.full(15, 2))
+    assert found.graph.adjacency.sum(axis=0).max() <= 4
+
+
+@pytest.mark.filterwarnings("ignore::robfitcongraph.DataWarning")
+def test_auto_takes_the_path_where_annealing_cannot_answer():
+    rng = np.random.default_rng(0)
+    assert rf.select_graph(cases.one_factor(10, 300, 0.5, np.inf, rng)).method == "lasso"
+    X = cases.one_factor(38, 40, 0.5, np.inf, rng)
+    pairwise = pd.DataFrame(np.where(rng.random(X.shape) < 0.2, np.nan, X)).corr()
+    assert rf.select_from_scatter(pairwise, 38).method == "lasso"
+    for n, p in [(3, 3), (3, 5), (4, 4), (5, 6)]:
+        assert rf.select_graph(X[:n, :p]).fit.converged
+
+
+def test_a_weak_factor_of_many_columns_is_missed_too():
+    with pytest.warns(rf.DataWarning, match="of the variance of their sum"):
+        rf.select_graph(cases.one_factor(100, 120, 0.07, np.inf, np.random.default_rng(0)))
 
 
 def test_a_given_graph_keeps_the_m_estimate():

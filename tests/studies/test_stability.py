@@ -77,6 +77,12 @@ def test_few_rows_are_resampled_as_they_are_searched(n, method):
     assert table["frequency"][true].mean() > 10 * table["frequency"][~true].mean()
 
 
+def test_a_long_wait_is_announced():
+    X = np.random.default_rng(0).standard_normal((300, 260))
+    with pytest.raises(rf.FitWarning, match='method="lasso" is many times as fast'):
+        rf.edge_stability(X)
+
+
 def test_the_lasso_counts_every_row_where_gaps_are_filled():
     rng = np.random.default_rng(0)
     X = rng.standard_normal((30, 16))

@@ -63,12 +63,14 @@ std::optional<Finding> repeated_rows(const Inspected& table, Indices rows) {
     ++copies;
     first = std::min(first, rows[k]);
   }
+  double count = 0;
+  for (const Index i : rows) {  // A frequency says that there are copies.
+    const double more = table.design.survey ? 0 : std::floor(std::max(table.frequency(i) - 1, 0.0));
+    if (more > 0) first = std::min(first, i);
+    copies += more, count += 1 + more;
+  }
   if (copies == 0) return {};
-  return Finding{"repeated_rows",
-                 {},
-                 static_cast<double>(first),
-                 copies / static_cast<double>(rows.size()),
-                 copies};
+  return Finding{"repeated_rows", {}, static_cast<double>(first), copies / count, copies};
 }
 
 }  // namespace

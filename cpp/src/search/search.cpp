@@ -15,11 +15,30 @@
 namespace robfitcongraph {
 namespace {
 
-/// With under two rows for each column the inverse of the scatter is mostly noise, if it exists.
-/// Annealing does without it.
-bool shuns_inverse(const Evidence& evidence, const SearchOptions& options) {
+/// By Cholesky's method, with the largest pivot first.
+Index numerical_rank(const Matrix& correlations) {
+  const Index p = correlations.rows();
+  Matrix factor(p, p);
+  Vector left = Vector::Ones(p);
+  Index rank = 0;
+  for (Index j; rank < p && left.maxCoeff(&j) > 1e-9; ++rank) {
+    factor.col(rank) =
+        correlations.col(j) - factor.leftCols(rank) * factor.row(j).head(rank).transpose();
+    factor.col(rank) /= std::sqrt(left(j));
+    left -= factor.col(rank).cwiseAbs2();
+  }
+  return rank;
+}
+
+/// With under two rows a column, the inverse of a large scatter is mostly noise, if it exists.
+/// Annealing does without it. The likelihood then grows without bound as a vertex's neighbours
+/// come to be as many as the distinct rows, so this returns how many it may have.
+std::optional<Index> limit_without_inverse(const Evidence& evidence, const SearchOptions& options) {
   const auto p = static_cast<double>(evidence.scatter.rows());
-  return options.method == SearchMethod::bic && evidence.size < 2 * p;
+  if (options.method != SearchMethod::bic || evidence.size >= 2 * p) return {};
+  const auto rank = static_cast<double>(numerical_rank(correlation(evidence.scatter)));
+  if (rank == p && p <= 30) return {};
+  return std::max<Index>(std::lround(std::min(evidence.size, rank) / 4), 1);
 }
 
 /// A search whose variables are in the order of their priority, so that not even its rounding
@@ -27,7 +46,7 @@ bool shuns_inverse(const Evidence& evidence, const SearchOptions& options) {
 class Search {
  public:
   Search(const Evidence& evidence, const SearchOptions& options, const Matrix& precision,
-         const Indices& order, const Indices& place)
+         const Indices& order, const Indices& place, Index most_neighbours)
       : evidence_(evidence),
         options_(options),
         place_(place),
@@ -41,7 +60,7 @@ class Search {
                                                  : Matrix()),
         // T is stationary at a fit, so its error is about the square of this tolerance.
         landscape_(correlation(submatrix(evidence.scatter, order, order)),
-                   allowed_.array() && !required_.array(), most_neighbours(),
+                   allowed_.array() && !required_.array(), most_neighbours,
                    2e-3 * std::sqrt(std::min(penalty_.least(), 0.01))) {
     require(!(required_.array() && !allowed_.array()).any(), "an edge is required and forbidden");
   }
@@ -60,12 +79,6 @@ class Search {
   const Penalty& penalty() const { return penalty_; }
 
  private:
-  /// The likelihood grows without bound as a vertex's neighbours come to be as many as the rows.
-  Index most_neighbours() const {
-    return shuns_inverse(evidence_, options_) ? std::max<Index>(std::lround(evidence_.size / 2), 2)
-                                              : p_;
-  }
-
   static Mask in_order(const Mask& pairs, const Indices& order) {
     if (pairs.size() == 0) return Mask::Constant(length(order), length(order), false);
     require(pairs.rows() == length(order),
@@ -99,8 +112,10 @@ class Search {
     const Index usual = 2 * std::clamp<Index>(200 / p_, 1, 8);
     const Index chains =
         std::max<Index>(std::lround(options_.effort * static_cast<double>(usual)), 1);
-    const Cooling cooling{std::clamp(0.03 * p * p, 50.0, 1000.0),
-                          2e11 / static_cast<double>(usual)};
+    const double share =
+        std::min(options_.effort * static_cast<double>(usual), 1.0);  // Of a chain.
+    const Cooling cooling{share * std::clamp(0.03 * p * p, 50.0, 1000.0),
+                          share * 2e11 / static_cast<double>(usual)};
     const Descent descent(landscape_, penalty_);
     const Position starts[] = {landscape_.at(promising(), execution),
                                landscape_.at(required_, execution)};
@@ -203,7 +218,8 @@ Selection select_graph(const Evidence& evidence, const SearchOptions& options,
   if (options.method == SearchMethod::lasso) return select_on_path(evidence, options, execution);
 
   Matrix precision = correlation(scatter);
-  if (shuns_inverse(evidence, options)) {  // This only orders the variables.
+  const std::optional<Index> limit = limit_without_inverse(evidence, options);
+  if (limit) {  // This only orders the variables.
     precision = Matrix(precision.colwise().squaredNorm().asDiagonal());
   } else {
     precision = standardised_precision(scatter, Graph::complete(p));
@@ -213,7 +229,7 @@ Selection select_graph(const Evidence& evidence, const SearchOptions& options,
                    [&](Index a, Index b) { return precision(a, a) > precision(b, b); });
   for (Index k = 0; k < p; ++k) place[order[k]] = k;
 
-  const Search search(evidence, options, precision, order, place);
+  const Search search(evidence, options, precision, order, place, limit.value_or(p));
   const double flops = 5e5 * static_cast<double>(p * p);  // Roughly, at small p.
   Position end = [&] {
     try {

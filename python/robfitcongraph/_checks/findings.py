@@ -154,7 +154,7 @@ def _repeated_rows(found: list[core.Finding], setting: Setting) -> list[Note]:
     text = (
         f"{count} of these few rows {'repeats' if count == 1 else 'repeat'} an earlier one{where}. "
         "Copies make chance correlations look real, and holidays or blanks shrink the variances. "
-        "Drop them, or give real copies a label in clusters="
+        "Drop them, or give real copies a label in clusters=. Sampling weights are survey_weights"
     )
     return [Note(text, serious=one["share"] > 0.03)]
 

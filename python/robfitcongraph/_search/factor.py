@@ -21,7 +21,8 @@ def _mean_correlation(scatter: Floats) -> float:
 
 
 def shares_factor(scatter: Floats) -> bool:
-    return _mean_correlation(scatter) >= 0.1
+    """Tell whether the mean correlation is 0.1, or raises the sum's variance fivefold."""
+    return _mean_correlation(scatter) >= min(0.1, 4 / (len(scatter) - 1))
 
 
 def about_lost_factor(scatter: Floats, fitted: Floats, serious: bool) -> list[Note]:
@@ -32,7 +33,7 @@ def about_lost_factor(scatter: Floats, fitted: Floats, serious: bool) -> list[No
         return []
     text = (
         f"{LOST} {kept:.0%} of the variance of their sum. It understates their correlations, and "
-        "the risk of a portfolio of them. Where those matter, use the lasso with a penalty of "
-        f"{_mean_correlation(scatter) / 4:.2g} or less"
+        "the risk of a portfolio of them. Where those matter, use lasso_graph or "
+        f"RobustGraphicalLasso, with a penalty of {_mean_correlation(scatter) / 4:.2g} or less"
     )
     return [Note(text, serious and len(scatter) > FEW_TO_WARN)]

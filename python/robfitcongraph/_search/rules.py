@@ -19,6 +19,7 @@ from .factor import shares_factor
 
 FEW_ROWS_GAMMA = 0.25
 _MOST_TO_ANNEAL = 600  # Variables.
+_FEWEST_TO_ANNEAL = 50  # Rows, for many more columns. With fewer, it mostly finds edges of chance.
 _FEW_VARIABLES, _SHARP_TOL = 30, 1e-11
 
 
@@ -95,9 +96,9 @@ def read_rules(
     )
 
 
-def for_scatter(rules: Rules, method: str, scatter: Floats) -> Rules:
+def for_scatter(rules: Rules, method: str, scatter: Floats, n: float) -> Rules:
     """Let "auto" anneal after all if the columns share a factor, which the lasso's path loses."""
-    free = method == "auto" and len(scatter) <= _MOST_TO_ANNEAL
+    free = method == "auto" and len(scatter) <= _MOST_TO_ANNEAL and n >= _FEWEST_TO_ANNEAL
     return rules._replace(method="bic") if free and shares_factor(scatter) else rules
 
 

@@ -19,6 +19,7 @@ from .._fitting.assemble import Noted, constrain, fit_rows, fit_scatter, with_no
 from .._fitting.estimate import estimate, refined
 from .._fitting.result import GraphFit, evidence_of, with_evidence
 from .._inference.evidence import Evidence
+from .._inference.matrices import standardise
 from .._inference.pvalues import about_frequencies
 from .._input.estimator import read_sigma1, wants_direct
 from .._input.problem import Problem
@@ -164,8 +165,8 @@ def select_graph(
         ``"bic"`` adds and removes edges to minimise the BIC, by simulated annealing.
         ``"lasso"`` refits each graph of the lasso's path without a penalty, and takes the least
         BIC. Only these two work with no more rows than columns. ``"auto"`` is ``"bic"``, except
-        for few rows of over 600 columns, and if columns that share no common factor outnumber the
-        rows by over a quarter.
+        for few rows of over 600 columns, and if the columns outnumber the rows by over a quarter.
+        Even then it anneals if they share a common factor, and there are 50 rows.
         ``"fdr"`` keeps the edges that Benjamini and Hochberg's rule finds in the complete graph's
         `GraphFit.edge_table`. ``"backward"`` removes the weakest edges for as long as the adjusted
         test accepts the graph, and ``"forward"`` adds the most useful until it does.
@@ -208,7 +209,7 @@ def select_graph(
         _, evidence, notes = estimate(
             sharpened(problem, rules)._replace(screened=False), None, sigma1
         )
-        rules = for_scatter(rules, method, evidence.scatter)
+        rules = for_scatter(rules, method, evidence.scatter, n)
         notes = on_convergence(notes)  # The final fit has the notes on the rows.
         final = problem._replace(searched=problem.incomplete or not direct)
         refit = partial(fit_rows, final, sigma1=sigma1, direct=direct)
@@ -222,9 +223,15 @@ def select_graph(
         if direct:
             refit = partial(_refit_directly, problem, sigma1)
     size = criterion_size(evidence, sigma1)
-    found, later = _select(
-        evidence, columns, size, rules, progress, problem.threads, refit, problem
-    )
+    select = partial(_select, evidence, columns, size)
+    try:
+        found, later = select(rules, progress, problem.threads, refit, problem)
+    except DegenerateDataError:
+        if method != "auto" or rules.method != "bic" or not evidence.wide:
+            raise
+        # The path may end before it joins the columns that are linearly dependent.
+        path = rules._replace(method="lasso")
+        found, later = select(path, progress, problem.threads, refit, problem)
     announce(later, known=notes)
     return found
 
@@ -274,7 +281,10 @@ def select_from_scatter(
     refit: Refit = partial(fit_scatter, scatter, n=n, sigma1=sigma1, tol=tol, max_iter=max_iter)
     notes: list[Note] = []
     if has_own_scatter(rules, count):
-        rules = for_scatter(rules, method, scatter)
+        rules = for_scatter(rules, method, scatter, count)
+        unsure = method == "auto" and rules.method == "bic" and core.is_wide(count, len(columns))
+        if unsure and np.linalg.eigvalsh(standardise(scatter))[0] < -1e-8:
+            rules = rules._replace(method="lasso")  # Its penalty makes room for such a matrix.
         evidence = Evidence(
             scatter=scatter,
             location=None,

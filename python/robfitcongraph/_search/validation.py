@@ -61,7 +61,8 @@ def _fold(problem: Problem, number: int, train: Indices, test: Indices) -> tuple
         evidence = estimate(part, None).evidence
     except DegenerateDataError as error:
         raise DegenerateDataError(
-            f"in the {len(train):,} training rows of split {number}, {error}"
+            f"in the {len(train):,} training rows of split {number}, {error}. Or pass a cv "
+            "whose training sets are larger"
         ) from None
     assert evidence.location is not None
     return Fold(evidence.location, evidence.scatter, rows[used].T, shares), constant

@@ -1,5 +1,6 @@
 """The test of a graph against a larger one."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,13 +8,17 @@ import numpy as np
 from .._base.frozen import Frozen
 from .._base.graph import as_graph
 from .._base.names import listing
+from .._fitting.assemble import constrain
 from .._fitting.result import GraphFit, evidence_of
+from .._inference.matrices import standardise
 from .._inference.pvalues import (
     chi_square_tail,
     nested_law,
     warn_if_fractional,
     warn_if_undefined,
 )
+
+_MAX_ITER = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +49,7 @@ class Comparison(Frozen):
         )
 
 
-def _check_same_data(a: GraphFit, b: GraphFit) -> None:
+def _check_same_setting(a: GraphFit, b: GraphFit) -> None:
     if set(a.names) != set(b.names):
         odd = [name for name in a.names + b.names if (name in a.names) != (name in b.names)]
         raise ValueError(f"the fits are of different data: only one has {listing(odd)}")
@@ -55,12 +60,35 @@ def _check_same_data(a: GraphFit, b: GraphFit) -> None:
     if not np.isclose(a.sigma1, b.sigma1):
         raise ValueError(f"the fits have different sigma1, {a.sigma1:g} and {b.sigma1:g}")
 
+
+def _on_one_scatter(smaller: GraphFit, larger: GraphFit) -> tuple[GraphFit, GraphFit]:
+    """Among few rows a search has a scatter of its own. Refit its graph to the other fit's."""
+    given = [fit for fit in (smaller, larger) if not evidence_of(fit).distance_dof]
+    if len(given) != 1 or (evidence := evidence_of(given[0])).wide:
+        return smaller, larger
+    searched = larger if given[0] is smaller else smaller
+    order = [searched.names.index(name) for name in given[0].names]
+    own = evidence_of(searched)
+    gaps = standardise(own.scatter)[np.ix_(order, order)] - standardise(evidence.scatter)
+    other_design = (own.survey, own.clusters) != (evidence.survey, evidence.clusters)
+    if other_design or evidence.n * np.mean(gaps**2) > 1:  # Two samples give about 2.
+        return smaller, larger
+    free = dataclasses.replace(given[0], Shat=evidence.scatter)
+    first, second = (
+        fit
+        if fit is given[0] and not evidence.patterns
+        else constrain(free, as_graph(fit.graph, free.names), None, _MAX_ITER)[0]
+        for fit in (smaller, larger)
+    )
+    return first, second
+
+
+def _check_same_data(a: GraphFit, b: GraphFit) -> None:
     order = [b.names.index(name) for name in a.names]
     first, second = evidence_of(a), evidence_of(b)
-    if (first.survey, first.clusters) != (second.survey, second.clusters) or not np.isclose(
-        first.design_effect, second.design_effect, rtol=1e-2
-    ):
-        raise ValueError("the fits have different survey_weights or clusters")
+    other_design = "the fits have different survey_weights or clusters"
+    if (first.survey, first.clusters) != (second.survey, second.clusters):
+        raise ValueError(other_design)
     scale = np.sqrt(np.diag(first.scatter))
     gap = abs((first.scatter - second.scatter[np.ix_(order, order)]) / scale / scale[:, None])
     if first.location is not None and second.location is not None:
@@ -70,6 +98,8 @@ def _check_same_data(a: GraphFit, b: GraphFit) -> None:
             "the fits are of different data, or used different weights or center: their "
             f"unconstrained estimates differ by {gap.max():.2g} on the correlation scale"
         )
+    if not np.isclose(first.design_effect, second.design_effect, rtol=1e-2):
+        raise ValueError(other_design)
 
 
 def compare(smaller: GraphFit, larger: GraphFit) -> Comparison:
@@ -97,6 +127,8 @@ def compare(smaller: GraphFit, larger: GraphFit) -> Comparison:
     for name, fit in (("smaller", smaller), ("larger", larger)):
         if not isinstance(fit, GraphFit):
             raise TypeError(f"{name} must be a result of fit_graph, not {type(fit).__name__}")
+    _check_same_setting(larger, smaller)
+    smaller, larger = _on_one_scatter(smaller, larger)
     _check_same_data(larger, smaller)
     inner, outer = as_graph(smaller.graph, larger.names), larger.graph
     if extra := inner.remove_edges(outer.edges).edges:

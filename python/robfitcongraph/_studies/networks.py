@@ -11,7 +11,7 @@ from .._base import arguments, core
 from .._base.binding import GraphTest, Recipe, Rules
 from .._base.errors import DegenerateDataError
 from .._base.graph import Graph
-from .._base.notes import Note
+from .._base.notes import Note, warning
 from .._base.types import Floats, GraphLike
 from .._fitting.assemble import fit_rows
 from .._fitting.estimate import estimate
@@ -31,6 +31,7 @@ from .._search.rules import (
 from .._search.testing import GraphTests
 
 _SHRUNKEN_GAMMA = 0.5  # As lasso_graph's.
+_QUICK = 250  # Columns.
 
 
 class Study(NamedTuple):
@@ -87,6 +88,15 @@ def as_matrix(network: core.Entries, p: int) -> Floats:
     return upper + upper.T
 
 
+def _about_time(method: str, rules: Rules) -> list[Note]:
+    if method != "auto" or rules.method != "bic" or (p := len(rules.required)) <= _QUICK:
+        return []
+    return warning(
+        f"each resample of {p} columns will take a second or more to anneal. "
+        'method="lasso" is many times as fast, and method="bic" goes on without this warning',
+    )
+
+
 def plan_study(
     problem: Problem,
     method: str,
@@ -109,7 +119,8 @@ def plan_study(
     if has_own_scatter(rules, n):
         problem = problem._replace(searched=True)
         _, evidence, notes = estimate(problem, None)
-        rules = for_scatter(rules, method, evidence.scatter)
+        rules = for_scatter(rules, method, evidence.scatter, n)
+        notes += _about_time(method, rules)
         return Study(problem, rules, shrunken, evidence, None, GraphTests(evidence)), notes
     free, notes = fit_rows(problem, Graph.complete(names))
     evidence = evidence_of(free)
