@@ -136,4 +136,5 @@ def correlated() -> None:
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "the columns move together")  # Of the lasso's graphs.
     run_parts(__doc__, qgraph, recovery, gaps, large, correlated)

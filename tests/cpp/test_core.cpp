@@ -209,6 +209,20 @@ void a_sparse_graph_needs_few_rows() {
   SearchOptions search;
   search.method = SearchMethod::lasso;
   CHECK(edge_stability(DataView::of(x), nullptr, false, options, search, {{1, 2}}).succeeded == 2);
+  CHECK(select_graph({plug_in.unconstrained.scatter, 15, 14}).adjacency.any());
+}
+
+/// A program's own kind of rows need not show its table. They get the empty graph's weights.
+void few_rows_can_be_out_of_sight() {
+  struct Hidden : DenseRows {
+    using DenseRows::DenseRows;
+    const DataView* table() const override { return nullptr; }
+  };
+  std::mt19937_64 rng(5);
+  const Graph empty(Mask::Constant(12, 12, false));
+  const Matrix x = t_sample(empty, 12, rng);
+  const Fit fit = fit_graph(Hidden(DataView::of(x)), empty, tight());
+  CHECK(fit.marginal && equation_error(x, fit.estimate, empty, 3) < 1e-7);
 }
 
 }  // namespace
@@ -217,6 +231,7 @@ int main() {
   the_lasso_meets_its_conditions_at_every_size();
   the_lasso_refuses_a_correlation_that_overflows();
   a_sparse_graph_needs_few_rows();
+  few_rows_can_be_out_of_sight();
   every_shape_and_layout_solves_the_equations();
   sparse_and_dense_graphs_are_constrained();
   threads_change_no_bit();

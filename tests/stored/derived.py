@@ -52,6 +52,10 @@ def derive(stored):
             "cells": of_table(cells.table) | {"cleaned": cells.cleaned.loc["student 30"].tolist()},
             "tails": {"interval": [tails.df, tails.lower, tails.upper]},
         }
+    if "few_rows" in stored:  # From format 3 on.
+        validated = stored["validated"]
+        parts["few_rows"] = {"quantiles": stored["few_rows"].fit.distance_quantiles.tolist()}
+        parts["validated"] = {"alpha, score": [validated.alpha_, validated.score(marks)]}
     if "rows" in stored:  # From format 3 on.
         rows = stored["rows"]
         parts["rows"] = of_table(rows.table) | {

@@ -41,6 +41,8 @@ results = {
         clusters=np.arange(88) // 2,
     ),
     "wide": rf.fit_graph(wide, [(j, j + 1) for j in range(29)], clusters=np.arange(28) % 21),
+    "few_rows": rf.select_graph(np.random.default_rng(0).standard_normal((40, 31)).cumsum(axis=1)),
+    "validated": rf.sklearn.RobustGraphicalLassoCV().fit(frame),
     "lasso": rf.lasso_graph(frame),
     "lasso_estimator": rf.sklearn.RobustGraphicalLasso(0.1).fit(frame),
     "groups": rf.compare_groups(frame, ["odd", "even"] * 44, n_resamples=99, rng=0),
