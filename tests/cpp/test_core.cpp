@@ -218,7 +218,6 @@ void few_rows_can_be_out_of_sight() {
     using DenseRows::DenseRows;
     const DataView* table() const override { return nullptr; }
   };
-  std::mt19937_64 rng(5);
   const Graph empty(Mask::Constant(12, 12, false));
   const Matrix x = t_sample(empty, 12, rng);
   const Fit fit = fit_graph(Hidden(DataView::of(x)), empty, tight());

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.special import betaln, gammaln
 
 from .._base import core
 from .._base.binding import DataError
+from .._base.density import log_constant
 from .._base.types import Floats
 from .._input.groups import usable_rows
 from .._input.problem import Problem
@@ -36,14 +36,6 @@ class Profile:
         )
         self._sizes, self._counts = np.flatnonzero(counts), counts[counts > 0]
 
-    def _constant(self, df: float) -> float:
-        """Return the sum over the rows of the density's log normalising constant."""
-        half = self._sizes / 2
-        each = -half * math.log(2 * math.pi)
-        if df < math.inf:
-            each += gammaln(half) - betaln(df / 2, half) - half * math.log(df / 2)
-        return float(self._counts @ each)
-
     def allowance(self, df: float) -> float:
         """Return what makes up for the fitted scatter, which hides some of the rows' tails.
 
@@ -67,8 +59,8 @@ class Profile:
             except DataError:
                 return -math.inf
             if point["converged"] and math.isfinite(point["misfit"]):
-                self.values[inverse] = self._constant(problem.df) - point["misfit"] / 2
-                self.values[inverse] += self.allowance(problem.df)
+                constant = float(self._counts @ log_constant(problem.df, self._sizes))
+                self.values[inverse] = constant - point["misfit"] / 2 + self.allowance(problem.df)
                 if inverse > 0:  # A gross value can put the normal estimate far from all others.
                     self._starts[inverse] = point["estimate"]
         return self.values[inverse]

@@ -164,9 +164,9 @@ def select_graph(
     method : {"auto", "bic", "lasso", "fdr", "backward", "forward", "threshold"}, default "auto"
         ``"bic"`` adds and removes edges to minimise the BIC, by simulated annealing.
         ``"lasso"`` refits each graph of the lasso's path without a penalty, and takes the least
-        BIC. Only these two work with no more rows than columns. ``"auto"`` is ``"bic"``, except
-        for few rows of over 600 columns, and if the columns outnumber the rows by over a quarter.
-        Even then it anneals if they share a common factor, and there are 50 rows.
+        BIC. Only these two work with no more rows than columns. ``"auto"`` takes ``"lasso"``
+        for few rows of over 600 columns. It also does if the columns outnumber the rows by over a
+        quarter, unless they share a common factor and have 50 rows. Otherwise it takes ``"bic"``.
         ``"fdr"`` keeps the edges that Benjamini and Hochberg's rule finds in the complete graph's
         `GraphFit.edge_table`. ``"backward"`` removes the weakest edges for as long as the adjusted
         test accepts the graph, and ``"forward"`` adds the most useful until it does.

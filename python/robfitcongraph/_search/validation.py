@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaln, gammaln
 
 from .._base import core
 from .._base.binding import DataError, Fold
+from .._base.density import log_constant
 from .._base.errors import DegenerateDataError
 from .._base.machine import require_memory
+from .._base.notes import Note, announce
 from .._base.types import Floats, GraphLike, Indices
 from .._checks.causes import explain_cause
 from .._fitting.estimate import estimate
@@ -20,6 +20,8 @@ from .._inference.matrices import standardise
 from .._input.groups import subproblem
 from .._input.penalty import read_penalty
 from .._input.problem import Problem
+from .factor import FEW_TO_WARN, LOST
+from .lasso_fit import LassoFit
 from .rules import read_pairs
 
 _DECADES = 3  # That the penalties span at most.
@@ -33,16 +35,6 @@ class Validation(NamedTuple):
     @property
     def best(self) -> float:
         return float(self.penalties[self.scores.mean(axis=1).argmax()])
-
-
-def log_constant(df: float, sizes: Floats) -> Floats:
-    """Return the log density, at its centre, of the standard t law of so many variables."""
-    if df == 0:
-        raise ValueError("a score needs a likelihood, and df=0 has none. Use a positive df")
-    if df == math.inf:
-        return -sizes / 2 * math.log(2 * math.pi)
-    constant = gammaln(sizes / 2) - betaln(df / 2, sizes / 2)
-    return np.asarray(constant - sizes / 2 * math.log(df * math.pi))
 
 
 def _fold(problem: Problem, number: int, train: Indices, test: Indices) -> tuple[Fold, float]:
@@ -104,3 +96,11 @@ def validate(
     except DataError as error:
         raise explain_cause(error, names) from None
     return Validation(grid[: len(scores)], scores + constants)
+
+
+def announce_lost_factor(fit: LassoFit) -> None:
+    """Make a warning of that note. Nobody chose the penalty, so the loss is a surprise."""
+    if len(fit.names) > FEW_TO_WARN:
+        announce(
+            Note(text.rstrip("."), True) for text in fit.notes if text.lower().startswith(LOST)
+        )

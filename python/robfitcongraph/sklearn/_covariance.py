@@ -10,11 +10,11 @@ from scipy.linalg import solve_triangular
 
 from .. import GraphFit, LassoFit, datasets, find_eta
 from .._base import arguments
+from .._base.density import log_constant
 from .._base.errors import import_extra
 from .._base.frames import is_frame
 from .._base.types import Floats, TableLike
 from .._input.tables import read_table
-from .._search.validation import log_constant
 
 _base = import_extra("sklearn.base", "sklearn")
 _routing = import_extra("sklearn.utils.metadata_routing", "sklearn")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import find_eta, lasso_from_scatter, lasso_graph
+from .. import LassoFit, find_eta, lasso_from_scatter, lasso_graph
 from .._base import arguments
 from .._base.types import ColumnLike, Floats, GraphLike, PenaltyLike, TableLike
 from .._input.tables import read_table
@@ -27,12 +27,13 @@ class Lasso(Covariance):
         arguments.choice("mode", self.mode, ("cd", "lars"))
         return super()._arguments(X, "required", "forbidden", *parameters)
 
-    def _fit_at(self, table: Any, penalty: PenaltyLike | None, options: dict[str, Any]) -> None:
+    def _fit_at(self, table: Any, penalty: PenaltyLike | None, options: dict[str, Any]) -> LassoFit:
         fit = lasso_graph(table, penalty=penalty, **options)
         by_em = self.missing == "em" and _partly_filled(read_table(table).values)
         unbiased = self.df == math.inf and not (self.assume_centered or by_em)
         self._keep(fit, 1 - 1 / fit.n if unbiased and fit.n else 1)
         self.alpha_, self.n_iter_ = fit.penalty, max(fit.n_iter, 1)
+        return fit
 
 
 class RobustGraphicalLasso(Lasso):

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from .._base import arguments
-from .._base.errors import DataWarning, import_extra, warn
+from .._base.errors import import_extra
 from .._base.types import ColumnLike, Floats, GraphLike, Indices, TableLike
 from .._input.problem import Problem
 from .._input.reading import read_problem
-from .._search.factor import FEW_TO_WARN, LOST
-from .._search.validation import validate
+from .._search.validation import announce_lost_factor, validate
 from ._lasso import EPS, Lasso
 
 _splitters = import_extra("sklearn.model_selection", "sklearn")
@@ -129,10 +128,7 @@ class RobustGraphicalLassoCV(Lasso):
             "mean_test_score": found.scores.mean(axis=1),
             "std_test_score": found.scores.std(axis=1),
         }
-        self._fit_at(table, found.best, options)
-        for note in self.result_.notes:  # Nobody chose this penalty, so its loss is a surprise.
-            if note.lower().startswith(LOST) and self.n_features_in_ > FEW_TO_WARN:
-                warn(note, DataWarning)
+        announce_lost_factor(self._fit_at(table, found.best, options))
         return self
 
     def _penalties(self) -> Floats | int:
