@@ -30,7 +30,7 @@ class Group:
         self._scores = (own - found["medians"]) / found["spreads"]
         self._middle, shares = _middle_values(own)
         self._shared = np.flatnonzero(shares > 0.5)
-        self._coded = _coded_columns(own, usual)
+        self._coded = _coded_columns(self._middle, shares, usual)
         self._complete = int((~np.isnan(own[:, shares <= 0.5])).all(axis=1).sum())
         self._number = number + 1 if len(found["groups"]) > 1 else None
 
@@ -125,9 +125,8 @@ def _middle_values(rows: Floats) -> tuple[Floats, Floats]:
     return middle, np.where(held > 0, (rows == middle).sum(axis=0) / np.maximum(held, 1), 1.0)
 
 
-def _coded_columns(own: Floats, usual: Floats) -> Indices:
+def _coded_columns(middle: Floats, shares: Floats, usual: Floats) -> Indices:
     """Return three or more columns where the rows hold one number that hardly any other does."""
-    middle, shares = _middle_values(own)
     columns = np.flatnonzero((shares > MOST) & ((usual == middle).mean(axis=0) < 0.02))
     numbers = middle[columns]
     return columns if len(columns) >= _NAMED and (numbers == numbers[0]).all() else columns[:0]

@@ -214,11 +214,9 @@ class Blocks:
 
     def fit(self, adjacency: Mask | None, options: Options) -> core.Fit:
         """Return the core's fit, with its distances as a lazy Dask array."""
-        p = self.shape[1]
-        if adjacency is None or options.searched:
-            if self.complete_rows <= core.few_for_search(p):
-                return self._fit_gathered(adjacency, options)
-        elif core.is_wide(self.complete_rows, p):
+        n, p = self.complete_rows, self.shape[1]
+        for_search = adjacency is None or options.searched
+        if n <= core.few_for_search(p) if for_search else core.is_wide(n, p):
             return self._fit_gathered(adjacency, options)
         raw = core.fit_blocks(
             self._sums,
@@ -247,9 +245,9 @@ class Blocks:
 
     def _fit_gathered(self, adjacency: Mask | None, options: Options) -> core.Fit:
         """Fit few rows in memory, where they take no more room than four scatters do."""
-        parts = self._dask.compute(*self._each(_complete))
         if self.complete_rows < 2:
             raise DataError("too_few_rows", amount=self.complete_rows)
+        parts = self._dask.compute(*self._each(_complete))
         raw = core.fit_graph(Rows(np.vstack(parts), None, False), adjacency, options, 1)
         values = np.split(raw["distances"], np.cumsum([len(part) for part in parts])[:-1])
         spread_out = self._dask.delayed(_spread_out, pure=False)

@@ -100,10 +100,10 @@ def _select(
     """Search on the evidence, whose criterion has this ``size``, and ``refit`` the graph."""
     found = _search(evidence, names, size, rules, progress, threads)
     fit, notes = refit(checked_graph(np.ascontiguousarray(found["adjacency"]), names))
-    start = checked_graph(found["start"], names)
     if not evidence.residual.size:  # There was no fit of the complete graph to measure steps from.
         start, steps = fit.graph, only_step(fit, found["penalties"], size)
     else:
+        start = checked_graph(found["start"], names)
         steps = step_table(evidence, names, found, size, rules.test)
     if reads_the_test(rules) and steps["pval_adjusted"][-1] < rules.alpha:
         notes += warning(
