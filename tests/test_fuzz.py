@@ -248,11 +248,13 @@ def test_the_bindings_check_what_they_are_given(data, problem):
         "missing_partials": [S, graph],
         "information_cost": [True, graph, Patterns(graph, ones)],
         "inspect_scatter": [S, 50.0],
+        "inspect_raw_values": [X],
         "symmetrised": [S, 1e-6, 2.0],
         "resample_networks": [rows, Recipe(options, rules, 1.0, 0.8, False), [1, 2], int, 2],
         "compare_groups": [
             rows,
             Grouping(np.arange(len(X)), np.arange(len(X)) % 2, np.zeros(len(X), int)),
+            graph,
             graph,
             options,
             [1, 2],

@@ -7,6 +7,11 @@
 namespace robfitcongraph::bindings {
 
 void bind_diagnostics(py::module_& module) {
+  module.def("inspect_raw_values", [](const Table& table) {
+    const DataView data = view_of(table);
+    return to_list(without_gil([&] { return inspect_raw_values(data); }));
+  });
+
   module.def("find_bad_cells", [](const Table& table, double df, Vector cutoffs,
                                   Vector marginal_cutoffs, int threads) {
     const DataView data = view_of(table);

@@ -71,16 +71,17 @@ void bind_inference(py::module_& module) {
     const GivenRows rows(given_rows);
     const FitOptions options = fit_options_of(given_options);
     WatchedRun run(std::move(seeds), rows.design, progress, threads);
-    return without_gil([&] {
+    Vector deviances = without_gil([&] {
       return bootstrap_deviances(rows.data, rows.frequencies, Graph(std::move(adjacency)),
                                  of_rows ? Bootstrap::rows : Bootstrap::elliptical, run.resampling,
                                  options, run.execution);
     });
+    return record_of("deviances"_a = std::move(deviances), "errors"_a = run.python_errors());
   });
 
   module.def("compare_groups", [](const py::handle& given_rows, const py::handle& given_grouping,
-                                  Mask adjacency, const py::handle& given_options, Seeds seeds,
-                                  const py::function& progress, int threads) {
+                                  Mask adjacency, Mask compared, const py::handle& given_options,
+                                  Seeds seeds, const py::function& progress, int threads) {
     const GivenRows rows(given_rows);
     const PooledRows pool{rows.data, rows.frequencies, rows.incomplete,
                           rows.design.clusters != nullptr, field<bool>(given_options, "by_pair")};
@@ -88,15 +89,17 @@ void bind_inference(py::module_& module) {
                             field<Indices>(given_grouping, "label_of_unit"),
                             field<Indices>(given_grouping, "block_of_unit")};
     const Graph graph = graph_of(std::move(adjacency), rows.data.columns);
+    const Graph tested = graph_of(std::move(compared), rows.data.columns);
     const FitOptions options = fit_options_of(given_options);
     WatchedRun run(std::move(seeds), {}, progress, threads);
     GroupTest test = without_gil([&] {
-      return compare_groups(pool, grouping, graph, options, run.resampling, run.execution);
+      return compare_groups(pool, grouping, graph, tested, options, run.resampling, run.execution);
     });
     return record_of("statistics"_a = std::move(test.statistics),
                      "mean_statistics"_a = std::move(test.mean_statistics),
                      "reached"_a = std::move(test.reached),
                      "reached_by_any"_a = std::move(test.reached_by_any),
+                     "strengths"_a = std::move(test.strengths), "errors"_a = run.python_errors(),
                      "strength_reached"_a = test.strength_reached, "succeeded"_a = test.succeeded);
   });
 

@@ -52,7 +52,8 @@ py::dict network_to_dict(const Network& network) {
   return record_of(
       "rows"_a = column_of(network.edges, &Pair::i),
       "columns"_a = column_of(network.edges, &Pair::j),
-      "values"_a = py::array_t<double>(length(network.partials), network.partials.data()));
+      "values"_a = py::array_t<double>(length(network.partials), network.partials.data()),
+      "constant"_a = network.constant);
 }
 
 }  // namespace
@@ -93,7 +94,7 @@ void bind_search(py::module_& module) {
     });
     py::list all;
     for (const Network& network : networks) all.append(network_to_dict(network));
-    return all;
+    return record_of("networks"_a = all, "errors"_a = run.python_errors());
   });
 }
 

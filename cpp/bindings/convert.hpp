@@ -132,6 +132,7 @@ py::array_t<T> column_of(const std::vector<Record>& records, T Record::* member)
   return values;
 }
 
+py::object to_python(const DataError& error);
 py::list to_list(const Findings& findings);
 py::dict to_dict(Estimated fit, const Findings& findings, Variances variances = {});
 

@@ -92,7 +92,15 @@ struct Watched {
 /// Its steps are resamples.
 struct WatchedRun : Watched {
   WatchedRun(Seeds seeds, const Design& design, const py::function& progress, int threads)
-      : Watched(progress, threads), resampling{std::move(seeds), &done, design} {}
+      : Watched(progress, threads), resampling{std::move(seeds), &done, design, &errors} {}
+
+  py::list python_errors() const {
+    py::list all;
+    for (const DataError& error : errors) all.append(to_python(error));
+    return all;
+  }
+
+  std::vector<DataError> errors;
 
   Resampling resampling;
 };

@@ -52,3 +52,18 @@ def test_predictability_is_a_regressions_r_squared(marks):
     assert rf.fit_graph(X, None, np.inf).node_table()["predictability"][0] == pytest.approx(
         1 - left
     )
+
+
+def test_the_lassos_predictability_is_that_of_its_own_coefficients(marks):
+    X = np.array(marks) - np.mean(marks, axis=0)
+    fit = rf.lasso_graph(X, np.inf, penalty=0.3)
+    residuals = X @ fit.precision / np.diag(fit.precision)
+    expected = 1 - residuals.var(axis=0) / X.var(axis=0)
+    for one in (fit, rf.lasso_from_scatter(np.corrcoef(X.T), penalty=0.3)):
+        assert one.node_table()["predictability"] == pytest.approx(expected, abs=1e-4)
+
+
+def test_the_predictability_of_symptoms_is_as_published(data_folder):
+    X = pytest.importorskip("rdata").read_rda(data_folder / "Rogers.rda", default_encoding="utf-8")
+    fit = rf.lasso_graph(X["Rogers"], np.inf)
+    assert fit.node_table()["predictability"].mean() == pytest.approx(0.36, abs=0.005)

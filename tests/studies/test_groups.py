@@ -229,3 +229,58 @@ def test_uneven_floors_and_gaps_warn():
 def test_the_name_of_a_column_is_explained(marks):
     with pytest.raises(TypeError, match="Pass the column itself"):
         rf.compare_groups(marks.to_pandas().assign(seat=["a", "b"] * 44), "seat")
+
+
+def two_networks(seed, n=300):
+    """The edges 0-1, 2-3 and 4-5 are equal, and the second group also has 1-2 and 3-4."""
+    rng, parts = np.random.default_rng(seed), []
+    for other in (0, 0.45):
+        K = np.eye(6) - np.diag([0.4, other, 0.4, other, 0.4], 1) * 2
+        parts.append(rng.multivariate_normal(np.zeros(6), np.linalg.inv((K + K.T) / 2), n))
+    return np.vstack(parts), np.repeat(["a", "b"], n)
+
+
+EQUAL = [(0, 1), (2, 3), (4, 5)]
+
+
+def test_edges_chooses_what_is_tested_and_constrains_nothing():
+    X, labels = two_networks(0)
+    every = rf.compare_groups(X, labels, n_resamples=99, rng=0)
+    some = rf.compare_groups(X, labels, edges=EQUAL, n_resamples=99, rng=0)
+    pairs = zip(every.edges["source"], every.edges["target"], strict=True)
+    expected = every.edges[np.array([pair in EQUAL for pair in pairs])]
+    for column in ("partial_a", "lower", "statistic", "pval"):
+        assert some.edges[column] == pytest.approx(expected[column])
+    assert some.strength["strength"][0] == pytest.approx(abs(expected["partial_a"]).sum())
+    assert every.pval == 0.01
+    assert "3 of them tested" in some.summary()
+
+
+def test_chosen_edges_hold_their_level_where_other_pairs_differ():
+    found = [
+        rf.compare_groups(*two_networks(seed, 100), np.inf, edges=EQUAL, n_resamples=39, rng=seed)
+        for seed in range(200)
+    ]
+    assert 0.015 <= np.mean([one.pval <= 0.05 for one in found]) <= 0.09
+
+
+def test_a_graph_that_a_group_rejects_is_warned_of():
+    X, labels = two_networks(0)
+    with pytest.warns(rf.DataWarning, match="group 'b' reject .* pass them as edges="):
+        found = rf.compare_groups(X, labels, amat=EQUAL, n_resamples=99, rng=0)
+    assert "amat fixes" in found.notes[0].lower()
+    chain = [(j, j + 1) for j in range(5)]
+    both = rf.compare_groups(X, labels, amat=chain, edges=EQUAL, n_resamples=99, rng=0)
+    assert (both.notes, len(both.edges), both.pval > 0.05) == ((), 3, True)
+    with pytest.raises(ValueError, match=r"edges has \(0, 5\), which amat fixes at zero"):
+        rf.compare_groups(X, labels, amat=chain, edges=[(0, 5)])
+
+
+def test_the_summary_prints_the_strengths_that_the_test_compares():
+    X = cases.sample(cases.cycle(20), 1080, np.inf, np.random.default_rng(0))
+    found = rf.compare_groups(X, np.arange(1080) < 80, n_resamples=19, rng=0)
+    raw, adjusted = found.strength["strength"], found.strength["adjusted"]
+    assert raw[1] > 2 * raw[0]
+    assert adjusted[1] == pytest.approx(adjusted[0], rel=0.25)
+    assert f"adjusted strength {adjusted[1]:.2f}" in found.summary()
+    assert f"{raw[1]:.2f}" not in found.summary()

@@ -131,3 +131,50 @@ def test_auto_turns_to_the_lasso_if_most_resamples_fail():
         table = rf.edge_stability(X, rng=0)
     assert any('"lasso" was used' in str(warning.message) for warning in caught)
     assert table["resamples"][0] > 150
+
+
+def with_rare_item(endorsers=(7,)):
+    X = cases.sample(cases.cycle(6), 300, np.inf, np.random.default_rng(0))
+    return X, np.insert(X, 2, np.isin(np.arange(300), endorsers), axis=1)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"refit": False},
+        {"method": "fdr"},
+        {"method": "backward", "center": 0},
+        {"required": [(0, 6), (2, 3)], "forbidden": [(0, 4)]},
+    ],
+)
+def test_a_column_that_is_constant_in_a_resample_is_isolated_there(options):
+    with pytest.warns(rf.DataWarning, match="column 2 that up to .* without edges"):
+        table = rf.edge_stability(with_rare_item()[1], np.inf, n_resamples=30, rng=0, **options)
+    pairs = zip(table["source"], table["target"], strict=True)
+    frequency = dict(zip(pairs, table["frequency"], strict=True))
+    assert set(table["resamples"]) == {30}
+    assert min(frequency[pair] for pair in [(0, 1), (1, 3), (3, 4), (4, 5), (5, 6), (0, 6)]) == 1
+    assert max(frequency[2, j] for j in range(3, 7)) < 0.85  # It is drawn 63% of the time.
+
+
+@pytest.mark.filterwarnings("ignore:all variables have the same")
+def test_a_rare_item_leaves_the_centralities_stable():
+    star = np.zeros((6, 6), bool)
+    star[0, 1:] = star[1:, 0] = True
+    X = cases.sample(star, 400, np.inf, np.random.default_rng(0))
+    X = np.column_stack([X, np.arange(400) == 7])
+    with pytest.warns(rf.DataWarning, match="column 6"):
+        found = rf.centrality_stability(X, np.inf, n_resamples=200, rng=0)
+    assert (found.cs["strength"], found.table["failed"].sum()) == (0.75, 0)
+
+
+def test_failures_name_their_cause_and_its_remedy_works():
+    X = with_rare_item(range(100))[1]
+    X = np.column_stack([X, np.arange(300) < 101])  # One person tells the two items apart.
+    with pytest.warns(rf.FitWarning) as caught:
+        rf.edge_stability(X, np.inf, n_resamples=20, rng=0)
+    said = " ".join(str(one.message) for one in caught)
+    assert "Too few rows tell columns 2 and 7 apart" in said
+    assert "larger df" not in said
+    assert set(rf.edge_stability(X[:, :7], np.inf, n_resamples=20, rng=0)["resamples"]) == {20}

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "robfitcongraph/data_error.hpp"
 #include "robfitcongraph/design.hpp"
 
 namespace robfitcongraph {
@@ -18,6 +19,9 @@ struct Resampling {
 
   /// Clusters are drawn whole, and a row that is drawn keeps its sampling weight.
   Design design = {};
+
+  /// If given, it collects the error of each resample that has no estimate, in their order.
+  std::vector<DataError>* errors = nullptr;
 };
 
 }  // namespace robfitcongraph

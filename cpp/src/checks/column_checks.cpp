@@ -131,14 +131,13 @@ std::optional<Finding> SampledColumn::counter() const {
   return Finding{"counter", {column_}};
 }
 
-std::optional<Finding> SampledColumn::serial() {
+std::optional<Series> SampledColumn::serial() {
   const double scale = std::sqrt(table_.estimate.scatter(column_, column_));
   auto z = scores_.head(size_);
   z = (values() - table_.estimate.location(column_)) * (1 / scale);
   const auto rho = autocorrelation(z, table_.data.columns);
   if (!rho) return {};
-  return Finding{
-      "serial", {column_}, 0, static_cast<double>(repeats_) / static_cast<double>(size_), *rho};
+  return Series{column_, *rho, static_cast<double>(repeats_) / static_cast<double>(size_)};
 }
 
 std::optional<double> autocorrelation(Eigen::Ref<Eigen::ArrayXd> z, Index columns) {

@@ -25,7 +25,7 @@ class SampledColumn {
   std::optional<Finding> counter() const;
 
   /// Whether each value follows the one before it.
-  std::optional<Finding> serial();
+  std::optional<Series> serial();
 
  private:
   using Values = Eigen::ArrayXd;

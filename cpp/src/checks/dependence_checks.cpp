@@ -1,11 +1,34 @@
 // Columns that are nearly functions of one another.
 #include <algorithm>
 
+#include "base/median.hpp"
 #include "checks/findings.hpp"
 #include "robfitcongraph/cholesky.hpp"
 
 namespace robfitcongraph {
 namespace {
+
+/// Shares, centred log-ratios and rankings add up to a constant, but for rounding. Without one of
+/// them the sum varies only as much as that one did, and the partial correlations are still near
+/// -1/2.
+std::optional<Finding> constant_sum(const Matrix& scatter, const Indices& columns, double n) {
+  const Index p = length(columns);
+  if (p < 3 || n < 6) return {};
+  Vector variances(p);
+  double of_sum = 0;
+  for (Index k = 0; k < p; ++k) {
+    variances(k) = scatter(columns[k], columns[k]);
+    for (const Index i : columns) of_sum += scatter(i, columns[k]);
+  }
+  const double size = std::abs(of_sum) / median_of(variances.data(), p);
+  const auto count = static_cast<double>(p);
+  if (size < std::min(0.015 * count, 0.25)) return Finding{"constant_sum", columns, n, 0, size};
+  if (!(p >= 6 && size < 3 && n > 2 * count)) return {};
+  const Cholesky factor(correlation(submatrix(scatter, columns, columns)));
+  if (!factor.regular() || correlation(factor.inverse()).sum() - count < 0.3 * count * (count - 1))
+    return {};
+  return Finding{"constant_sum", columns, n, 0, size};
+}
 
 /// Without an inverse, only pairs of columns can be seen to be nearly the same.
 Findings near_copies(const Matrix& scatter, double n) {
@@ -28,6 +51,7 @@ Findings near_copies(const Matrix& scatter, double n) {
 
 Findings exact_dependence(const Matrix& scatter, double n) {
   Indices columns = dependent_columns(scatter);
+  if (const auto found = constant_sum(scatter, columns, n)) return {*found};
   Matrix block = correlation(submatrix(scatter, columns, columns));
   block.diagonal().array() += 1e-6;
   const bool indefinite = !Cholesky(block).regular();
@@ -49,6 +73,7 @@ Findings inspect_scatter(const Matrix& scatter, double n) {
   constexpr double kLeastInflation = 100;
   const Index p = scatter.rows();
   const double spare = n - static_cast<double>(p);
+  if (const auto found = constant_sum(scatter, up_to(p), n)) return {*found};
   if (spare < 5) return near_copies(scatter, n);  // Chance makes larger groups nearly dependent.
 
   // The last of some dependent columns has a small pivot, though not always the smallest possible.
@@ -58,13 +83,19 @@ Findings inspect_scatter(const Matrix& scatter, double n) {
   const Matrix precision = factor.inverse(), partial = correlation(precision);
   Vector inflation = precision.diagonal() * (spare / n);
   Findings findings;
-  for (Index j; inflation.maxCoeff(&j) > kLeastInflation;) {
+  for (Index j; inflation.maxCoeff(&j) > kLeastInflation / 10;) {
     Finding group{"near_dependence", {j}, 0, 0, inflation(j)};
     for (Index i = 0; i < p; ++i) {
       if (i != j && std::abs(partial(i, j)) > 0.5) group.columns.push_back(i);
     }
     for (Index i : group.columns) inflation(i) = 0;
-    findings.push_back(std::move(group));
+    Indices in_order = group.columns;
+    std::sort(in_order.begin(), in_order.end());
+    if (const auto found = constant_sum(scatter, in_order, n)) {
+      findings.push_back(*found);
+    } else if (group.size > kLeastInflation) {
+      findings.push_back(std::move(group));
+    }
   }
   return findings;
 }

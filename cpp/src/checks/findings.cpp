@@ -7,7 +7,6 @@
 namespace robfitcongraph {
 namespace {
 
-constexpr Index kCloserLook = 4096;  // Rows.
 Index glance_at(Index rows) { return std::min<Index>(96 + rows / 32, 512); }
 
 /// Visits the rows that the fit used among about `count`, in runs that are spread over the table.
@@ -23,58 +22,15 @@ void visit_sample(const Inspected& table, Index count, Visit visit) {
   }
 }
 
-/// About `count` of the rows that the fit used, if there are so many.
-Indices sample(const Inspected& table, Index count) {
+/// The first rows of the fit. With clusters, it is the first row of each run of a cluster's rows:
+/// dependence between these is not allowed for.
+Indices first_rows(const Inspected& table, Index most, const Index* clusters) {
   Indices rows;
-  rows.reserve(std::min(count + 16, table.data.rows));
-  for (Index tried = count;; tried *= 2) {
-    visit_sample(table, tried, [&](Index i) { rows.push_back(i); });
-    if (2 * length(rows) >= count || tried >= table.data.rows) return rows;
-    rows.clear();
-  }
-}
-
-/// The first row of each run of a cluster's rows: dependence between these is not allowed for.
-Indices starts_of_runs(const Inspected& table, Index most) {
-  Indices rows;
-  const Index* clusters = table.design.clusters;
   for (Index i = 0; i < table.data.rows && length(rows) < most; ++i) {
-    if (table.used(i) && (rows.empty() || clusters[i] != clusters[rows.back()])) rows.push_back(i);
+    if (table.used(i) && (!clusters || rows.empty() || clusters[i] != clusters[rows.back()]))
+      rows.push_back(i);
   }
   return rows;
-}
-
-/// Sorting a table makes one direction follow the rows, and with it every column that shares in it.
-/// That does no harm. So this keeps the columns that follow the rows without their common factor.
-void add_serial(const Inspected& table, const Indices& rows, Findings suspects,
-                Findings& findings) {
-  const Index count = length(suspects);
-  Matrix z(length(rows), count);
-  for (Index k = 0; k < count; ++k) {
-    const Index j = suspects[k].columns[0];
-    const double gain = 1 / std::sqrt(table.estimate.scatter(j, j));
-    for (Index i = 0; i < z.rows(); ++i) {
-      const double score = (table.data(rows[i], j) - table.estimate.location(j)) * gain;
-      z(i, k) = std::isnan(score) ? kNaN : std::clamp(score, -3.0, 3.0);
-    }
-  }
-  const Matrix filled = z.array().isNaN().select(0, z);
-  Vector factor = filled.col(0);
-  for (int step = 0; step < 4; ++step)
-    factor = (filled * (filled.transpose() * factor)).normalized();
-
-  Eigen::ArrayXd rest(z.rows());
-  for (Index k = 0; k < count; ++k) {
-    const double loading = factor.dot(filled.col(k));
-    Index size = 0;
-    for (Index i = 0; i < z.rows(); ++i) {
-      if (!std::isnan(z(i, k))) rest(size++) = z(i, k) - loading * factor(i);
-    }
-    const auto rho = autocorrelation(rest.head(size), count);
-    if (!rho) continue;
-    if (*rho < 0.6) suspects[k].size = std::min(suspects[k].size, *rho);  // It does not wander.
-    findings.push_back(std::move(suspects[k]));
-  }
 }
 
 /// Copies of one row draw the scatter towards them, so if they matter they are the nearest rows.
@@ -132,6 +88,16 @@ std::optional<Index> repeated_extreme(const Inspected& table, Index row) {
 
 }  // namespace
 
+Indices sample_rows(const Inspected& table, Index count) {
+  Indices rows;
+  rows.reserve(std::min(count + 16, table.data.rows));
+  for (Index tried = count;; tried *= 2) {
+    visit_sample(table, tried, [&](Index i) { rows.push_back(i); });
+    if (2 * length(rows) >= count || tried >= table.data.rows) return rows;
+    rows.clear();
+  }
+}
+
 Findings inspect_rows(const Inspected& table) {
   Findings findings;
   const Index p = table.data.columns, few = glance_at(table.data.rows);
@@ -142,17 +108,17 @@ Findings inspect_rows(const Inspected& table) {
 
   // Rows with frequencies are a tally, whose order means nothing.
   const bool in_order = !table.frequencies || table.design.survey;
-  SampledColumn glance(table, sample(table, few));
+  SampledColumn glance(table, sample_rows(table, few));
   std::optional<SampledColumn> runs, closer;
-  if (table.design.clusters) runs.emplace(table, starts_of_runs(table, few));
+  if (table.design.clusters) runs.emplace(table, first_rows(table, few, table.design.clusters));
   const auto look_closer = [&](Index j) -> SampledColumn& {
-    if (!closer) closer.emplace(table, sample(table, kCloserLook));
+    if (!closer) closer.emplace(table, sample_rows(table, kCloserLook));
     closer->read(j);
     return *closer;
   };
 
   SampledColumn& series = runs ? *runs : glance;
-  Findings suspects;
+  std::vector<Series> suspects;
   bool codes = false, ties = false;
   for (Index j = 0; j < p; ++j) {
     glance.read(j);
@@ -160,9 +126,11 @@ Findings inspect_rows(const Inspected& table) {
     codes = codes || (glance.far_value(2) && look_closer(j).far_value(3));
     if (runs) runs->read(j);
     if (!in_order || add(series.counter())) continue;
-    if (auto found = series.serial()) suspects.push_back(std::move(*found));
+    if (auto found = series.serial()) suspects.push_back(*found);
   }
-  if (suspects.size() > 1) add_serial(table, series.rows(), std::move(suspects), findings);
+  if (suspects.size() > 1)
+    add(serial_dependence(table, series.rows(), suspects,
+                          first_rows(table, kCloserLook / 2, table.design.clusters)));
 
   const Extremes extremes = extreme_rows(table);
   if (!codes && extremes.furthest >= 0) {
@@ -179,11 +147,14 @@ Findings inspect_rows(const Inspected& table) {
   const double df = std::clamp(table.weight.df(), 1.0, 1e9);
   if (table.few_rows) {
     if (extremes.nearest >= 0)
-      add_few_rows_findings(table, sample(table, kCloserLook), extremes.nearest, findings);
+      add_few_rows_findings(table, sample_rows(table, kCloserLook), extremes.nearest, findings);
   } else if (extremes.nearest_share > 0.1 * df / (df + static_cast<double>(p))) {
     add_identical_rows(table, extremes.nearest, findings);
   }
-  if (table.screened) add(screen_for_groups(table));
+  if (auto group = table.screened ? screen_for_groups(table) : std::nullopt) {
+    if (!(in_order && moves_in_waves(table, first_rows(table, kCloserLook / 2, nullptr))))
+      add(group);
+  }
   return findings;
 }
 

@@ -13,13 +13,15 @@ namespace robfitcongraph {
 /// |-----------------|-------------------------|-----------------------|--------------------------|
 /// | ties            | the commonest value     | of the rows with it   | the others' mean weight  |
 /// | far_value       | that value              | of the rows with it   |                          |
-/// | serial          |                         | of steps that are nil | the autocorrelation      |
+/// | serial          | the variances' factor   | a spacing without it  | the most autocorrelation |
+/// | wandering       | the variances' factor   |                       |                          |
 /// | counter         |                         |                       |                          |
 /// | identical_rows  | the first of these rows | of all rows           |                          |
 /// | heavy_row       | that row                | of all the weight     |                          |
 /// | skewed_margins  |                         |                       | mean squared skewness    |
 /// | repeated_rows   | the first copy          | of the rows           | the number of copies     |
 /// | near_dependence |                         |                       | the variance inflation   |
+/// | constant_sum    | the rows                |                       | the sum's variance       |
 /// | few_for_em      | the fewest rows         |                       | the rows needed          |
 /// | filled_gaps     |                         | of the gaps           | the correlations' loss   |
 /// | thin_column     |                         | of the gaps           |                          |
@@ -58,6 +60,29 @@ inline bool same_rows(const DataView& data, Index a, Index b) {
 /// in more of them.
 Findings inspect_rows(const Inspected& table);
 
+/// What it would find of codes, counters and dependent columns, in a table that has no fit.
+Findings inspect_raw_values(const DataView& data);
+
+constexpr Index kCloserLook = 4096;  ///< Rows.
+
+/// About `count` of the rows that the fit used, if there are so many.
+Indices sample_rows(const Inspected& table, Index count);
+
+/// A column whose values follow those before them.
+struct Series {
+  Index column;
+  double autocorrelation;
+  double unchanged;  ///< The share of its steps that are nil.
+};
+
+/// Its part for the `suspects` that the `sampled` rows gave, with a closer look at other rows.
+std::optional<Finding> serial_dependence(const Inspected& table, const Indices& sampled,
+                                         const std::vector<Series>& suspects,
+                                         const Indices& consecutive);
+
+/// Whether most columns swing slowly about their means. Each swing looks like a group of rows.
+bool moves_in_waves(const Inspected& table, const Indices& consecutive);
+
 /// Its part for few rows, on a sample of them. `nearest` has the least
 /// distance.
 void add_few_rows_findings(const Inspected& table, const Indices& rows, Index nearest,
@@ -69,7 +94,8 @@ std::optional<Finding> screen_for_groups(const Inspected& table);
 /// What the gaps do to a fit's tests, to a scatter that fills them, or to one that is `for_lasso`.
 Findings inspect_gaps(const Estimated& fit, bool for_lasso);
 
-/// The groups of columns that are nearly linearly dependent, in a scatter of n rows.
+/// The groups of columns that are nearly linearly dependent, in a scatter of n rows. The variance
+/// of a `constant_sum` is in units of its columns' median variance.
 Findings inspect_scatter(const Matrix& scatter, double n);
 
 }  // namespace robfitcongraph

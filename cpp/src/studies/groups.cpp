@@ -36,9 +36,15 @@ double folded_mean(double mean, double variance) {
   return width / kRootPi * std::exp(-t * t) + mean * std::erf(t);
 }
 
+struct Contrast {
+  Vector edges;
+  double strength;
+  Vector strengths;
+};
+
 /// Noise adds to a sum of absolute values, and more in a small or heavy-tailed group. So each group
 /// is judged by its excess over what the common values and its own noise would give.
-double strength_statistic(const ByGroup& z, const ByGroup& variances) {
+Contrast contrast_of(const ByGroup& z, const ByGroup& variances) {
   const Eigen::ArrayXd rho = common_value(z, variances).tanh();
   const ByGroup noise = variances.colwise() * (1 - rho.square()).square();
   const Eigen::ArrayXd shared_noise = noise.inverse().rowwise().sum().inverse();
@@ -47,7 +53,8 @@ double strength_statistic(const ByGroup& z, const ByGroup& variances) {
     for (Index e = 0; e < z.rows(); ++e)
       excess(g) -= folded_mean(rho(e), noise(e, g) - shared_noise(e));
   }
-  return cochran_q(excess, noise.colwise().sum())(0);
+  return {cochran_q(z, variances), cochran_q(excess, noise.colwise().sum())(0),
+          excess.transpose() + rho.abs().sum()};
 }
 
 /// How much gaps raise each pair's variance. A row informs a partial correlation as far as its
@@ -81,29 +88,29 @@ Matrix steadied(const Matrix& factors, double n) {
   return (n * factors.array() + kSteadyRows * mean) / (n + kSteadyRows);
 }
 
-struct Contrast {
-  Vector edges;
-  double strength;
-};
-
 /// Fits the groups that a labelling of the units makes.
 class Contraster {
  public:
   Contraster(const PooledRows& rows, const Grouping& grouping, const Graph& graph,
-             const FitOptions& options, const Execution& execution)
+             const Graph& tested, const FitOptions& options, const Execution& execution)
       : rows_(rows),
         grouping_(grouping),
         graph_(graph),
         options_(options),
-        edges_(graph.pairs(true)),
+        edges_(tested.pairs(true)),
         groups_(*std::max_element(grouping.label_of_unit.begin(), grouping.label_of_unit.end()) +
                 1) {
     // These vary slowly with the fit, and cost far more than it, so the pool's serve throughout.
     const auto pool = rows_in_memory(rows.data, rows.survey_weights, rows.incomplete);
     const Matrix fitted =
         estimate({*pool, &graph, options, execution, /*searched=*/true}).estimate.scatter;
-    gaussian_variances_ = edge_variances(fitted, graph, {}, execution).array() /
-                          (1 - partials(unit_precision(fitted)).square()).square();
+    const Vector variances = edge_variances(fitted, graph, {}, execution);
+    gaussian_variances_ = (1 - partials(unit_precision(fitted)).square()).square().inverse();
+    Index place = 0, e = 0;
+    for (const auto& [i, j] : graph.pairs(true)) {
+      if (tested.joined(i, j)) gaussian_variances_(e++) *= variances(place);
+      ++place;
+    }
   }
 
   /// Nothing if a fit did not converge.
@@ -115,7 +122,7 @@ class Contraster {
     for (Index g = 0; g < groups_; ++g) {
       if (!fit_group(members[g], &z(0, g), &variances(0, g), execution)) return {};
     }
-    return Contrast{cochran_q(z, variances), strength_statistic(z, variances)};
+    return contrast_of(z, variances);
   }
 
  private:
@@ -221,22 +228,23 @@ void tally(GroupTest& test, const Contrast& observed, const Indices& order,
 }  // namespace
 
 GroupTest compare_groups(const PooledRows& rows, const Grouping& grouping, const Graph& graph,
-                         const FitOptions& options, const Resampling& resampling,
-                         const Execution& execution) {
+                         const Graph& tested, const FitOptions& options,
+                         const Resampling& resampling, const Execution& execution) {
   check_grouping(grouping, rows.data.rows);
-  require(graph.edges() > 0, "the graph must have an edge");
-  const Contraster contrast(rows, grouping, graph, options, execution);
+  require(tested.edges() > 0 && (graph.adjacency().array() >= tested.adjacency().array()).all(),
+          "some edges must be tested, and the graph must have them");
+  const Contraster contrast(rows, grouping, graph, tested, options, execution);
   const std::optional<Contrast> observed = contrast(grouping.label_of_unit, execution);
   if (!observed) return {};
 
   std::vector<Indices> blocks(grouping.block_of_unit.size());
   for (Index u = 0; u < length(blocks); ++u) blocks[grouping.block_of_unit[u]].push_back(u);
-  Indices order = up_to(graph.edges());
+  Indices order = up_to(tested.edges());
   std::stable_sort(order.begin(), order.end(),
                    [&](Index a, Index b) { return observed->edges(a) < observed->edges(b); });
 
-  const Vector zeros = Vector::Zero(graph.edges());
-  GroupTest test{observed->edges, zeros, zeros, zeros};
+  const Vector zeros = Vector::Zero(tested.edges());
+  GroupTest test{observed->edges, zeros, zeros, zeros, observed->strengths};
   run_resamples(
       resampling, execution,
       [&](Random& random, const Execution& alone) {

@@ -22,19 +22,22 @@ struct PooledRows {
 };
 
 /// An edge's statistic is Cochran's Q of Fisher's z in the groups: for two, the square of their
-/// difference over its standard error. Vectors follow `Graph::pairs`, and counts are of the
-/// permutations that reached what was observed.
+/// difference over its standard error. Vectors follow the tested `Graph::pairs`, and counts are of
+/// the permutations that reached what was observed.
 struct GroupTest {
   Vector statistics;
-  Vector mean_statistics;      ///< Over the permutations.
-  Vector reached;              ///< By the edge itself.
-  Vector reached_by_any;       ///< By it or a weaker edge: Westfall and Young's (1993) step-down.
-  Index strength_reached = 0;  ///< For the sum of the absolute partial correlations.
+  Vector mean_statistics;  ///< Over the permutations.
+  Vector reached;          ///< By the edge itself.
+  Vector reached_by_any;   ///< By it or a weaker edge: Westfall and Young's (1993) step-down.
+  /// Each group's sum of the absolute partial correlations, less what its own noise adds.
+  Vector strengths = {};
+  Index strength_reached = 0;
   Index succeeded = 0;
 };
 
+/// Each group is fitted under `graph`, which must hold the edges that are `tested`.
 GroupTest compare_groups(const PooledRows& rows, const Grouping& grouping, const Graph& graph,
-                         const FitOptions& options, const Resampling& resampling,
-                         const Execution& execution);
+                         const Graph& tested, const FitOptions& options,
+                         const Resampling& resampling, const Execution& execution);
 
 }  // namespace robfitcongraph

@@ -53,6 +53,47 @@ std::optional<Network> find_network(const Rows& rows, const Recipe& recipe,
   return network_of(graph, standardised_precision(fitted, graph));
 }
 
+/// The recipe for some of the p columns. It refers to `kept` and to the whole recipe.
+Recipe restricted(const Recipe& whole, const Indices& kept, Index p) {
+  Recipe part = whole;
+  if (whole.fit.center) part.fit.center = submatrix<Matrix>(*whole.fit.center, kept, {0});
+  for (Mask* pairs : {&part.search.required, &part.search.forbidden}) {
+    if (pairs->size() > 0) *pairs = submatrix(*pairs, kept, kept);
+  }
+  part.search.screen = [&, p](const Matrix& partials) {
+    Matrix all = Matrix::Identity(p, p);
+    set_symmetric(all, kept, kept, partials);
+    return submatrix(whole.search.screen(all), kept, kept);
+  };
+  return part;
+}
+
+/// A column that is constant under these frequencies is an isolated variable.
+std::optional<Network> network_in(const DataView& data, const Vector& frequencies,
+                                  const Recipe& recipe, const Execution& execution) {
+  Indices constant, kept = up_to(data.columns);
+  try {
+    return find_network(*rows_in_memory(data, frequencies.data(), recipe.incomplete), recipe,
+                        execution);
+  } catch (const DataError& error) {
+    if (error.cause != Cause::constant_column) throw;
+    constant = error.columns;
+  }
+  for (const Index j : constant) kept = toggled(std::move(kept), j);
+  if (length(kept) < 2) return Network{{}, {}, constant};
+  Matrix table(data.rows, length(kept));
+  for (Index k = 0; k < table.cols(); ++k) {
+    for (Index i = 0; i < data.rows; ++i) table(i, k) = data(i, kept[k]);
+  }
+  std::optional<Network> network =
+      find_network(*rows_in_memory(DataView::of(table), frequencies.data(), recipe.incomplete),
+                   restricted(recipe, kept, data.columns), execution);
+  if (!network) return {};
+  for (auto& [i, j] : network->edges) i = kept[i], j = kept[j];
+  network->constant = std::move(constant);
+  return network;
+}
+
 }  // namespace
 
 void resample_networks(const DataView& data, const double* frequencies, const Recipe& recipe,
@@ -67,7 +108,7 @@ void resample_networks(const DataView& data, const double* frequencies, const Re
   const auto resample = [&](Random& random, const Execution& alone) {
     const Vector counts = recipe.kept ? population.draw_subsample(*recipe.kept, random)
                                       : population.draw_frequencies(random);
-    return find_network(*rows_in_memory(data, counts.data(), recipe.incomplete), recipe, alone);
+    return network_in(data, counts, recipe, alone);
   };
   run_resamples(resampling, execution, resample,
                 [&](Index, Network network) { take(std::move(network)); });

@@ -11,6 +11,7 @@ namespace robfitcongraph {
 struct Network {
   Pairs edges;
   std::vector<double> partials;
+  Indices constant = {};  ///< The columns that do not vary in the resample, and so have no edges.
 };
 
 /// How a resample is drawn, and a network made of it.

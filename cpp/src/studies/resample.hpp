@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "base/parallel.hpp"
@@ -53,21 +54,23 @@ template <class Draw, class Take>
 void run_resamples(const Resampling& resampling, const Execution& execution, Draw work, Take take) {
   using Result = decltype(work(std::declval<Random&>(), execution));
   const Index count = length(resampling.seeds);
-  constexpr Index kBatch =
-      256;  // Their results wait together, so that no thread waits for its turn.
+  // Their results wait together, so that no thread waits for its turn.
+  constexpr Index kBatch = 256;
   for (Index first = 0; first < count; first += kBatch) {
     std::vector<Result> results(std::min(kBatch, count - first));
+    std::vector<std::optional<DataError>> errors(results.size());
     run_tasks(length(results), execution, [&](Index k, int, const Execution& alone) {
       Random random(resampling.seeds[first + k]);
       try {
         results[k] = work(random, alone);
-      } catch (const DataError&) {
-        // The caller gets fewer results than it has seeds, and reports that.
+      } catch (const DataError& error) {
+        errors[k] = error;
       }
       if (resampling.done) ++*resampling.done;
     });
     for (Index k = 0; k < length(results); ++k) {
       if (results[k]) take(first + k, std::move(*results[k]));
+      if (errors[k] && resampling.errors) resampling.errors->push_back(*errors[k]);
     }
   }
 }

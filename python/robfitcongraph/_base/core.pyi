@@ -4,6 +4,7 @@ from typing import Any, Protocol, TypedDict
 from numpy.typing import NDArray
 
 from .binding import (
+    DataError,
     Fold,
     Grouping,
     LassoOptions,
@@ -91,6 +92,7 @@ def fit_from_scatter(
     scatter: Floats, adjacency: Mask, n: float, tol: float, max_iter: int, /
 ) -> Fit: ...
 def inspect_scatter(scatter: Floats, n: float, /) -> list[Finding]: ...
+def inspect_raw_values(table: Floats, /) -> list[Finding]: ...
 def symmetrised(matrix: Floats, tol: float, largest: float, /) -> Floats | None: ...
 def standardised_precision(scatter: Floats, adjacency: Mask, /) -> Floats: ...
 def maximum_cardinality_order(adjacency: Mask, priority: Floats, /) -> list[int]: ...
@@ -113,6 +115,11 @@ def information_cost(
     of_edges: bool, adjacency: Mask, patterns: Patterns | None, /
 ) -> InformationCost: ...
 def missing_partials(scatter: Floats, adjacency: Mask, /) -> Floats: ...
+
+class Deviances(TypedDict):
+    deviances: Floats  # NaN where the fit failed.
+    errors: list[DataError]  # Of the resamples that have no estimate.
+
 def bootstrap_deviances(
     rows: Rows,
     adjacency: Mask,
@@ -122,20 +129,23 @@ def bootstrap_deviances(
     progress: Callable[[int], object],
     threads: int,
     /,
-) -> Floats: ...
+) -> Deviances: ...
 
 class GroupTest(TypedDict):
     statistics: Floats
     mean_statistics: Floats
     reached: Floats
     reached_by_any: Floats
+    strengths: Floats
     strength_reached: int
+    errors: list[DataError]
     succeeded: int
 
 def compare_groups(
     rows: Rows,
     grouping: Grouping,
     adjacency: Mask,
+    tested: Mask,
     options: Options,
     seeds: list[int],
     progress: Callable[[int], object],
@@ -249,10 +259,17 @@ class Entries(TypedDict):
     columns: Indices
     values: Floats
 
-# The edges i < j of each resample that succeeded, with their partial correlations.
+# The edges i < j, with their partial correlations.
+class Network(Entries):
+    constant: list[int]
+
+class Resampled(TypedDict):
+    networks: list[Network]  # Of those that succeeded.
+    errors: list[DataError]
+
 def resample_networks(
     rows: Rows, recipe: Recipe, seeds: list[int], progress: Callable[[int], object], threads: int, /
-) -> list[Entries]: ...
+) -> Resampled: ...
 
 class Lasso(TypedDict):
     scatter: Floats

@@ -32,6 +32,8 @@ class Dataset(Frozen):
     covariates : Table or None
         What else is known of each row, such as a person's gender. It is no part of ``data``, but
         ``dataset["gender"]`` finds it.
+    notes : tuple of str
+        What the steps that prepared the table found wrong with it. Its fits repeat them.
 
     Examples
     --------
@@ -45,6 +47,7 @@ class Dataset(Frozen):
     description: str
     groups: Names | None = None
     covariates: Table | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -7,6 +7,7 @@ from .._base.errors import DegenerateDataError
 from .._base.names import columns_named
 from .._base.types import Floats, Names
 from .._input.tables import INFINITE
+from .constant_sum import blame_constant_sum
 
 _CAUSES = {
     "infinite_value": INFINITE,
@@ -53,9 +54,15 @@ def too_dense(error: DataError, names: Names, known_center: bool = False) -> str
     return f"{fact}. Leave out some of those edges, or use the lasso"
 
 
-def explain_scatter(error: DataError, names: Names) -> ValueError:
+def explain_scatter(
+    error: DataError, names: Names, scatter: Floats | None = None, n: float = 0
+) -> ValueError:
     if error.cause != "collinear_columns":
         return explain_cause(error, names)
+    if scatter is not None:
+        columns = np.array(error.columns)
+        if message := blame_constant_sum(scatter[np.ix_(columns, columns)], n, columns, names):
+            return DegenerateDataError(f"S is singular: {message}")
     return DegenerateDataError(
         f"S is not positive definite: the block of {columns_named(names, error.columns)} is "
         "singular or indefinite. Rounding, pairwise deletion or a sum score beside its items can "

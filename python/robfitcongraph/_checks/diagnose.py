@@ -12,15 +12,18 @@ from .._base.binding import DataError
 from .._base.errors import DegenerateDataError
 from .._base.names import columns_named, plural
 from .._base.types import Floats
-from .._input.blocks import count_gaps
+from .._input.blocks import Blocks, count_gaps
 from .._input.problem import Problem
 from .bad_rows import blame_groups
 from .causes import explain_cause, too_dense
+from .constant_sum import blame_constant_sum
 from .findings import Setting, word
 from .headings import about_empty
+from .serial import about_lost_rank
 
 _MOST_STEPS = 10.5  # A scale from 0 to 10 is the longest in common use.
 
+_LOOKED_AT = 4096  # Rows.
 _FIND_ONE = "find one with select_graph or lasso_graph"
 
 
@@ -149,6 +152,22 @@ def _too_few_together(problem: Problem, columns: list[int]) -> str | None:
     )
 
 
+def _structural(problem: Problem, columns: list[int]) -> str | None:
+    """Say so if the dependence is no single column's fault, so that leaving one out is no cure."""
+    values, names = problem.data.values, problem.data.names
+    rows = values.first_rows() if isinstance(values, Blocks) else values[:_LOOKED_AT]
+    rows = rows[~np.isnan(rows).any(axis=1)]
+    block = rows[:, columns]
+    if len(rows) <= len(columns) or abs(rows).max() > 1e150 or not np.ptp(rows, axis=0).all():
+        return None
+    if np.isin(block, (0, 1)).all():  # The dummies of a factor.
+        return None
+    n, scatter = values.shape[0], np.atleast_2d(np.cov(block.T))
+    return blame_constant_sum(scatter, n, np.array(columns), names) or about_lost_rank(
+        rows, n, len(columns)
+    )
+
+
 def explain(error: DataError, problem: Problem, fit: Callable[[Problem], core.Fit]) -> ValueError:
     """Word the error that ``fit(problem)`` raised."""
     cause, names, values = error.cause, problem.data.names, problem.data.values
@@ -178,4 +197,5 @@ def _singular(error: DataError, problem: Problem, fit: Callable[[Problem], core.
         message = _swamped(problem, fit) or _few_distinct_rows(problem)
         if problem.incomplete:
             message = message or _too_few_together(problem, list(error.columns))
+        message = message or _structural(problem, list(error.columns))
     return DegenerateDataError(message) if message else explain_cause(error, problem.data.names)

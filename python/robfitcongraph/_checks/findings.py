@@ -10,12 +10,14 @@ import numpy as np
 
 from .._base import core
 from .._base.names import columns_named, listing, plural
-from .._base.notes import Note
+from .._base.notes import Note, carried
 from .._base.types import Categories, Floats, Levels, Names
 from .._input.problem import Problem
 from .bad_rows import warn_of_groups
+from .constant_sum import about_constant_sum
 from .headings import about_headings
 from .losses import about_gaps
+from .serial import about_serial, about_wandering
 
 
 class Setting(NamedTuple):
@@ -75,27 +77,16 @@ def _far_value(found: list[core.Finding], setting: Setting) -> list[Note]:
     return [Note(text, serious=True)]
 
 
-def _wandering(found: list[core.Finding]) -> list[core.Finding]:
-    return [one for one in found if one["size"] > 0.85 and one["share"] < 0.5]
+def _wandering(found: list[core.Finding], setting: Setting) -> list[Note]:
+    return [about_wandering(found[0], setting.names)]
 
 
 def _serial(found: list[core.Finding], setting: Setting) -> list[Note]:
-    """One such column does no harm, and neither does the order of a table that is sorted."""
-    if len(wandering := _wandering(found)) > 1:
-        text = (
-            f"each row is close to the one before it in {_columns(wandering, setting)}, as with "
-            "prices. Such series look related even when they are not. Fit their differences or "
-            "log returns; or, if the rows are repeated measurements, pass clusters="
-        )
-        return [Note(text, serious=True)]
-    if len(found) < 2 or setting.clustered:
-        return []
-    text = (
-        f"neighbouring rows are alike in {_columns(found, setting)}, with an autocorrelation of up "
-        f"to {max(one['size'] for one in found):.1f}. If they are a time series or come in groups, "
-        "and are not just sorted, pass clusters="
-    )
-    return [Note(text)]
+    return [] if setting.clustered else [about_serial(found[0], setting.names, setting.n)]
+
+
+def _constant_sum(found: list[core.Finding], setting: Setting) -> list[Note]:
+    return [about_constant_sum(found[0], setting.names)]
 
 
 def _counter(found: list[core.Finding], setting: Setting) -> list[Note]:
@@ -116,13 +107,14 @@ def _identical_rows(found: list[core.Finding], setting: Setting) -> list[Note]:
     count = f"{share * setting.n:,.0f} rows ({share:.1%}) are identical in all {p} columns"
     sampled = math.isnan(one["value"])
     text = f"about {count}" if sampled else f"{count}, the first being row {one['value']:.0f}"
-    text += (
-        ". They shrink the scatter, and make other rows look like outliers. If they are holidays, "
-        "blanks or copies, drop them"
-    )
+    remedy = "If they are holidays, blanks or copies, drop them"
     if setting.df == math.inf:
-        return [Note(text)]
-    return [Note(f"{text}; if they are real, use df=inf", serious=loss > (0.5 if p < 10 else 0.3))]
+        return [Note(f"{text}. They count as that many observations. {remedy}")]
+    text += (
+        f". They shrink the scatter, and make other rows look like outliers. {remedy}; if they are "
+        "real, use df=inf"
+    )
+    return [Note(text, serious=loss > (0.5 if p < 10 else 0.3))]
 
 
 def _heavy_row(found: list[core.Finding], setting: Setting) -> list[Note]:
@@ -181,23 +173,27 @@ _WORDINGS: dict[str, Callable[[list[core.Finding], Setting], list[Note]]] = {
     "skewed_margins": _skewed_margins,
     "repeated_rows": _repeated_rows,
     "heavy_row": _heavy_row,
+    "wandering": _wandering,
     "serial": _serial,
+    "constant_sum": _constant_sum,
     "near_dependence": _near_dependence,
 }
 # What follows from a cause that has its own warning is left unsaid: its remedy would be wrong.
 _CAUSES = {
-    "identical_rows": "ties",
-    "heavy_row": "repeated_rows",
-    "near_dependence": "serial",
+    "identical_rows": ["ties"],
+    "heavy_row": ["repeated_rows"],
+    "near_dependence": ["wandering", "serial"],
 }
-_MADE_BY_MEANINGLESS_ROWS = ("ties", "identical_rows", "near_dependence", "serial")
+_MADE_BY_MEANINGLESS_ROWS = ("ties", "identical_rows", "near_dependence", "wandering", "serial")
 
 
 def word(findings: list[core.Finding], setting: Setting) -> list[Note]:
     notes: dict[str, list[Note]] = {}
     for kind, wording in _WORDINGS.items():
         found = [one for one in findings if one["kind"] == kind]
-        explained = any(note.serious for note in notes.get(_CAUSES.get(kind, ""), []))
+        explained = any(
+            note.serious for cause in _CAUSES.get(kind, ()) for note in notes.get(cause, ())
+        )
         if found and not explained:
             notes[kind] = wording(found, setting)
     return [note for of_a_kind in notes.values() for note in of_a_kind]
@@ -207,7 +203,7 @@ def _word_with_groups(
     findings: list[core.Finding], problem: Problem, setting: Setting
 ) -> list[Note]:
     """Series that wander make groups of rows, and groups make findings with other remedies."""
-    wandering = _wandering([one for one in findings if one["kind"] == "serial"])
+    wandering = [j for one in findings if one["kind"] == "wandering" for j in one["columns"]]
     suspected = any(one["kind"] == "group_of_rows" for one in findings)
     if not suspected or 2 * len(wandering) > len(setting.names):
         return word(findings, setting)
@@ -271,4 +267,5 @@ def about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
     if problem.df == math.inf and plain_rows and not raw["marginal"]:
         notes = notes or _about_leverage(raw["distances"], n, len(names))
     notes += _about_shape(n, len(names)) + about_categories(names, problem.data.categories)
-    return notes + about_gaps(findings, names)
+    notes += about_gaps(findings, names)
+    return carried(problem.data.notes, notes) + notes if problem.data.notes else notes

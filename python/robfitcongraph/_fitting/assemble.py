@@ -66,7 +66,7 @@ def _constrained(scatter: Floats, graph: Graph, n: float, tol: float, max_iter: 
     try:
         return core.fit_from_scatter(scatter, graph.adjacency, n, tol, max_iter)
     except DataError as error:
-        raise explain_scatter(error, graph.names) from None
+        raise explain_scatter(error, graph.names, scatter, n) from None
 
 
 def fit_scatter(

@@ -16,6 +16,7 @@ from .._base.types import Mask
 from .._checks.diagnose import explain
 from .._checks.findings import about_the_rows
 from .._checks.losses import about_convergence, about_dropped
+from .._checks.serial import serial_factor
 from .._inference.doubts import doubts
 from .._inference.evidence import Evidence, MarginalDesign, PairFactors, RegressionSums
 from .._input.blocks import Blocks
@@ -75,6 +76,7 @@ def estimate(
     notes = about_dropped(raw["dropped"], problem)
     notes += about_convergence(raw["converged"], problem.max_iter, problem.incomplete)
     notes += about_the_rows(problem, raw)
+    serial = serial_factor(raw["findings"]) if problem.clusters is None else 1
     evidence = read_evidence(
         raw,
         df=problem.df,
@@ -85,6 +87,7 @@ def estimate(
         marginal_design=design,
         distance_dof=raw["distance_dof"],
         skewed=any(one["kind"] == "skewed_margins" for one in raw["findings"]),
+        serial_factor=max(serial / (sigma1 or 1), 1),
         survey=problem.survey,
         fractional=problem.fractional,
         row_labels=problem.data.row_labels,

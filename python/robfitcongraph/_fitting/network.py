@@ -56,8 +56,8 @@ class Network:
               over its size long. It is 0 throughout unless the graph is connected.
             - ``betweenness``: the number of shortest paths through it. Each counts in both
               directions, as in qgraph's ``centrality``.
-            - ``predictability``: the share of its scatter that its neighbours explain. A lasso's
-              penalty shrinks that along with the edges.
+            - ``predictability``: the share of its scatter that its neighbours explain. For a
+              lasso it is the R squared of the shrunken coefficients, on the data's scatter.
 
         Examples
         --------
@@ -65,7 +65,7 @@ class Network:
         >>> select_graph(datasets.load_marks()).fit.node_table()["strength"].round(2)
         array([0.52, 0.61, 1.56, 0.52, 0.46])
         """
-        return nodes.node_table(self.graph, self.partial_correlation, self.Shat, self.precision)
+        return nodes.node_table(self.graph, self.partial_correlation, self._unexplained())
 
     def to_networkx(self) -> NetworkxGraph:
         """Return the network as a ``networkx.Graph``.
@@ -120,6 +120,10 @@ class Network:
     def _scaled_precision(self) -> Floats:
         """The precision, in any units of the variables."""
         return self.precision
+
+    def _unexplained(self) -> Floats:
+        """Return the share of each variable's scatter that its neighbours leave."""
+        return np.asarray(1 / (np.diag(self.precision) * np.diag(self.Shat)))
 
     def _paragraphs(self) -> list[list[str]]:
         raise NotImplementedError

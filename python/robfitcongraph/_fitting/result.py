@@ -337,6 +337,11 @@ def evidence_of(fit: GraphFit) -> Evidence:
     return fit._evidence  # noqa: SLF001
 
 
+def quiet_pvalue(fit: GraphFit) -> float:
+    """Return ``pval_adjusted`` without its warnings."""
+    return fit._adjusted  # noqa: SLF001
+
+
 def with_evidence(fit: GraphFit, **changes: Any) -> GraphFit:
     """Return the fit with these fields of its evidence changed."""
     return dataclasses.replace(fit, _evidence=dataclasses.replace(evidence_of(fit), **changes))

@@ -62,6 +62,7 @@ class Evidence:
     pair_factors: PairFactors | None = None  # None takes the rows to be elliptical.
     marginal_design: MarginalDesign | None = None
     skewed: bool = False  # Whether the margins are too skewed for a test with few rows.
+    serial_factor: float = 1  # How much autocorrelation raises the variances, beyond the above.
     survey: bool = False  # Whether the rows had sampling weights.
     fractional: bool = False  # Whether they had frequencies that are not whole numbers.
 

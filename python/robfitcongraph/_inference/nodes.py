@@ -20,9 +20,19 @@ def centralities(partials: Floats) -> dict[str, Floats]:
     }
 
 
-def node_table(graph: Graph, partials: Floats, scatter: Floats, precision: Floats) -> Table:
+def residual_shares(precision: Floats, scatter: Floats) -> Floats:
+    """Return the share of each variance in ``scatter`` that this precision's regression leaves."""
+    shares = np.empty(len(scatter))
+    for j, row in enumerate(precision):
+        used = np.flatnonzero(row)
+        residual = row[used] / row[j]  # Its coefficients: 1, and minus those of the neighbours.
+        shares[j] = residual @ scatter[np.ix_(used, used)] @ residual / scatter[j, j]
+    return shares
+
+
+def node_table(graph: Graph, partials: Floats, unexplained: Floats) -> Table:
     degree = graph.adjacency.sum(axis=0)
-    explained = np.maximum(1 - 1 / (np.diag(precision) * np.diag(scatter)), 0)
+    explained = np.clip(1 - unexplained, 0, 1)
     return Table(
         {
             "name": labels(graph.names),

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from operator import itemgetter
 from typing import Any, Literal
 
 import numpy as np
@@ -268,6 +269,12 @@ class Blocks:
         task = self._dask.delayed(inspect, pure=False)
         findings: list[core.Finding] = task([runs[k] for k in chosen]).compute()
         return findings
+
+    def first_rows(self) -> Floats:
+        """Gather a few thousand rows, in their order."""
+        needed = np.searchsorted(np.cumsum(self._lengths), _INSPECTED_ROWS) + 1
+        parts = self._each(itemgetter(slice(_INSPECTED_ROWS)))[:needed]
+        return np.vstack(self._dask.compute(*parts))
 
     def row_labels(self) -> Any:
         """Return a DataFrame's index as a lazy array, or None for an array."""

@@ -12,6 +12,7 @@ from .._base.frames import is_frame
 from .._base.names import unnamed
 from .._base.types import Floats
 from .blocks import is_dask, not_on_dask
+from .carried import with_notes
 from .tables import Data, read_table, row_index
 
 #: A table's library and its row labels, in values that a pickle can hold.
@@ -39,19 +40,26 @@ def form_of(X: Any, data: Data) -> Form:
     return {"library": "numpy" if unnamed(data.names) and not isinstance(X, Dataset) else None}
 
 
-def as_dataset(X: Any, data: Data, values: Floats, change: str) -> Dataset:
+def as_dataset(X: Any, data: Data, values: Floats, change: str, notes: tuple[str, ...]) -> Dataset:
     """Put the values under the names of X. ``change`` is a sentence on how they came about."""
+    notes = tuple(dict.fromkeys(data.notes + notes))
     if isinstance(X, Dataset):
         description = f"{X.description} {change}"
-        return dataclasses.replace(X, data=values, names=data.names, description=description)
-    return Dataset(values, data.names, change)
+        return dataclasses.replace(
+            X, data=values, names=data.names, description=description, notes=notes
+        )
+    return Dataset(values, data.names, change, notes=notes)
 
 
 def in_form(dataset: Dataset, form: Form) -> Any:
     """Return a copy of the data set as that kind of table. Other named tables stay data sets."""
-    library = form["library"]
-    if library is None:
+    if form["library"] is None:
         return dataset
+    return with_notes(_converted(dataset, form), dataset.notes)
+
+
+def _converted(dataset: Dataset, form: Form) -> Any:
+    library = form["library"]
     if library == "numpy":
         return np.array(dataset)
     module = importlib.import_module(library)

@@ -10,6 +10,7 @@ from .._base.frames import frame_columns, is_frame
 from .._base.machine import require_memory
 from .._base.names import check_names, unnamed
 from .._base.types import Categories, Floats, Names
+from .carried import notes_of
 from .columns import read_column
 
 INFINITE = "there are infinite values in {}. Correct them, or make them NaN"
@@ -20,6 +21,7 @@ class Data(NamedTuple):
     names: Names
     row_labels: Any  # An array of its own, lazy for Blocks; None if the rows are just numbered.
     categories: Categories = ()
+    notes: tuple[str, ...] = ()  # From the steps that prepared it.
 
 
 def _shared_index(parts: Iterable[tuple[Any, Any]], what: str) -> Any:
@@ -115,8 +117,9 @@ def _stack(columns: list[Any], names: Names, what: str) -> tuple[Floats, Categor
 def read_table(X: Any, names: Any = None, what: str = "X") -> Data:
     """Read a table of real numbers. A float64 array is not copied, whatever its strides."""
     own, row_labels = None, None
+    notes: tuple[str, ...] = ()
     if type(X) is not np.ndarray or X.dtype.names:
-        own = getattr(X, "names", None)  # As the package's data sets have.
+        own, notes = getattr(X, "names", None), notes_of(X)  # Data sets have names.
         if is_instance(X, "pandas", "DataFrame"):
             numbered = is_instance(X.index, "pandas", "RangeIndex") and X.index.equals(
                 type(X.index)(len(X))
@@ -127,7 +130,7 @@ def read_table(X: Any, names: Any = None, what: str = "X") -> Data:
         if labelled := _labelled_columns(X, what):
             checked = resolve_names(labelled[0], names, len(labelled[0]))
             values, categories = _stack(labelled[1], checked, what)
-            return Data(values, checked, row_labels, categories)
+            return Data(values, checked, row_labels, categories, notes)
         X = _as_array(X, what)
 
     if X.ndim != 2:
@@ -138,4 +141,4 @@ def read_table(X: Any, names: Any = None, what: str = "X") -> Data:
     checked = resolve_names(own, names, X.shape[1])
     if X.dtype != np.float64 or not X.flags.aligned or np.ma.isMaskedArray(X):
         X = _stack(list(X.T), checked, what)[0] if X.size else np.empty(X.shape)
-    return Data(X, checked, row_labels)
+    return Data(X, checked, row_labels, notes=notes)

@@ -19,8 +19,8 @@ from .._base.notes import announce, sentences
 from .._base.table import Table, html_block, html_lines, labels
 from .._base.types import Floats, Mask, Names, TableLike
 from .._checks.causes import explain_cause
-from .._checks.findings import about_categories
 from .._checks.headings import about_empty
+from .._checks.raw import about_raw_values, lasting
 from .._fitting.summary import Report, note_paragraphs
 from .._input.forms import Form, as_dataset, form_of, in_form, read_in_memory
 from .._input.problem import check_size
@@ -191,13 +191,15 @@ def find_bad_cells(
     mask[found["rows"], found["columns"]] = True
     cleaned = np.where(mask, math.nan, data.values)
     notes = about_cleaning(data, found, mask, cleaned, level)
-    notes += about_categories(data.names, data.categories)
-    announce(notes)
+    raw = about_raw_values(
+        data, cleaned if not any(note.serious for note in notes) else cleaned[:0]
+    )
+    announce(notes + raw)
     return BadCells(
         table=_tabulate(found, data),
         mask=mask,
         method="marginal" if found["judge"].startswith("margins") else "conditional",
-        notes=sentences(notes),
-        _cleaned=as_dataset(X, data, cleaned, "Bad cells are blanked."),
+        notes=sentences(notes + raw),
+        _cleaned=as_dataset(X, data, cleaned, "Bad cells are blanked.", lasting(notes, raw)),
         _form=form_of(X, data),
     )

@@ -19,8 +19,8 @@ from .._base.table import Table, html_block, html_lines, labels
 from .._base.types import Floats, Indices, Mask, Names, TableLike
 from .._checks.bad_rows import USUAL_LEVEL
 from .._checks.causes import explain_cause
-from .._checks.findings import about_categories
 from .._checks.headings import about_empty
+from .._checks.raw import about_raw_values, lasting
 from .._checks.row_groups import Group, groups_of, mask_of
 from .._fitting.summary import Report, note_paragraphs, wrapped
 from .._input.forms import Form, as_dataset, form_of, in_form, read_in_memory
@@ -134,11 +134,10 @@ def _describe(groups: list[Group], n: int) -> tuple[str, ...]:
     )
 
 
-def _without(X: Any, data: Data, mask: Mask) -> tuple[Dataset, Form]:
-    dataset = as_dataset(X, data, data.values[~mask], "Groups of bad rows are left out.")
+def _without(dataset: Dataset, form: Form, mask: Mask) -> tuple[Dataset, Form]:
+    """Take these rows out of the covariates and the labels too."""
     if dataset.covariates is not None:
         dataset = dataclasses.replace(dataset, covariates=dataset.covariates[~mask])
-    form = form_of(X, data)
     if "labels" in form and mask.any():
         form["labels"] = np.flatnonzero(~mask) if form["labels"] is None else form["labels"][~mask]
     return dataset, form
@@ -207,15 +206,16 @@ def find_bad_rows(
 
     groups = groups_of(data.values, data.names, found)
     mask = mask_of(groups, n)
-    cleaned, form = _without(X, data, mask)
-    notes = about_search(cleaned.data, data.names, found)
-    notes += about_categories(data.names, data.categories)
-    announce(notes)
+    kept = data.values[~mask]
+    notes, raw = about_search(kept, data.names, found), about_raw_values(data)
+    announce(notes + raw)
+    cleaned = as_dataset(X, data, kept, "Groups of bad rows are left out.", lasting(notes, raw))
+    cleaned, form = _without(cleaned, form_of(X, data), mask)
     return BadRows(
         table=_tabulate(groups, found["scores"], data),
         mask=mask,
         coordinates=np.column_stack([found["along"], found["across"]]),
-        notes=sentences(notes),
+        notes=sentences(notes + raw),
         _descriptions=_describe(groups, n),
         _searched=found["judged"] >= core.fewest_for_groups(p),
         _cleaned=cleaned,

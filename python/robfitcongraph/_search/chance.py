@@ -10,6 +10,7 @@ from .._base import core
 from .._base.binding import Rows, Rules
 from .._base.notes import Note
 from .._base.types import Floats
+from .._checks.serial import misleads
 from .._fitting.result import GraphFit, evidence_of
 from .._inference.evidence import Evidence
 from .._inference.outliers import row_weights
@@ -59,9 +60,11 @@ def chance_edges(
 ) -> float | None:
     """Return how many of the free pairs would pass the rule, each alone, were they all unrelated.
 
-    They are ``noise`` times as variable as the criterion's ``size`` says. A search by tests stops
-    at the empty graph, except with the chance alpha, so it has None.
+    They are ``noise`` times as variable as the criterion's ``size`` says, and more if the rows are
+    a series. A search by tests stops at the empty graph, except with the chance alpha, so it has
+    None.
     """
+    noise *= evidence.serial_factor
     p, dof = evidence.p, size * (1 - evidence.estimated_means / evidence.effective_n) / noise - 1
     if rules.method in ("bic", "lasso"):
         penalty = math.log(max(size, 1.01)) + 4 * rules.gamma * math.log(p)
@@ -81,9 +84,13 @@ def _explains_much(chance: float, found: float, p: int) -> bool:
     return chance >= max(p / 2, found / 4, 5) and found >= chance / 4
 
 
-def about_chance(chance: float | None, found: float, rules: Rules) -> list[Note]:
-    p = len(rules.required)
+def about_chance(
+    chance: float | None, found: float, rules: Rules, evidence: Evidence
+) -> list[Note]:
+    p = evidence.p
     if chance is None or not _explains_much(chance, found, p):
+        return []
+    if misleads(evidence.serial_factor, evidence.n, p):  # That has its own warning, and remedy.
         return []
     remedy = "Raise threshold, or use the BIC with gamma=0.5"
     if rules.method != "threshold":
@@ -103,7 +110,7 @@ def about_shared_tails(evidence: Evidence, fit: GraphFit, rules: Rules, size: fl
     factor = mean_factor(own, fit.graph.adjacency) / own.design_effect
     least = 1.5 if own.wide else 2  # The items of one scale reach 1.8 among themselves.
     noise = factor * evidence.design_effect * size / evidence.effective_n
-    if noise < least:
+    if noise < least or misleads(evidence.serial_factor, evidence.n, evidence.p):
         return []
     chance = chance_edges(evidence, rules, size, noise=noise)
     if chance is None or not _explains_much(chance, found, evidence.p):

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base import arguments, core
 from .._base.binding import DataError, LassoOptions
+from .._base.errors import DataWarning
 from .._base.graph import checked_graph
 from .._base.notes import Note, announce, sentences
 from .._base.progress import progress_bar
@@ -28,6 +30,7 @@ from .._checks.causes import explain_lasso
 from .._checks.findings import Setting, word
 from .._checks.losses import about_convergence
 from .._fitting.estimate import estimate
+from .._inference.matrices import standardise
 from .._inference.pvalues import about_frequencies
 from .._input.penalty import Penalty, read_penalty
 from .._input.reading import read_problem
@@ -57,14 +60,26 @@ def _read_request(
     return _Request(names, checked, kept, read_gamma(gamma), arguments.flag("progress", progress))
 
 
-def _about_the_choice(found: core.Lasso, edges: int, request: _Request) -> list[Note]:
+def _other_search(scatter: Floats, notes: list[Note], from_rows: bool) -> str:
+    """Advise a search, unless it would refuse these data or be misled by them."""
+    if any(note.serious and note.category is DataWarning for note in notes):
+        return "Mend what the other warnings name, or give a penalty"
+    if from_rows:
+        return "To choose a graph, use select_graph, which refits them; or give a penalty"
+    if np.linalg.eigvalsh(standardise(scatter))[0] < 1e-10:
+        return "Give a penalty"
+    return "To choose a graph, use select_from_scatter, which refits them; or give a penalty"
+
+
+def _about_the_choice(
+    found: core.Lasso, edges: int, request: _Request, remedy: Callable[[], str]
+) -> list[Note]:
     if request.penalty.level is not None:
         return []
     if edges == np.count_nonzero(request.required) // 2:
         text = (
             f"the EBIC chose {'only the required edges' if edges else 'the empty graph'}. It often "
-            "does when the rows are few, because it judges shrunken weights. To choose a graph, "
-            "use select_graph, which refits them; or give a penalty"
+            f"does when the rows are few, because it judges shrunken weights. {remedy()}"
         )
         return [Note(text, serious=True)]
     if found["penalty"] > found["path"]["penalty"][-1]:
@@ -101,8 +116,12 @@ def _solve(
     precision, adjacency = np.zeros(scatter.shape), request.required.copy()
     precision[i, j], adjacency[i, j] = found["precision"]["values"] * (gain[i] * gain[j]), i != j
     graph = checked_graph(adjacency, names)
-    notes = [*notes, *about_convergence(found["converged"], options.max_iter)]
-    notes += _about_the_choice(found, graph.n_edges, request)
+    notes = [
+        note._replace(serious=False) if (level or 0) >= note.cured_by else note for note in notes
+    ]
+    notes += about_convergence(found["converged"], options.max_iter)
+    remedy = partial(_other_search, scatter, notes, from_rows=facts["df"] is not None)
+    notes += _about_the_choice(found, graph.n_edges, request, remedy)
     notes += about_lost_factor(scatter, found["scatter"], serious=False)
     fit = LassoFit(
         Shat=found["scatter"],
@@ -113,6 +132,7 @@ def _solve(
         converged=converged and found["converged"],
         n_iter=found["sweeps"],
         notes=sentences(notes),
+        _scatter=scatter,
         **facts,
     )
     return fit, notes

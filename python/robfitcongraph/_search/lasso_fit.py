@@ -8,6 +8,7 @@ from .._base.table import Table
 from .._base.types import Floats
 from .._fitting.network import Network
 from .._fitting.summary import UNCONVERGED, note_paragraphs
+from .._inference.nodes import residual_shares
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +61,7 @@ class LassoFit(Network, Frozen):
     n: float | None
     df: float | None
     notes: tuple[str, ...]
+    _scatter: Floats | None = None  # That of the data. Pickles of format 2 lack it.
 
     def __repr__(self) -> str:
         ending = "" if self.converged else "; not converged"
@@ -68,6 +70,11 @@ class LassoFit(Network, Frozen):
     @property
     def _penalty_shown(self) -> str:
         return f"{self.penalty:.4g}" if isinstance(self.penalty, float) else "a matrix"
+
+    def _unexplained(self) -> Floats:
+        if self._scatter is None:
+            return super()._unexplained()
+        return residual_shares(self.precision, self._scatter)
 
     def _paragraphs(self) -> list[list[str]]:
         source = "a given scatter matrix" if self.df is None else f"t weights with df={self.df:g}"
@@ -79,4 +86,6 @@ class LassoFit(Network, Frozen):
         ]
         if not self.converged:
             lines.append(UNCONVERGED)
+        if self._scatter is None:
+            lines.append("An earlier release stored this fit, so its predictability is too low.")
         return [lines, *note_paragraphs(self.notes)]

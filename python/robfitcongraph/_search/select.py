@@ -113,7 +113,7 @@ def _select(
     kurtosis = column_kurtosis(problem, evidence, rules, fit.distances) if problem else None
     chance = chance_edges(evidence, rules, size, kurtosis)
     doubts = about_shared_tails(evidence, fit, rules, size)
-    doubts = doubts or about_chance(chance, fit.graph.n_edges, rules)
+    doubts = doubts or about_chance(chance, fit.graph.n_edges, rules, evidence)
     doubts += about_lost_factor(evidence.scatter, fit.Shat, rules.method in ("bic", "lasso"))
     fit, _ = with_notes(with_evidence(fit, selected=True, chance_edges=chance), doubts)
     selection = Selection(fit, start, steps, rules.method)

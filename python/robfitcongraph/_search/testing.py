@@ -48,9 +48,9 @@ class GraphTests:
         if self._problem is None:
             return adjusted_tail
         s, factor = self._evidence.variance_factor, mean_factor(self._evidence_on(chosen), chosen)
-        complete = ~np.eye(len(chosen), dtype=bool)
 
         def test(log_det_ratio: float, m: float, priority: Floats, graph: Mask) -> float:
+            complete = ~np.eye(len(graph), dtype=bool)  # A resample may lose a column.
             return scaled_law(m * s, factor, priority, graph, complete).tail(log_det_ratio)
 
         return test

@@ -1,11 +1,13 @@
 """How far the order of the variables' centralities can be trusted."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import arguments
+from .._base import arguments, core
 from .._base.errors import ConvergenceWarning, warn
 from .._base.frozen import Frozen
 from .._base.names import listing
@@ -15,8 +17,8 @@ from .._base.table import Table, html_block, html_lines, labels
 from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
 from .._inference.nodes import centralities
 from .._input.reading import read_problem
-from .networks import Study, as_matrix, plan_study
-from .resampling import draw_seeds
+from .networks import Study, about_constant, as_matrix, plan_study
+from .resampling import draw_seeds, why_failed
 
 # These three define the CS coefficient (Epskamp, Borsboom and Fried, 2018).
 _DROPPED = np.linspace(0.05, 0.75, 10)
@@ -71,8 +73,12 @@ def _directions(partials: Floats) -> Floats:
 
 def _correlations(
     study: Study, whole: Floats, seeds: list[int], progress: bool
-) -> tuple[list[Floats], list[int]]:
-    """Return, for each share, a correlation for each subsample and measure, and the failures."""
+) -> tuple[list[Floats], list[int], core.Resampled]:
+    """Return, for each share, a correlation for each subsample and measure, and the failures.
+
+    Also return what happened on all the subsamples.
+    """
+    every: core.Resampled = {"networks": [], "errors": []}
     results, failures, before = [], [], 0
     with progress_bar(progress, len(seeds), "subsample") as report:
 
@@ -81,7 +87,10 @@ def _correlations(
 
         for k, dropped in enumerate(_DROPPED):
             own = seeds[k :: len(_DROPPED)]
-            networks = study.networks(own, count_on, kept=1 - dropped)
+            resampled = study.networks(own, count_on, kept=1 - dropped)
+            networks = resampled["networks"]
+            every["networks"] += networks
+            every["errors"] += resampled["errors"]
             found = np.zeros((len(own), len(whole)))
             for row, network in zip(found, networks, strict=False):
                 row[:] = (whole * _directions(as_matrix(network, whole.shape[1]))).sum(axis=1)
@@ -89,7 +98,7 @@ def _correlations(
             failures.append(len(own) - len(networks))
             before += len(own)
             count_on(0)
-    return results, failures
+    return results, failures, every
 
 
 def _tabulate(measures: list[str], correlations: list[Floats], failures: list[int]) -> Table:
@@ -185,12 +194,13 @@ def centrality_stability(
     if flat := [name for name, values in zip(measures, whole, strict=True) if not values.any()]:
         reason = ". Closeness needs a connected graph" if "closeness" in flat else ""
         warn(f"all variables have the same {listing(flat)}, so the CS coefficient is 0{reason}")
-    correlations, failures = _correlations(study, whole, seeds, progress)
+    correlations, failures, every = _correlations(study, whole, seeds, progress)
+    announce(about_constant(every["networks"], problem.data.names))
     if any(failures):
         warn(
             f"the fit failed on {sum(failures)} of {len(seeds)} subsamples, from "
             f"{_DROPPED[np.flatnonzero(failures)[0]]:.0%} of the rows dropped. They count as "
-            "unstable",
+            f"unstable. {why_failed(every['errors'], sum(failures), problem)}",
             ConvergenceWarning,
         )
     return CentralityStability(_tabulate(measures, correlations, failures))

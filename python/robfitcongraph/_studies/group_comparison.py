@@ -26,16 +26,18 @@ class GroupComparison(Frozen):
         For the claim that all groups have the same partial correlations. It is the least
         ``pval_adjusted`` of the edges.
     edges : Table
-        A row for each edge, the most unequal first. After ``source`` and ``target`` comes each
-        group's partial correlation, in a column such as ``partial_male``. Two groups also get
-        ``difference``, the first less the second, with its interval, ``lower`` and ``upper``. Then
-        come ``statistic``, which is Cochran's Q, ``pval``, and ``pval_adjusted``, which is Westfall
-        and Young's. Only the last allows for the number of edges.
+        A row for each edge that was tested, the most unequal first. After ``source`` and
+        ``target`` comes each group's partial correlation, in a column such as ``partial_male``.
+        Two groups also get ``difference``, the first less the second, with its interval, ``lower``
+        and ``upper``. Then come ``statistic``, which is Cochran's Q, ``pval``, and
+        ``pval_adjusted``, which is Westfall and Young's. Only the last allows for the number of
+        edges.
     strength : Table
-        With the columns ``group, n, strength``. The global strength is the sum of the absolute
-        partial correlations. Noise adds to it, and more in a smaller group.
+        With the columns ``group, n, strength, adjusted``. The global strength is the sum of the
+        absolute partial correlations of the edges that were tested. Noise adds to it, and more in
+        a smaller group. ``adjusted`` is the strength less what that group's own noise adds.
     pval_strength : float
-        For the claim that the groups' strengths differ no more than such noise explains.
+        For the claim that the groups have the same adjusted strength.
     n_resamples : int
         The permutations on which every fit succeeded.
     n_failed : int
@@ -73,20 +75,26 @@ class GroupComparison(Frozen):
         return Report("\n\n".join("\n".join(lines) for lines in parts))
 
     def _paragraphs(self) -> list[list[str]]:
-        sizes = zip(self.groups, self.strength["n"], self.strength["strength"], strict=True)
+        adjusted = "adjusted" in self.strength  # Pickles of format 2 lack it.
+        totals = self.strength["adjusted" if adjusted else "strength"]
+        sizes = zip(self.groups, self.strength["n"], totals, strict=True)
+        graph, kind = self._fits[0].graph, "adjusted strength" if adjusted else "raw strength"
+        tested = f", {len(self.edges)} of them tested" * (len(self.edges) < graph.n_edges)
         notes = [
             f"Group {label!r}. {note}" for label, fit in self.fits.items() for note in fit.notes
         ]
         return [
             [
-                f"Comparison of {len(self.groups)} groups: {headline(self._fits[0].graph)}",
-                *(f"  {printable(g)}: n = {n:.10g}, strength {total:.2f}" for g, n, total in sizes),
+                f"Comparison of {len(self.groups)} groups: {headline(graph)}{tested}",
+                *(f"  {printable(g)}: n = {n:.10g}, {kind} {total:.2f}" for g, n, total in sizes),
             ],
             *note_paragraphs([*self.notes, *notes]),
             [
                 f"From {self.n_resamples:,} permutations",
                 f"  pval          = {self.pval:<7.3g} a small value says that some edge differs",
-                f"  pval_strength = {self.pval_strength:<7.3g} likewise for the global strength",
+                f"  pval_strength = {self.pval_strength:<7.3g} likewise for the {kind}",
+                *["The adjusted strength is the sum of the edges' sizes, less what noise adds."]
+                * adjusted,
             ],
         ]
 

@@ -14,7 +14,7 @@ from .._base import arguments, core
 from .._base.binding import DataError, Grouping, Rows
 from .._base.errors import DataWarning, DegenerateDataError
 from .._base.graph import Graph, as_graph
-from .._base.names import plural
+from .._base.names import listing, plural
 from .._base.notes import Note, announce, on_convergence, sentences, warning
 from .._base.progress import progress_bar
 from .._base.table import Table, labels, pair_table
@@ -23,7 +23,7 @@ from .._checks.causes import explain_cause
 from .._checks.groups import about_groups
 from .._checks.losses import about_dropped
 from .._fitting.assemble import Noted, fit_rows
-from .._fitting.result import GraphFit, evidence_of
+from .._fitting.result import GraphFit, evidence_of, quiet_pvalue
 from .._input.groups import (
     Groups,
     exchangeable_units,
@@ -36,7 +36,7 @@ from .._input.problem import Problem
 from .._input.reading import read_problem
 from .._input.sampling import refuse_a_name
 from .group_comparison import GroupComparison
-from .resampling import about_failures, draw_seeds
+from .resampling import about_failures, draw_seeds, why_failed
 
 
 def _too_small(label: Hashable, size: str, p: int) -> DegenerateDataError:
@@ -69,6 +69,36 @@ def _fit_group(problem: Problem, graph: Graph, label: Hashable) -> Noted:
     return fit, on_convergence(notes) + [
         note._replace(text=_of_group(note.text, label)) for note in own
     ]
+
+
+def _read_edges(edges: GraphLike | None, graph: Graph) -> Graph:
+    tested = graph if edges is None else as_graph(edges, graph.names, partial=True)
+    if not tested.n_edges:
+        raise ValueError("the graph has no edges, so there is nothing to compare")
+    if absent := tested.remove_edges(graph.edges).edges:
+        raise ValueError(
+            f"edges has {listing(absent, 4)}, which amat fixes at zero in every group. Add that to "
+            "amat, or leave amat out"
+        )
+    return tested
+
+
+def _about_the_graph(groups: Names, fits: list[GraphFit]) -> list[Note]:
+    """Say if the groups reject it: what differs in the pairs that it lacks leaks into its edges."""
+    if not fits[0].missing_edges:
+        return []
+    pvals = np.nan_to_num([quiet_pvalue(fit) for fit in fits], nan=1)
+    worst = int(pvals.argmin())
+    if (pval := len(fits) * pvals[worst]) >= 0.05:
+        return []
+    remedy = "To test only some edges and constrain nothing, pass them as edges= and leave out amat"
+    if any(fit.n <= 1.5 * len(fit.names) for fit in fits):
+        remedy = "Add to amat the edges that head the absent_edge_table of that group's fit"
+    text = (
+        f"amat fixes the pairs that it lacks at zero, but the rows of the group {groups[worst]!r} "
+        f"reject that (p = {pvals[worst]:.2g}). Equal edges can then seem to differ. {remedy}"
+    )
+    return [Note(text, serious=bool(pval < 0.01))]
 
 
 def _pool(
@@ -117,9 +147,12 @@ def _column_names(groups: Names) -> list[str]:
     return [f"partial_{k}" for k in range(len(names))]
 
 
-def _difference(fits: list[GraphFit], level: float, narrowing: Floats | float) -> dict[str, Floats]:
+def _difference(
+    fits: list[GraphFit], tested: Graph, level: float, narrowing: Floats | float
+) -> dict[str, Floats]:
     """Combine the two intervals of each edge as Zou (2007) does, which keeps their skewness."""
-    first, second = (fit.edge_table(level) for fit in fits)
+    chosen = tested.adjacency[np.triu(fits[0].graph.adjacency)]
+    first, second = (fit.edge_table(level)[chosen] for fit in fits)
     a, b = first["partial_correlation"], second["partial_correlation"]
     return {
         "difference": a - b,
@@ -129,15 +162,22 @@ def _difference(fits: list[GraphFit], level: float, narrowing: Floats | float) -
 
 
 def _edge_table(
-    groups: Names, fits: list[GraphFit], test: core.GroupTest, level: float, dependent: bool
+    groups: Names,
+    fits: list[GraphFit],
+    graph: Graph,
+    test: core.GroupTest,
+    level: float,
+    dependent: bool,
 ) -> Table:
-    graph, total = fits[0].graph, 1 + test["succeeded"]
+    total = 1 + test["succeeded"]
     pairs = np.nonzero(np.triu(graph.adjacency))
     values = (fit.partial_correlation[pairs] for fit in fits)
     columns = dict(zip(_column_names(groups), values, strict=True))
     if len(fits) == 2:
         # The estimates of dependent groups covary. The permutations show by how much.
-        columns |= _difference(fits, level, np.sqrt(test["mean_statistics"]) if dependent else 1.0)
+        columns |= _difference(
+            fits, graph, level, np.sqrt(test["mean_statistics"]) if dependent else 1.0
+        )
     order = np.argsort(-test["statistics"], kind="stable")
     adjusted = np.empty(len(order))
     adjusted[order] = np.maximum.accumulate(1 + test["reached_by_any"][order]) / total
@@ -153,21 +193,32 @@ def _edge_table(
 
 
 def _permute(
-    problem: Problem, pool: Rows, grouping: Grouping, graph: Graph, seeds: list[int], progress: bool
+    problem: Problem,
+    pool: Rows,
+    grouping: Grouping,
+    graph: Graph,
+    tested: Graph,
+    seeds: list[int],
+    progress: bool,
 ) -> core.GroupTest:
     options = problem.options(direct=False, by_pair=not problem.elliptical)
     try:
         with progress_bar(progress, len(seeds), "permutation") as report:
             test = core.compare_groups(
-                pool, grouping, graph.adjacency, options, seeds, report, problem.threads
+                pool,
+                grouping,
+                graph.adjacency,
+                tested.adjacency,
+                options,
+                seeds,
+                report,
+                problem.threads,
             )
     except DataError as error:
         raise explain_cause(error, graph.names) from None
     if not test["succeeded"]:
-        raise DegenerateDataError(
-            "no permutation gave a fit that converged in every group. Raise max_iter or df, or "
-            "use fewer variables"
-        )
+        why = why_failed(test["errors"], len(seeds), problem)
+        raise DegenerateDataError(f"no permutation gave a fit in every group. {why}")
     return test
 
 
@@ -176,6 +227,7 @@ def compare_groups(
     groups: ColumnLike,
     df: float = 3,
     *,
+    edges: GraphLike | None = None,
     amat: GraphLike | None = None,
     paired: bool | ColumnLike = False,
     level: float = 0.95,
@@ -204,9 +256,13 @@ def compare_groups(
         As for `fit_graph`.
     groups : array_like, shape (n,)
         A label for each row.
+    edges : graph, optional
+        The edges to test, such as ``[("a", "b")]``. That constrains nothing: the other pairs are
+        estimated, and may differ. Choose them before you see the groups. The default is all.
     amat : graph, optional
-        As for `fit_graph`. Only its edges are compared, which gains power if it holds in every
-        group. One that was chosen from a single group's rows biases the test.
+        A graph that holds in every group, as for `fit_graph`. The pairs that it lacks are fixed at
+        zero, which gains power if they are zero, and misleads if not. A warning says when the
+        groups' own fits reject it. One that was chosen from a single group's rows biases the test.
     paired : bool or array_like of shape (n,), default False
         For people who were measured in several groups, as before and after a treatment: each row's
         person, or True if every group lists the same people in the same order. A row may lack its
@@ -237,8 +293,7 @@ def compare_groups(
     problem = read_problem(**locals())
     seeds = draw_seeds(problem, n_resamples, rng)
     graph = as_graph(amat, problem.data.names)
-    if not graph.n_edges:
-        raise ValueError("the graph has no edges, so there is nothing to compare")
+    tested = _read_edges(edges, graph)
     split = read_groups(groups, X, len(problem.data.values))
     partners = read_partners(paired, split, X)
     if partners is not None and (clusters is not None or weights is not None):
@@ -253,22 +308,26 @@ def compare_groups(
 
     usable = usable_rows(problem)
     notes = about_groups(problem.data.values[usable], split.codes[usable], graph.names)
+    notes += _about_the_graph(split.labels, fits)
     announce(notes)
     pool, grouping = _pool(problem, split, partners, fits)
     announce(_about_coarseness(grouping))
-    test = _permute(problem, pool, grouping, graph, seeds, progress)
-    announce(about_failures(len(seeds) - test["succeeded"], len(seeds)))
+    test = _permute(problem, pool, grouping, graph, tested, seeds, progress)
+    announce(about_failures(test["errors"], len(seeds) - test["succeeded"], len(seeds), problem))
     dependent = bool(grouping.block_of_unit.any())
-    edges = _edge_table(split.labels, fits, test, level, dependent)
+    table = _edge_table(split.labels, fits, tested, test, level, dependent)
     strength = {
         "group": labels(split.labels),
         "n": np.array([fit.n for fit in fits]),
-        "strength": np.array([abs(np.triu(fit.partial_correlation, 1)).sum() for fit in fits]),
+        "strength": np.array(
+            [abs(fit.partial_correlation[np.triu(tested.adjacency)]).sum() for fit in fits]
+        ),
+        "adjusted": test["strengths"],
     }
     return GroupComparison(
         groups=split.labels,
-        pval=float(edges["pval_adjusted"][0]),
-        edges=edges,
+        pval=float(table["pval_adjusted"][0]),
+        edges=table,
         strength=Table(strength),
         pval_strength=(1 + test["strength_reached"]) / (1 + test["succeeded"]),
         n_resamples=test["succeeded"],

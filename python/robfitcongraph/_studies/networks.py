@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base import arguments, core
-from .._base.binding import GraphTest, Recipe, Rules
+from .._base.binding import DataError, GraphTest, Recipe, Rules
 from .._base.errors import DegenerateDataError
 from .._base.graph import Graph
+from .._base.names import columns_named
 from .._base.notes import Note, warning
-from .._base.types import Floats, GraphLike
+from .._base.types import Floats, GraphLike, Names
 from .._fitting.assemble import fit_rows
 from .._fitting.estimate import estimate
 from .._fitting.result import GraphFit, evidence_of, with_evidence
@@ -50,7 +52,7 @@ class Study(NamedTuple):
         report: Callable[[int], object],
         kept: float | None = None,
         test: GraphTest | None = None,
-    ) -> list[core.Entries]:
+    ) -> core.Resampled:
         """Search each resample, which keeps this share of the rows, or draws with replacement."""
         problem, rules = self.problem, self.rules
         if test is None:
@@ -66,7 +68,7 @@ class Study(NamedTuple):
             except DegenerateDataError:
                 if kept in (None, 1):
                     raise
-                return []
+                return {"networks": [], "errors": [DataError("too_few_rows")] * len(seeds)}
         options, effect = problem.options(direct=False), self.evidence.design_effect
         recipe = Recipe(options, rules, effect, kept, self.shrunken)
         return core.resample_networks(problem.rows(), recipe, seeds, report, problem.threads)
@@ -75,7 +77,9 @@ class Study(NamedTuple):
         """Return the partial correlations of the network that all the rows give."""
         for problem in (sharpened(self.problem, self.rules), self.problem):
             study = self._replace(problem=problem)
-            if found := study.networks([0], lambda done: None, 1, self.tests.on_the_rows):
+            if found := study.networks([0], lambda done: None, 1, self.tests.on_the_rows)[
+                "networks"
+            ]:
                 return as_matrix(found[0], self.evidence.p)
         raise DegenerateDataError(
             "the search fails on the rows themselves. select_graph, or lasso_graph, says why"
@@ -86,6 +90,18 @@ def as_matrix(network: core.Entries, p: int) -> Floats:
     upper = np.zeros((p, p))
     upper[network["rows"], network["columns"]] = network["values"]
     return upper + upper.T
+
+
+def about_constant(networks: list[core.Network], names: Names) -> list[Note]:
+    counts = Counter(j for network in networks for j in network["constant"])
+    if not counts:
+        return []
+    text = (
+        f"so few rows differ in {columns_named(names, (j for j, _ in counts.most_common()))} that "
+        f"up to {max(counts.values())} of {len(networks)} resamples have none of them. A column "
+        "that is constant in a resample counts as a variable without edges there"
+    )
+    return [Note(text, serious=True)]
 
 
 def _about_time(method: str, rules: Rules) -> list[Note]:

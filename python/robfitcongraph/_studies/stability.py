@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from .._base import arguments, core
+from .._base.binding import DataError
 from .._base.errors import DegenerateDataError, warn
 from .._base.notes import announce
 from .._base.progress import progress_bar
@@ -15,26 +16,29 @@ from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, T
 from .._input.reading import read_problem
 from .._search.chance import about_chance, chance_edges, column_kurtosis
 from .._search.rules import FEW_ROWS_GAMMA, criterion_size
-from .networks import Study, plan_study
-from .resampling import about_failures, draw_seeds
+from .networks import Study, about_constant, plan_study
+from .resampling import about_failures, draw_seeds, why_failed
 
 
-def _resample(study: Study, seeds: list[int], progress: bool) -> list[core.Entries]:
+def _resample(
+    study: Study, seeds: list[int], progress: bool
+) -> tuple[list[core.Network], list[DataError]]:
     with progress_bar(progress, len(seeds), "resample") as report:
-        return study.networks(seeds, report)
+        found = study.networks(seeds, report)
+    return found["networks"], found["errors"]
 
 
-def _all_failed(study: Study, count: int) -> DegenerateDataError:
-    need = f'be well above the {study.evidence.p} columns. Use method="lasso"'
-    if study.rules.method == "lasso":
-        need = "vary in every column"
-    return DegenerateDataError(
-        f"the fit failed on all {count} resamples. A resample holds about 63% of the rows, which "
-        f"must {need}"
-    )
+def _all_failed(study: Study, errors: list[DataError], count: int) -> DegenerateDataError:
+    why = why_failed(errors, count, study.problem)
+    if errors and study.rules.method != "lasso":
+        why = (
+            "A resample holds about 63% of the rows, which must be well above the "
+            f'{study.evidence.p} columns. Use method="lasso"'
+        )
+    return DegenerateDataError(f"the fit failed on all {count} resamples. {why}")
 
 
-def _summarise(networks: list[core.Entries], p: int, level: float) -> Floats:
+def _summarise(networks: list[core.Network], p: int, level: float) -> Floats:
     """Return four p x p matrices: each pair's count, its mean, and its two quantiles."""
     places = [network["rows"] * p + network["columns"] for network in networks]
     ever, times = np.unique(np.concatenate(places), return_counts=True)
@@ -82,7 +86,8 @@ def edge_stability(
     do two intervals show whether two edges differ.
 
     Rows are drawn with replacement. That adds its own noise to the data's, so weak edges are
-    chosen more often than they would be in new samples.
+    chosen more often than they would be in new samples. A column that is constant in a resample
+    has no edges there, and a warning names it.
 
     Parameters
     ----------
@@ -126,17 +131,18 @@ def edge_stability(
     seeds = draw_seeds(problem, n_resamples, rng)
     study, notes = plan_study(problem, method, refit, gamma, alpha, threshold, required, forbidden)
     announce(notes)
-    networks = _resample(study, seeds, progress)
+    networks, errors = _resample(study, seeds, progress)
     if method == "auto" and study.rules.method == "bic" and 2 * len(networks) < len(seeds):
         warn('the resamples have too few distinct rows for "bic", so method="lasso" was used')
         rules = study.rules._replace(
             method="lasso", gamma=FEW_ROWS_GAMMA if gamma is None else gamma
         )
         study = study._replace(rules=rules)
-        networks = _resample(study, seeds, progress)
+        networks, errors = _resample(study, seeds, progress)
     if not networks:
-        raise _all_failed(study, len(seeds))
-    announce(about_failures(len(seeds) - len(networks), len(seeds)))
+        raise _all_failed(study, errors, len(seeds))
+    announce(about_failures(errors, len(seeds) - len(networks), len(seeds), problem))
+    announce(about_constant(networks, problem.data.names))
 
     evidence, rules = study.evidence, study.rules
     i, j = np.triu_indices(evidence.p, 1)
@@ -144,7 +150,7 @@ def edge_stability(
     if refit:
         kurtosis = column_kurtosis(problem, evidence, rules)
         chance = chance_edges(evidence, rules, criterion_size(evidence), kurtosis)
-        announce(about_chance(chance, (chosen > len(networks) / 2).sum(), rules))
+        announce(about_chance(chance, (chosen > len(networks) / 2).sum(), rules, evidence))
     table: Table = pair_table(
         problem.data.names,
         (i, j),
