@@ -110,3 +110,104 @@ def test_a_nullable_array(dtype):
 def test_a_sparse_table(kind):
     with pytest.raises(TypeError, match=r"pass X\.toarray"):
         covariance(kind(RANKS.to_numpy()))
+
+
+def with_levels(levels, ordered=True):
+    return RANKS.assign(a=pd.Categorical.from_codes(RANKS.a - 1, levels, ordered=ordered))
+
+
+@pytest.mark.parametrize(
+    "levels",
+    [
+        ["5_17", "18_24", "25_34", "35_99"],
+        [b"5_17", b"18_24", b"25_34", b"35_99"],
+        ["1", "2", "5", "inf"],
+        ["1e1", "1e3", "2e3", "3e4"],
+        ["\u0661", "\u0663", "\u0667", "\u0669"],
+        ["1.8", "1.9", "1.10", "1.11"],
+        ["0", "00", "000", "1"],
+        ["9", "5", "2", "1"],
+    ],
+)
+@pytest.mark.parametrize("convert", [pd.DataFrame, pa.table])
+def test_ordered_levels_that_only_look_like_numbers_are_ranks(levels, convert):
+    assert covariance(convert(with_levels(levels))) == pytest.approx(np.cov(RANKS.T))
+
+
+def test_ordered_text_that_rises_as_its_numbers_do_is_those_numbers():
+    expected = RANKS.assign(a=RANKS.a.map({1: -1, 2: 0.5, 3: 10, 4: 100}))
+    assert covariance(with_levels(["-1", ".5", " 10", "1e+02"])) == pytest.approx(
+        np.cov(expected.T)
+    )
+    with pytest.warns(rf.MissingDataWarning):
+        found = covariance(with_levels(["1", "2", "3", "nan"]))
+    assert found == pytest.approx(np.cov(RANKS[RANKS.a < 4].T))
+
+
+def test_an_underscore_makes_no_number_anywhere():
+    with pytest.raises(ValueError, match="categories, such as '5_17'"):
+        covariance(with_levels(["5_17", "18_24", "25_34", "35_99"], ordered=False))
+    with pytest.raises(ValueError, match=r"na_values=\['9_9'\]"):
+        covariance(RANKS.assign(a=["1"] * 199 + ["9_9"]))
+    assert not rf.fit_graph((RANKS + 10).set_axis(["1_1", "1_2", "1_4"], axis=1), df=np.inf).notes
+
+
+@pytest.mark.parametrize("names", [("1_1", "1_2"), ("gdp", "inf")])
+def test_the_names_beside_a_printed_table_may_look_like_numbers(names):
+    fit = rf.fit_from_scatter(
+        pd.DataFrame({"": names, "1": ["-", ".3*"], "2": ["", "-"]}), None, 50
+    )
+    assert (fit.names, fit.Shat[0, 1]) == (names, pytest.approx(0.3))
+
+
+def in_chunks(*dictionaries):
+    """Return a table with a chunk for each dictionary, whose cells run through its levels."""
+    codes = [np.arange(30) % len(levels) for levels in dictionaries]
+    parts = zip(codes, dictionaries, strict=True)
+    a = pa.chunked_array([pa.DictionaryArray.from_arrays(*part, ordered=True) for part in parts])
+    return pa.table({"a": a, "b": RANKS.b.to_numpy()[: len(a)]})
+
+
+def backed_by_arrow(table):
+    return table.to_pandas(types_mapper=pd.ArrowDtype)
+
+
+@pytest.mark.parametrize("convert", [pa.table, backed_by_arrow])
+@pytest.mark.parametrize(
+    ("dictionaries", "values"),
+    [
+        ([LEVELS[2:], LEVELS[:2], LEVELS[1:3]], dict(zip(LEVELS, [1, 2, 3, 4], strict=True))),
+        ([LEVELS[::3], LEVELS], dict(zip(LEVELS, [1, 2, 3, 4], strict=True))),
+        ([["2", "more"], ["1", "2"]], {"1": 1, "2": 2, "more": 3}),
+        ([["1", "9"], ["1", "4"]], {"1": 1, "4": 4, "9": 9}),
+    ],
+)
+def test_chunks_with_their_own_dictionaries_share_one_order(convert, dictionaries, values):
+    table = in_chunks(*dictionaries)
+    expected = [values[cell] for cell in table["a"].to_pylist()]
+    assert covariance(convert(table)) == pytest.approx(np.cov(expected, table["b"].to_numpy()))
+
+
+@pytest.mark.parametrize(
+    ("dictionaries", "message"),
+    [
+        ([["low", "mid"], ["low", "high"]], "leave the order of 'mid' and 'high' open"),
+        ([["low", "high"], ["high", "low"]], "contradict each other on the order of"),
+    ],
+)
+def test_chunks_that_settle_no_order_are_refused(dictionaries, message):
+    with pytest.raises(ValueError, match=f"chunks of column 'a' .*{message}"):
+        covariance(in_chunks(*dictionaries))
+
+
+def test_a_null_in_a_dictionary_is_no_level():
+    table = in_chunks(["low", None, "high"])
+    with pytest.warns(rf.MissingDataWarning, match="10 of 30"):
+        assert rf.fit_graph(table, df=np.inf).mu[0] == pytest.approx(1.5)
+
+
+def test_ordered_categories_from_parquet_with_the_arrow_backend(tmp_path):
+    ORDERED.to_parquet(tmp_path / "answers.parquet", row_group_size=70)
+    frame = pd.read_parquet(tmp_path / "answers.parquet", dtype_backend="pyarrow")
+    assert covariance(frame) == pytest.approx(np.cov(RANKS.T))
+    assert covariance(frame[50:]) == pytest.approx(np.cov(RANKS[50:].T))

@@ -3,21 +3,18 @@
 import decimal
 import numbers
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .._base.errors import is_instance
-from .._base.frames import is_missing
-from .._base.names import plain
+from .._base.frames import as_list, is_missing
+from .._base.names import listing, plain
 from .._base.types import Floats, Levels
+from .categories import Categorical, are_numbers, as_categorical, in_rank_order, ranks_among
 from .misread import as_number, why_text, wrong_separator
 
-
-class _Categorical(NamedTuple):
-    levels: Levels
-    codes: Floats  # Positions among the levels, and NaN for what is missing.
-    ordered: bool
+_NUMBERS = (numbers.Real, decimal.Decimal, np.bool_)
 
 
 def _not_numeric(
@@ -31,7 +28,7 @@ def _not_numeric(
 
 def _objects_to_floats(column: Any, name: Hashable) -> Floats:
     cells = [np.nan if is_missing(cell) else cell for cell in column.tolist()]
-    if others := [c for c in cells if not isinstance(c, (numbers.Real, decimal.Decimal, np.bool_))]:
+    if others := [c for c in cells if not isinstance(c, _NUMBERS)]:
         # The most telling value is the one that kept a reader from parsing the column.
         example = next((cell for cell in others if as_number(cell) is None), others[0])
         if isinstance(example, str):
@@ -47,27 +44,6 @@ def _objects_to_floats(column: Any, name: Hashable) -> Floats:
         return np.array(cells, dtype=np.float64)
     except OverflowError:
         raise ValueError(f"column {name!r} holds an integer too large for a float") from None
-
-
-def _categorical(column: Any) -> _Categorical | None:
-    dtype: Any = getattr(column, "dtype", getattr(column, "type", None))
-    if is_instance(dtype, "pandas", "CategoricalDtype"):
-        codes = getattr(column, "array", column).codes
-        levels, ordered = dtype.categories.tolist(), bool(dtype.ordered)
-        return _Categorical(tuple(levels), np.where(codes < 0, np.nan, codes), ordered)
-    if is_instance(dtype, "polars", "Enum"):
-        return _Categorical(
-            tuple(dtype.categories), column.to_physical().cast(float).to_numpy(), True
-        )
-    if is_instance(dtype, "polars", "Categorical"):
-        levels = column.cast(str).drop_nulls().unique(maintain_order=True)
-        codes = column.cast(str).replace_strict(levels, range(len(levels)), return_dtype=float)
-        return _Categorical(tuple(levels), codes.to_numpy(), False)
-    if is_instance(dtype, "pyarrow", "DictionaryType"):
-        whole = column.combine_chunks() if hasattr(column, "chunks") else column
-        codes = whole.indices.cast("double").to_numpy(zero_copy_only=False)
-        return _Categorical(tuple(whole.dictionary.to_pylist()), codes, dtype.ordered)
-    return None
 
 
 def _plain_floats(column: Any, name: Hashable) -> Floats:
@@ -94,22 +70,52 @@ def read_column(column: Any, name: Hashable) -> tuple[Floats, Levels | None]:
     If it is categorical, also return the levels that were read as the ranks 1, 2, ...; there are
     none if they are numbers, which are read as such.
     """
-    if (found := _categorical(column)) is None:
+    if (found := as_categorical(column)) is None:
         return _plain_floats(column, name), None
-    levels, codes, ordered = found
-    words = [level for level in levels if as_number(level) is None]
-    if not words:
-        values = np.array([*map(as_number, levels), np.nan])
-        return values[np.nan_to_num(codes, nan=-1).astype(int)], ()
-    if ordered:
-        return codes + 1, levels
+    if are_numbers(found):
+        return found.decoded(map(as_number, found.levels)), ()
+    if found.orders:
+        levels = in_rank_order(found, name)
+        return ranks_among(found, levels), levels
     raise _not_numeric(
         name,
         "categories",
-        words[0],
+        next(level for level in found.levels if as_number(level) is None),
         "They have no order. Give them one, or read a Stata or SPSS file with "
         "convert_categoricals=False; or leave it out",
     )
+
+
+def _plain_levels(column: Any) -> Categorical | None:
+    """Return a column of text, or of other labels, as categories; None if it holds only numbers."""
+    cells = [None if is_missing(cell) or cell != cell else cell for cell in as_list(column)]
+    if all(cell is None or isinstance(cell, _NUMBERS) for cell in cells):
+        return None
+    levels = tuple(cell for cell in dict.fromkeys(cells) if cell is not None)
+    place = {level: k for k, level in enumerate(levels)}
+    return Categorical(levels, np.array([place.get(cell, np.nan) for cell in cells], dtype=float))
+
+
+def read_as_fitted(column: Any, name: Hashable, levels: Levels) -> Floats:
+    """Convert new rows of a column for which `read_column` gave these levels.
+
+    The column's own order does not count. Plain numbers are taken as already converted.
+    """
+    if (found := as_categorical(column) or _plain_levels(column)) is None:
+        return _plain_floats(column, name)
+    if levels:
+        values, known = ranks_among(found, levels), set(levels)
+        unknown = [level not in known for level in found.levels]
+    else:
+        values = found.decoded(map(as_number, found.levels))
+        unknown = [as_number(level) is None for level in found.levels]
+    if new := [found.levels[k] for k in np.flatnonzero(unknown) if (found.codes == k).any()]:
+        raise ValueError(
+            f"column {name!r} holds {listing(new)}, but the categories that it was fitted to are "
+            f"{listing(levels, 12) or 'numbers'}. Fit again with every category declared, or leave "
+            "those rows out"
+        )
+    return values
 
 
 def column_to_floats(column: Any, name: Hashable) -> Floats:

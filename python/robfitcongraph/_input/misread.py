@@ -10,6 +10,12 @@ _SEPARATORS = (";", "\t", "|", ",", " ")
 
 
 def as_number(text: object) -> float | None:
+    """Return a number, or the one that a file's reader would make of this text; or else None."""
+    if isinstance(text, bytes):
+        text = text.decode("ascii", "replace")
+    # Python's float also takes "5_17", and the digits of every script.
+    if isinstance(text, str) and ("_" in text or not text.strip().isascii()):
+        return None
     try:
         return float(text)  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):

@@ -25,7 +25,7 @@ def _as_printed(cell: object) -> object:
         return cell
     text = re.sub("[\u2212\u2013\u2014]", "-", cell).rstrip("*\u2020\u2021 ").strip()
     number = as_number(text) if text.strip("-") else np.nan
-    return cell if number is None else number
+    return cell if number is None or np.isinf(number) else number  # "inf" is a variable's name.
 
 
 def _is_word(cell: object) -> bool:
