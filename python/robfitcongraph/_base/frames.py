@@ -20,7 +20,10 @@ def is_missing(value: object) -> bool:
 
 
 def as_list(column: Any) -> list[Any]:
-    """Return a column's cells as Python's own values."""
+    """Return a column's cells as Python's own values, or as NumPy's if those hold no such date."""
+    if isinstance(column, np.ndarray) and column.dtype.kind in "mM":
+        pairs = zip(column, column.tolist(), strict=True)
+        return [own if isinstance(cell, int) else cell for own, cell in pairs]
     for method in ("to_pylist", "to_list", "tolist"):
         if hasattr(column, method):
             return list(getattr(column, method)())

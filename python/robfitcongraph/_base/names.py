@@ -14,7 +14,9 @@ from .types import Names
 
 
 def plain(name: Any) -> Any:
-    """Return a NumPy scalar as the Python value that it holds."""
+    """Return a NumPy scalar as the Python value that it holds. Dates and durations stay."""
+    if isinstance(name, np.timedelta64):  # NumPy counts it among the integers.
+        return name
     return name.item() if isinstance(name, (np.number, np.str_, np.bool_)) else name
 
 

@@ -1,8 +1,6 @@
 """The one type of table that the package returns."""
 
 import html
-import importlib
-import sys
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, make_dataclass
 from typing import Any
@@ -10,7 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .arrow import arrow_stream
 from .errors import import_extra
+from .frames import as_list
 from .frozen import Frozen, read_only
 from .names import listing, plain
 from .types import DataFrame
@@ -46,7 +46,8 @@ class Table(Frozen):
     ``table[table["pval"] < 0.05]`` are tables, and ``table[0]`` is a row, as a dict. ``len`` counts
     the rows. Iterating gives the names of the columns, as in pandas. A long table prints its first
     rows. ``pandas.DataFrame(table)``, ``polars.DataFrame(table)`` and ``pyarrow.table(table)``
-    convert it; the first needs a row to find the names in, which `to_pandas` does not.
+    convert it; the first needs a row to find the names in, which `to_pandas` does not. For
+    the other two, labels become text if they are of mixed kinds, or of one that Arrow lacks.
 
     Examples
     --------
@@ -96,19 +97,11 @@ class Table(Frozen):
         if dtype is not None or not len(self):
             return np.array(np.column_stack(list(self._data.values())), dtype)
         row = make_dataclass("Row", self.columns)
-        return labels(list(map(row, *(column.tolist() for column in self._data.values()))))
+        return labels(list(map(row, *map(as_list, self._data.values()))))
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         """Export the columns by Arrow's PyCapsule interface, with the help of polars or pyarrow."""
-        columns = {
-            name: column.tolist() if column.dtype == object else column
-            for name, column in self._data.items()
-        }
-        if polars := sys.modules.get("polars"):
-            return polars.DataFrame(columns, strict=False).__arrow_c_stream__(requested_schema)
-        return (
-            importlib.import_module("pyarrow").table(columns).__arrow_c_stream__(requested_schema)
-        )
+        return arrow_stream(self._data, requested_schema)
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str):
