@@ -1,5 +1,6 @@
 """What a release has pickled opens, whole, in this one."""
 
+import copy
 import dataclasses
 import io
 import json
@@ -12,6 +13,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import robfitcongraph as rf
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as arrays
 from robfitcongraph._base.frozen import Frozen
 from robfitcongraph._base.migrations import PICKLE_FORMAT
 
@@ -82,12 +86,13 @@ def modules_named_by(thing):
             return super().find_class(module, name)
 
     again = Spy(io.BytesIO(pickle.dumps(thing))).load()
-    return again, {name for name in modules if not name.startswith("numpy")}
+    return again, modules
 
 
 def test_a_new_pickle_names_only_public_paths(stored):
     public = {"robfitcongraph", "robfitcongraph.datasets", "robfitcongraph.sklearn"}
     again, modules = modules_named_by(stored)
+    # NumPy 1 lacks the modules that NumPy 2's own pickles name, so none of NumPy's may be here.
     # Once Dask is imported, it has tblib pickle every exception.
     assert modules - {"builtins", "functools", "tblib.pickling_support"} == public
     assert again["em"].summary() == stored["em"].summary()
@@ -101,6 +106,7 @@ INDEXES = {
     "offset": DAYS.tz_convert("+05:30"),
     "nanoseconds": DAYS + pd.Timedelta(1),
     "no time": DAYS.where(np.arange(88) != 80),
+    "seconds in the offset": pd.date_range("1900", periods=88, freq="MS", tz="Europe/Paris"),
     "naive": DAYS.tz_localize(None),
     "months": pd.period_range("2020-01", periods=88, freq="M"),
     "hours": pd.period_range("2020-01", periods=88, freq=pd.offsets.Hour(2)),
@@ -129,6 +135,103 @@ def test_labels_come_back_although_no_pandas_object_is_stored(marks, index):
     for labels in (table["label"], again.fit.outliers(0.2)["label"]):
         assert list(map(str, labels)) == list(map(str, expected))
         assert list(map(type, labels)) == list(map(type, expected))
+
+
+UNITS = st.sampled_from(["s", "ms", "us", "ns"])
+ZONES = [None, "UTC", "Europe/Paris", "Africa/Monrovia", "America/St_Johns", "-03:30"]
+TICKS = st.lists(st.integers(-4 * 10**9, 4 * 10**9), min_size=5, max_size=5, unique=True).map(
+    sorted
+)
+
+
+@st.composite
+def durations(draw):
+    unit = draw(UNITS)
+    per_second = np.timedelta64(1, "s") // np.timedelta64(1, unit)
+    ticks = np.array(draw(TICKS), np.int64) * per_second + draw(st.integers(0, per_second - 1))
+    return pd.TimedeltaIndex(ticks.view(f"m8[{unit}]"))
+
+
+@st.composite
+def moments(draw):
+    naive = pd.DatetimeIndex(np.datetime64(0, "s") + draw(durations()).to_numpy())
+    zone = draw(st.sampled_from(ZONES))
+    return naive.tz_localize("UTC").tz_convert(zone) if zone else naive
+
+
+@st.composite
+def periods(draw):
+    freq = draw(st.sampled_from(["D", "W-WED", "M", "Q-NOV", "3M", "min"]))
+    first = pd.Period(ordinal=draw(st.integers(-900, 900)), freq=freq)
+    return pd.period_range(first, periods=5)
+
+
+NUMBERS = st.builds(pd.Index, TICKS, st.sampled_from(["int64", "float64", "Int64", "Float64"]))
+SIDES = st.sampled_from(["left", "right", "both", "neither"])
+FLAT = st.one_of(
+    moments(),
+    durations(),
+    periods(),
+    NUMBERS,
+    st.builds(pd.RangeIndex, st.just(3), st.just(13), st.just(2)),
+    st.lists(st.text("ab$ é"), min_size=5, max_size=5).map(pd.Index),
+    st.builds(
+        lambda ends, closed: pd.IntervalIndex.from_arrays(ends, ends[[4] * 5], closed),
+        st.one_of(moments(), durations(), TICKS.map(pd.Index)),
+        SIDES,
+    ),
+)
+ANY_INDEX = st.one_of(
+    FLAT,
+    FLAT.map(pd.CategoricalIndex),
+    st.one_of(moments(), durations(), periods()).map(lambda x: x.where(np.arange(5) != 2)),
+    st.lists(FLAT, min_size=2, max_size=2).map(pd.MultiIndex.from_arrays),
+    st.builds(lambda a, b: pd.Index([*a[:2], *b[2:]], dtype=object), FLAT, FLAT),
+)
+
+
+@settings(max_examples=200)
+@given(ANY_INDEX)
+def test_every_kind_of_index_survives_a_round_trip(index):
+    frame = pd.DataFrame([[0, 1], [1, 3], [2, 2], [4, 5], [7, 4]], index)
+    fit = rf.fit_graph(frame, df=np.inf, elliptical=True)
+    again, modules = modules_named_by(fit)
+    assert modules == {"robfitcongraph"}
+    for restored in (again, copy.deepcopy(fit)):
+        labels, expected = restored._evidence.row_labels, index.to_numpy()
+        assert labels.dtype == expected.dtype
+        assert list(map(str, labels)) == list(map(str, expected))
+        assert list(map(type, labels)) == list(map(type, expected))
+
+
+@pytest.mark.parametrize(
+    ("text", "zone", "utc"),
+    [
+        ("1900-01-01 00:00:00+00:09:21", "Europe/Paris", "1899-12-31 23:50:39"),
+        ("1960-01-01 00:00:00-00:44:30", "Africa/Monrovia", "1960-01-01 00:44:30"),
+        ("1900-01-01 00:00:00+00.000000001:09:21", "Europe/Paris", "1899-12-31 23:50:39.000000001"),
+        ("1900-01-01 00:00:00+00:09", "Europe/Paris", "1899-12-31 23:51"),  # As pytz rounds it.
+        ("2021-01-01 00:00:00.500000-03:30", "No/Where", "2021-01-01 03:30:00.5"),
+    ],
+)
+def test_a_moment_that_format_2_stored_as_text_keeps_its_instant_and_its_clock(text, zone, utc):
+    table = rf.Table.__new__(rf.Table)
+    label = {"pandas": "Timestamp", "text": text, "zone": zone}
+    table.__setstate__((2, {"_data": {"label": np.array([label])}}))
+    assert table["label"][0] == pd.Timestamp(utc, tz="UTC")
+    assert str(table["label"][0])[:19] == text[:19]
+
+
+@settings(max_examples=50)
+@given(arrays.arrays(arrays.scalar_dtypes(), arrays.array_shapes(min_side=0)), st.booleans())
+def test_arrays_and_scalars_come_back_although_no_numpy_object_is_stored(array, turned):
+    array = array.T if turned else array[::2]
+    scalars = np.fromiter(array.ravel(), object, array.size)
+    again, modules = modules_named_by(rf.Table({"array": array, "scalars": scalars}))
+    assert modules == {"robfitcongraph"}
+    assert (again["array"].dtype, again["array"].shape) == (array.dtype, array.shape)
+    assert again["array"].tobytes() == array.tobytes()
+    assert list(map(repr, again["scalars"])) == list(map(repr, scalars))
 
 
 def test_without_pandas_such_labels_come_back_as_text(marks, monkeypatch):

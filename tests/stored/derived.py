@@ -56,6 +56,8 @@ def derive(stored):
         validated = stored["validated"]
         parts["few_rows"] = {"quantiles": stored["few_rows"].fit.distance_quantiles.tolist()}
         parts["validated"] = {"alpha, score": [validated.alpha_, validated.score(marks)]}
+    if "old_dates" in stored:  # From format 3 on.
+        parts["old_dates"] = of_table(stored["old_dates"].outliers(0.05))
     if "rows" in stored:  # From format 3 on.
         rows = stored["rows"]
         parts["rows"] = of_table(rows.table) | {

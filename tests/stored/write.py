@@ -1,7 +1,6 @@
 """Write a pickle of every kind of result that this format's files lack, and its numbers.
 
-Run it with the oldest supported NumPy, whose pickles every later one opens. A file is never
-written again.
+A file of a released format is never written again.
 """
 
 import functools
@@ -39,6 +38,9 @@ results = {
         butterfly,
         survey_weights=np.arange(88) % 9 > 0,
         clusters=np.arange(88) // 2,
+    ),
+    "old_dates": rf.fit_graph(
+        frame.set_axis(pd.date_range("1900", periods=88, freq="MS", tz="Europe/Paris"))
     ),
     "wide": rf.fit_graph(wide, [(j, j + 1) for j in range(29)], clusters=np.arange(28) % 21),
     "few_rows": rf.select_graph(np.random.default_rng(0).standard_normal((40, 31)).cumsum(axis=1)),

@@ -1,9 +1,9 @@
 """Opening the pickles of earlier releases.
 
-Format 3 names each class by its public path, and holds a fit's evidence as a dict. Format 2 lacks
-what that evidence now has from a graph's own regressions, and a fit without it keeps the tests that
-it was stored with. Format 1 named the private modules in which the classes then lay, and called the
-dict ``_basis``.
+Format 3 names each class by its public path, and holds a fit's evidence as a dict, and arrays as
+built-in values. Format 2 holds NumPy's own pickles of them. It lacks what that evidence now has
+from a graph's own regressions, and a fit without it keeps the tests that it was stored with. Format
+1 named the private modules in which the classes then lay, and called the dict ``_basis``.
 """
 
 import sys
