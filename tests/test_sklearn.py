@@ -4,6 +4,8 @@ import pickle
 import cases
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 import robfitcongraph as rf
 from robfitcongraph.sklearn import (
@@ -210,3 +212,68 @@ def test_clusters_are_held_out_whole():
 def test_cross_validation_refuses(X, options, said):
     with pytest.raises(ValueError, match=said):
         RobustGraphicalLassoCV(**options).fit(X)
+
+
+LEVELS = np.array(["1", "2", "3 to 5", "more"])
+RANKS = pd.DataFrame(np.random.default_rng(0).integers(1, 5, (200, 2)), columns=["a", "b"])
+ANSWERS = RANKS.assign(a=pd.Categorical(LEVELS[RANKS.a - 1], LEVELS, ordered=True))
+
+
+def in_polars(frame):
+    columns = {"a": list(frame.a), "b": frame.b.to_numpy()}
+    return pl.DataFrame(columns).cast({"a": pl.Enum(list(frame.a.cat.categories))})
+
+
+@pytest.mark.parametrize(
+    "kind", [RobustGraphicalModel, RobustGraphicalLasso, RobustGraphicalLassoCV]
+)
+@pytest.mark.parametrize("convert", [pd.DataFrame, in_polars, pa.table])
+def test_new_rows_get_the_ranks_of_the_fitted_levels(kind, convert):
+    model = pickle.loads(pickle.dumps(kind().fit(convert(ANSWERS))))
+    law = stats.multivariate_t(model.location_, model.scatter_, df=3)
+    for chosen in (RANKS.a > 2, RANKS.a < 3, RANKS.a != 2):
+        rows, centred = ANSWERS[chosen].reset_index(drop=True), RANKS[chosen] - model.location_
+        rows = rows.assign(a=rows.a.cat.remove_unused_categories())
+        backwards = rows.assign(a=rows.a.cat.reorder_categories(rows.a.cat.categories[::-1]))
+        expected = np.einsum("ij,jk,ik->i", centred, np.linalg.inv(model.covariance_), centred)
+        for new in (convert(rows), convert(backwards)):
+            assert model.mahalanobis(new) == pytest.approx(expected)
+            assert model.score(new) == pytest.approx(law.logpdf(RANKS[chosen]).mean())
+
+
+def test_new_rows_may_hold_the_levels_as_text_or_as_their_ranks():
+    model = RobustGraphicalModel(missing="drop").fit(ANSWERS)
+    holed = ANSWERS.assign(a=ANSWERS.a.mask(ANSWERS.index == 0))
+    expected = RobustGraphicalModel(missing="drop").fit(RANKS).mahalanobis(RANKS.mask(holed.isna()))
+    for rows in (holed, holed.astype({"a": object}), RANKS.mask(holed.isna())):
+        assert model.mahalanobis(rows) == pytest.approx(expected)
+    with pytest.warns(UserWarning, match="valid feature names"):
+        assert model.mahalanobis(holed.to_numpy()) == pytest.approx(expected)
+    with pytest.raises(ValueError, match="same order"):
+        model.score(ANSWERS[["b", "a"]])
+
+
+def test_a_new_level_is_named():
+    model = RobustGraphicalModel().fit(ANSWERS)
+    declared = ANSWERS.assign(a=ANSWERS.a.cat.set_categories(["none", *LEVELS]))
+    assert model.score(declared) == model.score(RANKS)
+    declared.loc[3, "a"] = "none"
+    with pytest.raises(ValueError, match=r"'a' holds 'none', but .* '1', '2', '3 to 5' and 'more'"):
+        model.score(declared)
+    with pytest.raises(ValueError, match=r"'a' holds '3 to 5' and 'more', but .* are numbers"):
+        model.fit(RANKS.astype("category")).mahalanobis(ANSWERS)
+
+
+def test_an_estimator_pickled_without_its_levels_ranks_the_rows_by_theirs():
+    model = RobustGraphicalModel().fit(ANSWERS)
+    del model._categories
+    assert pickle.loads(pickle.dumps(model)).score(ANSWERS) == model.score(RANKS)
+
+
+def test_a_pickle_keeps_a_frame_as_a_parameter_and_intervals_as_levels():
+    graph = pd.DataFrame([[0, 1], [1, 0]], ["a", "b"], ["a", "b"])
+    binned = RANKS.assign(a=pd.cut(RANKS.a, range(5)))
+    model = pickle.loads(pickle.dumps(RobustGraphicalModel(graph).fit(binned)))
+    assert model.graph.equals(graph)
+    assert model.score(binned) == model.score(RANKS)
+    assert model.location_.flags.writeable

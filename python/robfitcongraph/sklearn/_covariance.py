@@ -12,8 +12,10 @@ from .. import GraphFit, LassoFit, datasets, find_eta
 from .._base import arguments
 from .._base.density import log_constant
 from .._base.errors import import_extra
-from .._base.frames import is_frame
-from .._base.types import Floats, TableLike
+from .._base.frames import frame_columns, is_frame
+from .._base.portable import from_portable, to_portable
+from .._base.types import Categories, Floats, TableLike
+from .._input.columns import read_as_fitted, read_column
 from .._input.tables import read_table
 
 _base = import_extra("sklearn.base", "sklearn")
@@ -30,6 +32,13 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
     location_: Floats
     covariance_: Floats
     precision_: Floats
+    _categories: Categories = ()  # Of the fitted columns. An earlier release's pickle has none.
+
+    def __getstate__(self) -> Any:
+        return to_portable(super().__getstate__())
+
+    def __setstate__(self, state: Any) -> None:
+        super().__setstate__(from_portable(state))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -39,10 +48,36 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
     def _fewest_rows(self) -> int:
         return 2 if getattr(self, "covariance", None) else 3
 
+    def _with_fitted_levels(self, X: TableLike) -> Any:
+        """Return new rows, with each category as the number that it had in `fit`."""
+        if is_frame(X):
+            labels, columns = frame_columns(X)
+        else:
+            cells = np.asanyarray(X, dtype=object if isinstance(X, list | tuple) else None)
+            if cells.dtype.kind not in "OU" or cells.shape[1:] != self.location_.shape:
+                return read_table(X).values if np.ma.isMaskedArray(X) else X
+            labels, columns = list(range(cells.shape[1])), list(cells.T)
+        fitted = dict(self._categories)
+        return np.column_stack(
+            [
+                read_as_fitted(column, name, fitted[j])
+                if j in fitted
+                else read_column(column, name)[0]
+                for j, (name, column) in enumerate(zip(labels, columns, strict=True))
+            ]
+        )
+
     def _read(self, X: TableLike, reset: bool) -> Any:
-        """Check X as scikit-learn does, but respect masks and name a frame's bad columns."""
+        """Check X as scikit-learn does, but respect masks and categories, and name bad columns."""
+        if is_frame(X) and not reset:  # The categories go by position, so the names come first.
+            _validation.validate_data(self, X, reset=False, skip_check_array=True)
+        values, categories = X, () if reset else self._categories
+        if categories:
+            values = self._with_fitted_levels(X)
+        elif is_frame(X) or np.ma.isMaskedArray(X):
+            values, _, _, categories = read_table(X)
         rows = _validation.check_array(
-            read_table(X).values if is_frame(X) or np.ma.isMaskedArray(X) else X,
+            values,
             dtype=np.float64,
             ensure_all_finite=self.missing == "raise" or "allow-nan",
             ensure_min_samples=self._fewest_rows() if reset else 1,
@@ -50,9 +85,12 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
             estimator=self,
             input_name="X",
         )
-        _validation.validate_data(
-            self, X if is_frame(X) else rows, reset=reset, skip_check_array=True
-        )
+        if reset or not is_frame(X):
+            _validation.validate_data(
+                self, X if is_frame(X) else rows, reset=reset, skip_check_array=True
+            )
+        if reset:
+            self._categories = categories
         return rows
 
     def _arguments(self, X: TableLike, *parameters: str) -> tuple[Any, dict[str, Any]]:
