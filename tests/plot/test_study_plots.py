@@ -1,6 +1,7 @@
 import cases
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 import robfitcongraph as rf
 from legibility import assert_legible, drawn_texts
@@ -66,6 +67,13 @@ def test_groups_labels_sizes_and_rings(marks):
     [
         ({"groups": ["a", "b"]}, "2 entries for 5"),
         ({"groups": {"algebra": 1}}, "no entry for 'mechanics'"),
+        ({"groups": {"a": ["algebr"]}}, "group 'a': unknown variable 'algebr'. Did you mean"),
+        ({"groups": {"a": [1, 2], "b": [3, 4, 5]}}, "group 'b': unknown variable 5"),
+        ({"groups": {"a": [0, 1], "b": [1, 2]}}, "'vectors' in both 'a' and 'b'"),
+        ({"layout": "ring"}, "layout must be one of 'spring'"),
+        ({"layout": np.zeros((2, 5))}, r"layout must have the shape \(5, 2\)"),
+        ({"layout": np.full((5, 2), np.nan)}, "give 'mechanics' a finite x and y"),
+        ({"layout": pd.DataFrame(np.eye(5, 2), list("abcde"))}, "no place for 'mechanics'"),
         ({"sizes": "fame"}, "sizes must be one of 'degree'"),
         ({"rings": [2] * 5}, "must be shares"),
         ({"minimum": -1}, "minimum must"),
@@ -185,3 +193,81 @@ def test_a_legend_stays_within_its_own_subplot(marks):
     ax = plot.graph(rf.fit_graph(marks), axes[0, 0], groups=list("abcde"))
     figure.canvas.draw()
     assert not ax.get_legend().get_window_extent().overlaps(axes[1, 0].bbox)
+
+
+def colours_and_places(ax):
+    """Return the colour and the place of each vertex, by its label."""
+    colours = {
+        tuple(xy): tuple(c.get_facecolor()[0]) for c in ax.collections for xy in c.get_offsets()
+    }
+    return {t.get_text(): (colours[t.get_position()], t.get_position()) for t in ax.texts}
+
+
+@pytest.mark.parametrize(
+    "groups",
+    [
+        {"open": ["vectors", "analysis", "statistics"], "closed": ["algebra", "mechanics"]},
+        {"closed": (0, 2), "open": np.array([1, 3, 4])},
+    ],
+)
+def test_groups_may_list_their_variables(marks, groups):
+    found = rf.compare_groups(marks, ["odd", "even"] * 44, n_resamples=9, rng=0)
+    fit, each = found.fits["odd"], ["closed", "open", "closed", "open", "open"]
+    expected = colours_and_places(plot.graph(fit, groups=each, layout="circle"))
+    assert colours_and_places(plot.graph(fit, groups=groups, layout="circle")) == expected
+    assert colours_and_places(plot.comparison(found, groups=groups, layout="circle")[1]) == expected
+    shown = [label.get_text() for label in plot.matrix(fit, groups=groups).get_yticklabels()]
+    assert shown == ["mechanics", "algebra", "vectors", "analysis", "statistics"]
+
+
+def test_a_variable_may_be_in_no_group_and_a_group_may_be_called_by_a_tuple(marks):
+    fit, groups = rf.fit_graph(marks), {"b": ["vectors", "algebra"], "a": "statistics"}
+    plain, drawn = (colours_and_places(plot.graph(fit, groups=g)) for g in (None, groups))
+    assert [name for name in marks.names if drawn[name] == plain[name]] == ["mechanics", "analysis"]
+    shown = [label.get_text() for label in plot.matrix(fit, groups=groups).get_yticklabels()]
+    assert shown == ["statistics", "vectors", "algebra", "mechanics", "analysis"]
+    legend = plot.graph(fit, groups=dict.fromkeys(marks.names, (0, 1))).get_legend()
+    assert legend.get_texts()[0].get_text() == "(0, 1)"
+
+
+def test_a_layout_may_be_rows_or_a_circle(marks):
+    found = rf.compare_groups(marks, ["odd", "even"] * 44, n_resamples=9, rng=0)
+    fit, points = found.fits["odd"], np.array([[0, 0], [0, 2], [1, 1], [2, 0], [2, 3]])
+
+    def places(ax):
+        return np.array([text.get_position() for text in ax.texts])
+
+    for rows in (points.tolist(), pd.DataFrame(points), pd.DataFrame(points, marks.names)[::-1]):
+        assert np.array_equal(places(plot.graph(fit, layout=rows)), points)
+    assert np.array_equal(places(plot.comparison(found, layout=points)[0]), points)
+    # From R: qgraph(W, layout = "circle")$layout, which stretches each axis to run from -1 to 1.
+    theirs = np.array([[0, 1], [1, 0.236068], [0.618034, -1], [-0.618034, -1], [-1, 0.236068]])
+    ax = plot.graph(fit, layout="circle")
+    ours = places(ax)
+    assert 2 * (ours - ours.min(axis=0)) / np.ptp(ours, axis=0) - 1 == pytest.approx(
+        theirs, abs=1e-6
+    )
+    assert_legible(ax.figure)
+    with pytest.raises(TypeError, match="result of fit_graph or lasso_graph, not ndarray"):
+        plot.graph(points)
+
+
+def test_the_picture_says_why_every_closeness_is_zero(marks):
+    names = [*"abcd", "$x^$"]
+    chain, pairs = [(0, 1), (1, 2), (2, 3)], [(0, 1), (2, 3), (3, 4)]
+    lone, split, whole = (rf.fit_graph(marks, g, names=names) for g in (chain, pairs, None))
+
+    def remarks(*arguments, **options):
+        axes = plot.centrality(*arguments, **options)
+        assert_legible(axes[0].figure)
+        return [" ".join(ax.get_xlabel().split()) for ax in axes]
+
+    reason = "All 0: the graph is not connected. $x^$ is cut off."
+    assert remarks(lone) == ["", "", reason, ""]
+    own = plt.subplots()[1]
+    assert remarks(lone, own, measures="closeness", most=3) == [f"{reason} top 3 of 5"]
+    assert remarks({"men": split, "women": whole}, measures=["closeness", "degree"]) == [
+        "All 0 for men: the graph is not connected. a and b are cut off.",
+        "",
+    ]
+    assert not any(remarks(whole) + remarks(lone, measures="strength"))

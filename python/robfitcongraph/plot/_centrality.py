@@ -1,16 +1,30 @@
 """The centrality of the variables."""
 
+import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from .._base import arguments
-from .._base.names import order_of
+from .._base.errors import import_extra
+from .._base.names import joined, order_of
 from .._base.table import printable
 from .._base.types import Axes, Floats, Names
 from .._fitting.network import Network
-from ._style import axes_row, check_fit, legend_below, name_rows, new_axes, series_style
+from ._style import (
+    PLAIN,
+    axes_row,
+    check_fit,
+    inches,
+    legend_below,
+    name_rows,
+    new_axes,
+    series_style,
+)
+
+_LINE = 10  # Points, for a line of the remarks under a panel.
 
 
 def _values(fit: Network, names: Names, measures: list[str]) -> Floats:
@@ -18,6 +32,42 @@ def _values(fit: Network, names: Names, measures: list[str]) -> Floats:
     table = fit.node_table()
     columns = [table[arguments.choice("measures", name, table.columns[1:])] for name in measures]
     return np.array(columns, dtype=float)[:, order_of(fit.names, names, "one of the fits")]
+
+
+def _cut_off(fit: Network) -> list[str]:
+    """Return the variables that no path joins to the graph's largest component."""
+    parts = connected_components(fit.partial_correlation != 0, directed=False)[1]
+    largest = parts[np.bincount(parts)[parts].argmax()]
+    return [printable(fit.names[j]) for j in np.flatnonzero(parts != largest)]
+
+
+def _why_no_closeness(fits: dict[Any, Network], labelled: bool) -> list[str]:
+    """Return a remark for each set of variables that is cut off in some of the fits."""
+    sharing: dict[str, list[str]] = {}
+    for label, fit in fits.items():
+        if apart := _cut_off(fit):
+            verb = "is" if len(apart) == 1 else "are"
+            sharing.setdefault(f"{joined(apart, 5)} {verb} cut off", []).append(printable(label))
+    return [
+        f"All 0{f' for {joined(labels, 5)}' * labelled}: the graph is not connected. {cause}."
+        for cause, labels in sharing.items()
+    ]
+
+
+def _lines(remarks: list[str], width: float) -> list[str]:
+    """Break the remarks to fit under a panel of so many inches."""
+    letters = max(int(width / 0.066), 12)
+    return [line for remark in remarks for line in textwrap.wrap(remark, letters)]
+
+
+def _make_room(axes: Axes, lines: int) -> None:
+    """Lift the panels off the remarks under them, unless a layout engine will see to that."""
+    for panel in axes:
+        if panel.figure.get_layout_engine() is None:
+            box = panel.get_position()
+            room = box.height * min(lines * _LINE / 72 / inches(panel)[1], 0.5)
+            panel.set_position([box.x0, box.y0 + room, box.width, box.height - room])
+            panel.set_in_layout(True)  # For a later tight_layout.
 
 
 def centrality(
@@ -28,6 +78,9 @@ def centrality(
     most: int = 60,
 ) -> Axes:
     """Draw the variables' centralities, in their own units, sorted by the first.
+
+    In a graph that is not connected every closeness is 0, even if only one variable is isolated.
+    The picture then says so, and names the variables that are cut off from the largest component.
 
     Parameters
     ----------
@@ -60,10 +113,18 @@ def centrality(
     values = np.array([_values(one, names, shown) for one in fits.values()])
     top = np.argsort(-values[:, 0].mean(axis=0), kind="stable")[: arguments.count("most", most)]
     labels, rows = [printable(names[j]) for j in top], np.arange(len(top))
+    reasons = _why_no_closeness(fits, isinstance(fit, Mapping)) if "closeness" in shown else []
     if ax is None:
         width = 0.6 + 0.075 * max(map(len, labels)) + 1.6 * len(shown)
-        ax = new_axes(width, 1.2 + 0.17 * len(top), ncols=len(shown), sharey=True)
+        height = 1.2 + 0.17 * len(top) + len(_lines(reasons, 1.4)) * _LINE / 72
+        ax = new_axes(width, height, ncols=len(shown), sharey=True)
     axes = axes_row(ax, len(shown))
+    remarks = [
+        _lines(reasons, min(inches(panel)[0], 1.4)) if measure == "closeness" else []
+        for panel, measure in zip(axes, shown, strict=True)
+    ]
+    if reasons:
+        _make_room(axes, max(map(len, remarks)))
 
     for panel, measure, by_fit in zip(axes, shown, values.swapaxes(0, 1)[..., top], strict=True):
         panel.hlines(
@@ -82,8 +143,16 @@ def centrality(
         panel.tick_params(labelleft=panel is axes[0])
         panel.set_title(measure.replace("_", " "), size=10)
     if len(top) < len(names):
-        axes[-1].set_xlabel(f"top {len(top)} of {len(names)}", size=8)
+        remarks[-1].append(f"top {len(top)} of {len(names)}")
+    for panel, lines in zip(axes, remarks, strict=True):
+        if lines:
+            panel.set_xlabel("\n".join(lines), size=8, **PLAIN)
     if isinstance(fit, Mapping):
         keys = [(printable(g), series_style(k) | {"linestyle": ""}) for k, g in enumerate(fits)]
         legend_below(axes[0], keys)
+        offset = import_extra("matplotlib.transforms", "plot").offset_copy
+        below = offset(
+            axes[0].transAxes, axes[0].figure, y=-_LINE * len(remarks[0]), units="points"
+        )
+        axes[0].get_legend().set_bbox_to_anchor((0.5, 0), below)
     return axes

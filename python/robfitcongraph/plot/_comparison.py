@@ -9,9 +9,9 @@ from .._base import arguments
 from .._base.errors import import_extra
 from .._base.table import printable
 from .._base.types import Axes
-from ._layout import layout
 from ._network import edge_zoom, graph, legend_entries
 from ._nodes import looks_of
+from ._places import read_places
 from ._style import GREY, PLAIN, axes_row, legend_below, name_rows, pair_names, series_style
 
 _WIDTH = 7.0  # Inches: two columns of a journal.
@@ -87,7 +87,7 @@ def comparison(
     most : int, default 10
         The number of edges to list.
     **options
-        For `plot.graph`, such as ``groups`` and ``minimum``.
+        For `plot.graph`, such as ``groups``, ``layout`` and ``minimum``.
 
     Returns
     -------
@@ -103,12 +103,13 @@ def comparison(
     if not isinstance(result, GroupComparison):
         raise TypeError(f"result must be one of compare_groups, not {type(result).__name__}")
     most, count = min(arguments.count("most", most), len(result.edges)), len(result.groups)
-    looks = looks_of(options.get("groups"), result.fits[result.groups[0]].names)[1]
+    names = result.fits[result.groups[0]].names
+    looks = looks_of(options.get("groups"), names)[1]
+    places = read_places(options.pop("layout", None), result, names)
     panels, strip = ax, None
     if ax is None:
         panels, strip = _new_panels(count, pair_names(result.edges[:most]), len(looks))
     axes, explained = axes_row(panels, count + 1), options.pop("legend", True)
-    places = options.pop("layout", None) or layout(result)
     for panel, (label, fit) in zip(axes, result.fits.items(), strict=False):
         own_legend = explained and strip is None and panel is axes[0]
         graph(fit, panel, layout=places, legend=own_legend, **options)

@@ -1,6 +1,6 @@
 """The correlations and partial correlations of a fit, as a matrix."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,19 +11,18 @@ from .._base.errors import import_extra
 from .._base.table import printable
 from .._base.types import Axes, ColumnLike, Floats, Indices
 from .._fitting.network import Network
+from ._groups import read_groups
 from ._style import (
     BLUE,
     GREY,
     PLAIN,
     VERMILION,
     check_fit,
-    in_order,
     inches,
     legend_below,
     name_ticks,
     names_along,
     new_axes,
-    per_variable,
     tick_size,
 )
 
@@ -42,11 +41,12 @@ def _arrange(fit: Network, order: str, groups: Any) -> tuple[Indices, dict[Any, 
     """Return the order of the variables, and the size of each group in turn."""
     clustered = arguments.choice("order", order, ("given", "cluster")) == "cluster"
     places = _clustered(fit.correlation) if clustered else np.arange(len(fit.names))
-    if groups is None:
-        return places, {}
-    labels = per_variable("groups", groups, fit.names)
-    members = {g: [j for j in places if labels[j] == g] for g in in_order(set(labels))}
-    return np.concatenate(list(members.values())), {g: len(own) for g, own in members.items()}
+    members = {g: own for g, own in read_groups(groups, fit.names).items() if own}
+    turns = np.full(len(places), len(members))  # The variables in no group come last.
+    for k, own in enumerate(members.values()):
+        turns[own] = k
+    sizes = {label: int((turns == k).sum()) for k, label in enumerate(members)}
+    return places[np.argsort(turns[places], kind="stable")], sizes
 
 
 def _mark_groups(ax: Axes, sizes: dict[Any, int]) -> None:
@@ -65,7 +65,7 @@ def matrix(
     ax: Axes | None = None,
     *,
     order: str = "given",
-    groups: ColumnLike | Mapping[Any, Hashable] | None = None,
+    groups: ColumnLike | Mapping[Any, Any] | None = None,
 ) -> Axes:
     """Draw the correlations below the diagonal, and the partial correlations above it.
 
@@ -78,8 +78,8 @@ def matrix(
     order : {"given", "cluster"}, default "given"
         ``"cluster"`` puts variables that are highly correlated side by side.
     groups : sequence or mapping, optional
-        Each variable's group, in order or by name. The variables are sorted by group, and within
-        it by ``order``, and each group gets a frame.
+        As for `plot.graph`. The variables are sorted by group, and within it by ``order``, and each
+        group gets a frame. Those in no group come last.
 
     Returns
     -------

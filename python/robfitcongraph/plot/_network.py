@@ -7,12 +7,11 @@ import numpy as np
 
 from .._base import arguments
 from .._base.errors import import_extra
-from .._base.names import listing
 from .._base.table import printable
-from .._base.types import Axes, CenterLike, ColumnLike, Floats, Indices
+from .._base.types import Axes, CenterLike, ColumnLike, Floats, Indices, TableLike
 from .._fitting.network import Network
-from . import _layout
 from ._nodes import Look, draw_nodes, fitted_geometry, looks_of, natural_size, node_texts
+from ._places import read_places
 from ._style import (
     BLUE,
     VERMILION,
@@ -138,9 +137,9 @@ def graph(
     fit: Network,
     ax: Axes | None = None,
     *,
-    layout: Mapping[Hashable, Any] | None = None,
+    layout: Mapping[Hashable, Any] | TableLike | str | None = None,
     values: bool = False,
-    groups: ColumnLike | Mapping[Any, Hashable] | None = None,
+    groups: ColumnLike | Mapping[Any, Any] | None = None,
     labels: ColumnLike | Mapping[Any, Any] | bool | None = None,
     minimum: float = 0,
     sizes: str | CenterLike | None = None,
@@ -155,12 +154,16 @@ def graph(
     ----------
     fit : GraphFit or LassoFit
     ax : matplotlib.axes.Axes, optional
-    layout : mapping, optional
-        From each name to its (x, y). The default is ``plot.layout(fit)``.
+    layout : mapping, array_like of shape (p, 2), "spring" or "circle", optional
+        From each name to its (x, y), or a row for each variable: in order, or by name if a pandas
+        frame labels them. ``"circle"`` runs clockwise from the top. The default, ``"spring"``, is
+        ``plot.layout(fit)``.
     values : bool, default False
         Whether to write the partial correlations on the edges.
     groups : sequence or mapping, optional
-        Each variable's group, in order or by name. It sets the colour, and beyond five the shape.
+        Each variable's group, in order or by name. Or each group's variables, by name or by index
+        from 0, as in ``{"closed": ["mechanics", "vectors"]}``; any others stay grey. A group sets
+        the colour, and beyond five the shape.
     labels : sequence, mapping or bool, optional
         What to call the variables. Up to five letters fit inside a vertex, and longer labels go
         under it. The default is their names, or nothing beyond 150 variables.
@@ -188,13 +191,14 @@ def graph(
     texts = node_texts(len(fit.names) <= _MOST_NAMED if labels is None else labels, fit.names)
     looks, by_group = looks_of(groups, fit.names)
     radii, shares = _radii(sizes, fit), _read_rings(rings, fit)
-    places = _layout.layout(fit) if layout is None else layout
-    if absent := [name for name in fit.names if name not in places]:
-        raise ValueError(f"layout has no place for {listing(absent)}")
+    places = read_places(layout, fit, fit.names)
     points = np.array([places[name] for name in fit.names], dtype=float)
     everywhere = np.array(list(places.values()), dtype=float)
 
-    ax = new_axes(*natural_size(texts, shares is not None)) if ax is None else ax
+    if ax is None:
+        width, height = natural_size(texts, shares is not None)
+        circle = isinstance(layout, str) and layout == "circle"
+        ax = new_axes(width, width + 0.4 * legend if circle else height)
     zoom = edge_zoom(ax, len(everywhere))
     if legend:
         legend_below(ax, legend_entries(by_group, zoom, minimum, rings))

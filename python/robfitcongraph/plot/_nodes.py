@@ -7,7 +7,8 @@ import numpy as np
 
 from .._base.errors import import_extra
 from .._base.types import Axes, Floats, Names
-from ._style import PLAIN, in_order, inches, per_variable, wrapped
+from ._groups import read_groups
+from ._style import PLAIN, inches, per_variable, wrapped
 
 # Five of Okabe and Ito's colours, which leave blue and vermilion to the edges, and five of Tol's.
 # Each five have a shape of their own, so a hue need only be told from four others.
@@ -31,17 +32,16 @@ class Look(NamedTuple):
 
 def looks_of(groups: Any, names: Names) -> tuple[list[Look], dict[Hashable, Look]]:
     """Return each variable's look, and each group's. A group's does not depend on the order."""
-    if groups is None:
-        return [Look()] * len(names), {}
-    labels = per_variable("groups", groups, names)
-    known = set(groups.values()) if isinstance(groups, Mapping) else set(labels)
-    if len(known) > 5 * len(_SHAPES):
-        raise ValueError(f"{len(known)} groups are too many to tell apart; 30 is the most")
-    looks = {
+    members = read_groups(groups, names)
+    if len(members) > 5 * len(_SHAPES):
+        raise ValueError(f"{len(members)} groups are too many to tell apart; 30 is the most")
+    by_group = {
         label: Look(_COLOURS[k % len(_COLOURS)], list(_SHAPES)[k // 5])
-        for k, label in enumerate(in_order(known))
+        for k, (label, own) in enumerate(members.items())
+        if own
     }
-    return [looks[label] for label in labels], {g: looks[g] for g in looks if g in labels}
+    looks = {j: look for label, look in by_group.items() for j in members[label]}
+    return [looks.get(j, Look()) for j in range(len(names))], by_group
 
 
 class Geometry(NamedTuple):

@@ -44,7 +44,8 @@ def is_network(thing: object) -> bool:
 def check_fit(fit: object, *, or_network: bool = False) -> None:
     if not (is_network(fit) if or_network else isinstance(fit, GraphFit)):
         hint = ". Pass its .fit" if hasattr(fit, "steps") else ""
-        raise TypeError(f"fit must be a result of fit_graph, not {type(fit).__name__}{hint}")
+        makers = "fit_graph or lasso_graph" if or_network else "fit_graph"
+        raise TypeError(f"fit must be a result of {makers}, not {type(fit).__name__}{hint}")
 
 
 def wrapped(name: object, width: int = 16) -> str:
