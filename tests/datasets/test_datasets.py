@@ -1,10 +1,12 @@
 import hashlib
 import http.server
+import logging.handlers
 import threading
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import pooch
 import pytest
 import rdata
 from numpy.testing import assert_allclose, assert_array_equal
@@ -81,6 +83,20 @@ def test_a_failed_download_says_what_to_do(server, tmp_path):
     server.status = 404
     with pytest.raises(OSError, match="pass its path"):
         datasets.fetch_anxieties(cache_dir=tmp_path / "cache")
+
+
+def test_a_download_leaves_the_logger_of_pooch_as_it_was(server, tmp_path, monkeypatch):
+    logger, heard = pooch.get_logger(), logging.handlers.BufferingHandler(10)
+    monkeypatch.setattr(logger, "handlers", [heard])
+    datasets.fetch_anxieties(cache_dir=tmp_path / "cache")
+    logger.info("another library's download")
+    assert [record.msg for record in heard.buffer] == ["another library's download"]
+
+
+@pytest.mark.parametrize("folder", ["served.rda", "served.rda/cache"])
+def test_an_unusable_cache_folder_is_named(server, tmp_path, folder):
+    with pytest.raises(OSError, match=r"in the cache folder .*served\.rda.*cache_dir"):
+        datasets.fetch_anxieties(cache_dir=tmp_path / folder)
 
 
 def test_the_published_file_has_the_pinned_hash(data_folder, anxieties):

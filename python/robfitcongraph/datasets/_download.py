@@ -1,6 +1,8 @@
 """Fetching a data set from the R package that publishes it."""
 
+import logging
 import os
+import threading
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -40,18 +42,34 @@ SOURCES = {
 }
 
 
+def _from_the_disk(error: OSError) -> bool:
+    """Tell a file's error from a connection's, which is an OSError too."""
+    if isinstance(error, import_extra("requests", "datasets").RequestException):
+        return False
+    return error.errno is not None or isinstance(error, PermissionError)
+
+
 def download(file: str, cache_dir: PathLike | None) -> Path:
     pooch, (url, sha256) = import_extra("pooch", "datasets"), SOURCES[file]
     folder = pooch.os_cache("robfitcongraph") if cache_dir is None else cache_dir
-    logger = pooch.get_logger()
-    level = logger.level
-    logger.setLevel("WARNING")  # Nothing prints unasked.
+    logger, thread = pooch.get_logger(), threading.get_ident()
+
+    # Nothing prints unasked. A level cannot be put back: pooch's logger caches what it has refused.
+    def wanted(record: logging.LogRecord) -> bool:
+        return record.levelno >= logging.WARNING or threading.get_ident() != thread
+
+    logger.addFilter(wanted)
     try:
         return Path(pooch.retrieve(url, sha256, file, folder))
     except OSError as error:
+        if _from_the_disk(error):
+            raise OSError(
+                f"could not keep {file} in the cache folder {os.fspath(folder)!r}: {error}. Pass "
+                "a folder that you can write to as cache_dir"
+            ) from error
         raise OSError(f"could not download {url}. If you have the file, pass its path") from error
     finally:
-        logger.setLevel(level)
+        logger.removeFilter(wanted)
 
 
 def read_rda(file: Path, name: str) -> Any:
