@@ -59,7 +59,7 @@ def test_a_given_sigma1_is_used(X, cycle):
 
 def test_too_few_rows_for_the_adjustment(cycle):
     fit = rf.fit_from_scatter(np.eye(6), cycle, 7, sigma1=3)
-    with pytest.warns(rf.FitWarning, match="bootstrap_test") as caught:
+    with pytest.warns(rf.FitWarning, match="no adjusted p-value") as caught:
         assert np.isnan(fit.pval_adjusted)
     assert caught[0].filename == __file__
     assert "Report neither" in fit.summary()

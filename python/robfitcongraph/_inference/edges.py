@@ -62,7 +62,8 @@ def _left_or_nan(evidence: Evidence, spent: Floats, what: str) -> Floats:
         if evidence.wide:
             warn(f"there is no {what} for pairs whose ends have too many neighbours for the rows")
         else:
-            warn(too_few_rows(f"{what} for some pairs", evidence.wishart_dof, evidence.p))
+            remedy = "Use fewer variables, or a sparser graph"
+            warn(too_few_rows(f"{what} for some pairs", evidence.wishart_dof, evidence.p, remedy))
     return np.where(left > 0, left, np.nan)
 
 

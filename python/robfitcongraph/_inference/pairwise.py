@@ -25,7 +25,8 @@ def about_untested(count: int) -> str:
 
 SKEWED = (
     "the columns are skewed, or hold isolated far values, so with these few rows the test may "
-    "reject a true graph far too often. Take logarithms, or normal_scores"
+    "reject a true graph far too often. Use normal_scores, or the logarithms of skewed columns "
+    "that are positive. Neither mends items with a floor"
 )
 
 

@@ -64,10 +64,10 @@ def nested_law(evidence: Evidence, larger: Mask, smaller: Mask, own: tuple[Evide
     )
 
 
-def too_few_rows(what: str, m: float, p: int) -> str:
+def too_few_rows(what: str, m: float, p: int, remedy: str) -> str:
     return (
         f"there is no {what}: the rows are worth {m:.1f} degrees of freedom, too few for {p} "
-        "variables. Use bootstrap_test"
+        f"variables. {remedy}"
     )
 
 
@@ -75,7 +75,11 @@ def why_undefined(what: str, evidence: Evidence, tested: Mask, graph: Mask) -> s
     m = evidence.test_dof / pool(evidence.pair_factors, tested, raised=True).factor
     if evidence.regressions is not None:
         m = min(m, fewest_dof(evidence, graph))
-    return too_few_rows(what, m, evidence.p)
+    # The bootstrap resamples complete rows, and tests a graph against the complete one.
+    resampled = evidence.df is not None and evidence.dimensions is None
+    overall = np.triu(tested | graph, 1).sum() == math.comb(evidence.p, 2)
+    remedy = "Use bootstrap_test" if resampled and overall else "Use fewer variables"
+    return too_few_rows(what, m, evidence.p, remedy)
 
 
 def warn_if_undefined(pval: float, evidence: Evidence, tested: Mask, graph: Mask) -> float:
@@ -86,7 +90,8 @@ def warn_if_undefined(pval: float, evidence: Evidence, tested: Mask, graph: Mask
 
 FRACTIONAL = (
     "weights are frequencies, so the tests take their sum for n, but some are not whole numbers. "
-    "If they are sampling weights, pass them as survey_weights"
+    'If they are sampling weights, pass them as survey_weights, and leave out any missing="em", '
+    "elliptical=True or sigma1"
 )
 
 
