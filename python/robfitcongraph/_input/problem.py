@@ -37,6 +37,11 @@ class Problem(NamedTuple):
         return self.survey or self.clusters is not None
 
     @property
+    def allows_em(self) -> bool:
+        """Whether the other options would go with missing="em"."""
+        return isinstance(self.data.values, np.ndarray) and self.df > 0 and not self.has_design
+
+    @property
     def fractional(self) -> bool:
         """Whether there are frequencies that cannot be counts."""
         return (

@@ -11,15 +11,15 @@ from .._base import arguments
 from .._base.errors import DegenerateDataError
 from .._base.frozen import Frozen
 from .._base.graph import Graph
-from .._base.names import columns_named
+from .._base.names import columns_named, listing, plural
 from .._base.notes import Note, announce, sentences
 from .._base.types import ColumnLike, Floats, TableLike
 from .._checks.losses import about_dropped
 from .._fitting.assemble import fit_rows
-from .._input.blocks import Blocks, not_on_dask
+from .._input.blocks import Blocks, count_gaps, not_on_dask
 from .._input.groups import usable_rows
 from .._input.problem import Problem
-from .._input.reading import is_wide, read_problem
+from .._input.reading import count_rows, is_wide, read_problem
 from .profile import LEAST_DF, Profile, df_of
 
 _ROWS_A_COLUMN, _FEWEST_ROWS = 3, 10  # With fewer, the 95% interval covers less than 90%.
@@ -78,17 +78,48 @@ def _about_ties(problem: Problem, cut_off: bool) -> list[Note]:
     if shares.mean() > 0.15 or (cut_off and shares.any()):
         piled = columns_named(names, np.flatnonzero(shares))
         fact = f"up to {shares.max():.0%} of the rows have one value in {piled}"
-        remedy = "For items with a floor, use df=inf"
+        remedy = "Fit items with a floor at df=inf"
     elif identical * len(names) > 0.15:
         fact, remedy = (
             f"{identical:.1%} of the rows are identical",
             "If they are holidays or blanks, drop them",
         )
     elif cut_off:
-        fact, remedy = "the likelihood still rises where the scatter collapses", "Use a larger df"
+        fact = "the likelihood still rises where the scatter collapses"
+        remedy = "Fit at twice this df, or more"
     else:
         return []
     return [Note(f"{fact}, so ties and not tails may drive the estimate of df. {remedy}", True)]
+
+
+def _fewer_columns(n: float) -> str:
+    """Return the sentence on how many columns n rows can show the tails of, if they can of any."""
+    if n < _FEWEST_ROWS:
+        return ""
+    most = int(n // _ROWS_A_COLUMN)
+    return f". A t law has one df in all its columns, so pass at most {most} of them"
+
+
+def _too_wide(problem: Problem) -> DegenerateDataError:
+    n, p = count_rows(problem), len(problem.data.names)
+    text = f"estimate_df needs more usable rows than columns, but there are {n:g} for {p}"
+    if problem.fractional:
+        text += " (weights are frequencies, not shares)"
+    if not is_wide(problem._replace(dimensions=p - count_gaps(problem.data.values, axis=1))):
+        return DegenerateDataError(f'{text}. missing="em" uses incomplete rows too')
+    return DegenerateDataError(text + _fewer_columns(n))
+
+
+def _without_likelihood(problem: Problem) -> DegenerateDataError:
+    """Name the rows that overflow. The ordinary fit words any other cause that it shares."""
+    fit, _ = fit_rows(problem, Graph.complete(problem.data.names))
+    rows = np.flatnonzero(np.isinf(np.asarray(fit.distances))).tolist()
+    if not rows:
+        return DegenerateDataError("the fit of the likelihood does not converge at any df")
+    return DegenerateDataError(
+        "the likelihood overflows at every df, from gross values in "
+        f"{plural('row', len(rows))} {listing(rows)}. Correct them, or make them NaN"
+    )
 
 
 def _about_few_rows(n: float, p: int) -> list[Note]:
@@ -98,10 +129,7 @@ def _about_few_rows(n: float, p: int) -> list[Note]:
         f"{n:.0f} rows are too few to show the tails of {p} columns: the estimate of df is often "
         "far too large, and its interval often misses"
     )
-    if n >= _FEWEST_ROWS:
-        most = int(n // _ROWS_A_COLUMN)
-        text += f". A t law has one df in all its columns, so pass at most {most} of them"
-    return [Note(text, serious=True)]
+    return [Note(text + _fewer_columns(n), serious=True)]
 
 
 def estimate_df(
@@ -146,19 +174,12 @@ def estimate_df(
     if isinstance(problem.data.values, Blocks):
         raise not_on_dask("estimate_df")
     if is_wide(problem):
-        raise DegenerateDataError(
-            "estimate_df needs more usable rows than columns. A t law has one df in all its "
-            "columns, so pass at most a third as many of them as there are rows"
-        )
+        raise _too_wide(problem)
     profile = Profile(problem)
     profile.maximise(drop)
     best = profile.best
-    if profile(best) == -math.inf:  # The ordinary fit words the cause.
-        fit_rows(problem, Graph.complete(problem.data.names))
-        raise DegenerateDataError(
-            "the likelihood overflows, or its fit does not converge, at every df. find_bad_cells "
-            "finds gross values"
-        )
+    if profile(best) == -math.inf:
+        raise _without_likelihood(problem)
     gaps = np.isnan(problem.data.values)
     dropped = int((gaps.all(axis=1) if problem.incomplete else gaps.any(axis=1)).sum())
 

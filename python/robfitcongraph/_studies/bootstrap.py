@@ -9,13 +9,15 @@ import numpy as np
 from .._base import arguments, core
 from .._base.errors import DegenerateDataError
 from .._base.frozen import Frozen
-from .._base.graph import as_graph
+from .._base.graph import Graph, as_graph
 from .._base.notes import Note, announce, warning
 from .._base.progress import progress_bar
 from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
 from .._fitting.assemble import fit_rows
 from .._fitting.result import GraphFit, evidence_of
 from .._inference.regressions import law_from_rows
+from .._input.blocks import count_gaps
+from .._input.problem import Problem
 from .._input.reading import is_wide, read_problem
 from .resampling import about_failures, draw_seeds
 
@@ -60,6 +62,24 @@ class BootstrapTest(Frozen):
             f"<BootstrapTest: {self.method}; dev={self.dev:.4g}, pval={self.pval:.4g} from "
             f"{len(self.null_distribution)} resamples, {self.n_failed} failed>"
         )
+
+
+def _require_complete_rows(problem: Problem, graph: Graph) -> None:
+    """Refuse gaps and too few rows, and name only a test that takes this table."""
+    by_em = 'the pval_adjusted of fit_graph with missing="em"'
+    if not is_wide(problem._replace(dimensions=None)):
+        if problem.incomplete:
+            raise ValueError(f'the bootstrap needs complete rows. Use missing="drop", or {by_em}')
+        return
+    if problem.allows_em and count_gaps(problem.data.values).any():
+        raise DegenerateDataError(
+            f"the bootstrap needs a deviance, and so more complete rows than columns. Use {by_em}"
+        )
+    fit_rows(problem, graph)  # If the graph has no fit either, that is the error.
+    raise DegenerateDataError(
+        "the bootstrap needs a deviance, and so more rows than columns. Use the pval_adjusted of "
+        "fit_graph"
+    )
 
 
 def _about_power(test: BootstrapTest) -> list[Note]:
@@ -134,16 +154,7 @@ def bootstrap_test(
     arguments.choice("method", method, ("elliptical", "rows"))
     problem = read_problem(**locals())
     graph = as_graph(amat, problem.data.names)
-    if problem.incomplete:
-        raise ValueError(
-            'the bootstrap needs complete rows. Use missing="drop", or the pval_adjusted of '
-            'fit_graph with missing="em"'
-        )
-    if is_wide(problem):
-        raise DegenerateDataError(
-            "the bootstrap needs a deviance, and so more rows than columns. Use the pval_adjusted "
-            "of fit_graph"
-        )
+    _require_complete_rows(problem, graph)
     if problem.has_design:
         method = "rows"
     seeds = draw_seeds(problem, n_resamples, rng)
