@@ -10,6 +10,7 @@ from .._base.notes import Note
 from .._base.types import Floats, Mask, Names
 from .._checks.bad_rows import USUAL_LEVEL
 from .._input.tables import Data
+from .row_notes import remedy_for_skewness
 
 _MOST_LOST = 0.15  # Of a column. Scattered errors rarely take more.
 _BY_MARGINS = (
@@ -22,7 +23,7 @@ _JUDGES = {
     "margins_few_rows": [
         Note(
             f"the rows are too few for a scatter, so {_BY_MARGINS}. Give the cleaned table to "
-            'lasso_graph, with missing="em"'
+            'select_graph, with missing="em"'
         )
     ],
     "margins_no_scatter": [
@@ -55,19 +56,20 @@ def _about_losses(data: Data, mask: Mask, items: Mask, level: float) -> list[Not
         for j in np.flatnonzero((lost >= 4) & ~items & ~stripped).tolist()
         if _is_cut_tail(data.values[~(mask | gaps)[:, j], j], data.values[mask[:, j], j], level)
     ]
-    remedy = "Take logarithms first, or use normal_scores instead"
     notes = []
     if stripped.any():
         text = (
             f"up to {shares.max():.0%} of the values were flagged in "
             f"{columns_named(data.names, np.flatnonzero(stripped))}. Unless they are codes or "
-            f"errors, that comes from skewness or from two kinds of row. {remedy}"
+            f"errors, that comes from skewness or from two kinds of row. "
+            f"{remedy_for_skewness(data.values[:, stripped])}, and then look for bad cells"
         )
         notes.append(Note(text, serious=True))
     if skewed:
         text = (
             f"the cells flagged in {columns_named(data.names, skewed)} look like the long tail of "
-            f"a skewed variable, and not like errors. {remedy}"
+            f"a skewed variable, and not like errors. "
+            f"{remedy_for_skewness(data.values[:, skewed])}, and then look for bad cells"
         )
         notes.append(Note(text, serious=True))
     return notes

@@ -45,6 +45,14 @@ def _about_floors(names: Names, found: core.BadRows) -> list[Note]:
     return notes
 
 
+def remedy_for_skewness(columns: Floats) -> str:
+    """Name logarithms only for positive columns whose long tail is the upper one."""
+    low, middle, high = np.nanquantile(columns / 2, [0.05, 0.5, 0.95], axis=0)
+    if np.nanmin(columns) > 0 and (high - middle > middle - low).all():
+        return "Take logarithms, or use normal_scores"
+    return "Use normal_scores"
+
+
 @np.errstate(over="ignore", invalid="ignore")  # A code may be the largest float.
 def _about_tails(kept: Floats, names: Names, found: core.BadRows) -> list[Note]:
     ordered, held = np.sort(kept, axis=0), (~np.isnan(kept)).sum(axis=0)
@@ -52,13 +60,14 @@ def _about_tails(kept: Floats, names: Names, found: core.BadRows) -> list[Note]:
     low, middle, high = np.take_along_axis(ordered, places, axis=0) / found["spreads"]
     bound = 0.35 + 3 / np.sqrt(np.maximum(held, 1))  # A lognormal variable has 0.68.
     skewed = (abs(high + low - 2 * middle) > bound * (high - low)) & (found["steps"] == 0)
+    skewed &= (low < middle) & (middle < high)  # No transformation spreads out a floor.
     if not skewed.any():
         return []
     count = int(skewed.sum())
     text = (
         f"{columns_named(names, np.flatnonzero(skewed))} {'has a' if count == 1 else 'have'} long "
         f"{plural('tail', count)} on one side. The rows in a tail are not bad rows, and are kept. "
-        "Take logarithms, or use normal_scores, before you fit"
+        f"{remedy_for_skewness(kept[:, skewed])}, and then fit"
     )
     return [Note(text)]
 
