@@ -1,9 +1,11 @@
 """All the columns whose linear dependence ends a search, so that none is met one at a time."""
 
+import numpy as np
+
 from .._base import core
 from .._base.binding import DataError, Rules, Searched
 from .._base.errors import DegenerateDataError
-from .._base.names import listing
+from .._base.names import columns_named, listing
 from .._base.types import Names
 
 _MOST_TRIES = 100
@@ -37,6 +39,12 @@ def with_the_others(
 ) -> ValueError:
     if error.cause != "collinear_columns":
         return worded
+    count, required = len(error.columns), rules.required[np.ix_(error.columns, error.columns)]
+    if count >= searched.effective_n and required.sum() == count * (count - 1):
+        return DegenerateDataError(
+            f"the required edges make {columns_named(names, error.columns)} a clique of {count}, "
+            f"which needs {count + 1} rows. Require fewer"
+        )
     found = _dependent_columns(searched, rules, error.columns[-1], threads)
     if len(found) == 1:
         return worded

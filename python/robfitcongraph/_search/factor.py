@@ -34,6 +34,7 @@ def about_lost_factor(scatter: Floats, fitted: Floats, serious: bool) -> list[No
     text = (
         f"{LOST} {kept:.0%} of the variance of their sum. It understates their correlations, and "
         "the risk of a portfolio of them. Where those matter, use lasso_graph or "
-        f"RobustGraphicalLasso, with a penalty of {_mean_correlation(scatter) / 4:.2g} or less"
+        "RobustGraphicalLasso, or for a matrix lasso_from_scatter, with a penalty of "
+        f"{_mean_correlation(scatter) / 4:.2g} or less"
     )
     return [Note(text, serious and len(scatter) > FEW_TO_WARN)]

@@ -52,9 +52,10 @@ def _fold(problem: Problem, number: int, train: Indices, test: Indices) -> tuple
     try:
         evidence = estimate(part, None).evidence
     except DegenerateDataError as error:
+        estimate(problem, None)  # If all the rows have no estimate either, that is the error.
         raise DegenerateDataError(
-            f"in the {len(train):,} training rows of split {number}, {error}. Or pass a cv "
-            "whose training sets are larger"
+            f"in the {len(train):,} training rows of split {number}, {error}. All the rows "
+            "together have an estimate, so you can pass a cv whose training sets are larger"
         ) from None
     assert evidence.location is not None
     return Fold(evidence.location, evidence.scatter, rows[used].T, shares), constant
