@@ -158,7 +158,7 @@ def test_the_remedies(problem, df, missing):
         assert np.array_equal(rows.cleaned, X[~rows.mask], equal_nan=True)
     tails = attempt(rf.estimate_df, X, missing=missing)
     assert tails is None or 0 <= tails.lower <= tails.df <= tails.upper
-    assert np.array_equal(np.isfinite(rf.normal_scores(X)), ~np.isnan(X))
+    assert np.array_equal(np.isfinite(attempt(rf.normal_scores, X)), ~np.isnan(X))
     assert X.tobytes() == before
 
 

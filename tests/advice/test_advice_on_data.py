@@ -192,7 +192,7 @@ GRID = cases.grid(3, 4)
 def test_a_group_that_misleads_the_search_for_cells():
     X = cases.batch(GRID, 300, np.inf, 0.12, 0.3, np.random.default_rng(0), shift=8)
     bad = at_random(X, 0.02, seed=0)
-    X[bad] = 6
+    X[bad] = np.linspace(6, 6.1, bad.sum())
     told("find_bad_rows first", rf.find_bad_cells, X)
     rows = silent(rf.find_bad_rows, X)
     cells = silent(rf.find_bad_cells, rows.cleaned)

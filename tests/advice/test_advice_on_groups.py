@@ -67,10 +67,9 @@ def test_paired_rows(case):
     assert differs(silent(COMPARE, TURNED[rows], HALVES[rows], **right))
 
 
-@pytest.mark.parametrize("remedy", [{"max_iter": 100}, {"df": np.inf}])
-def test_permutations_that_do_not_converge(remedy):
-    told("raise max_iter or df", COMPARE, TURNED, HALVES, max_iter=2)
-    assert differs(silent(COMPARE, TURNED, HALVES, **{"max_iter": 2} | remedy))
+def test_permutations_that_do_not_converge():
+    told("no permutation.* raise max_iter", COMPARE, TURNED, HALVES, max_iter=2)
+    assert differs(silent(COMPARE, TURNED, HALVES, max_iter=100))
 
 
 def test_no_larger_df_is_named_at_infinity():

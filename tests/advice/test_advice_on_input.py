@@ -116,6 +116,7 @@ def test_names_in_another_order():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*neighbouring rows are alike")
 def test_a_column_for_each_row():
     weights = pd.Series(1 + np.arange(80) % 3)
     right = rf.fit_graph(FRAME.loc[FRAME.index.repeat(weights)])

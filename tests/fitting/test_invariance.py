@@ -57,6 +57,7 @@ def test_permuting_rows_and_columns(problem):
     assert_allclose(permuted.distances, fit.distances[rows], rtol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*neighbouring rows are alike")
 @given(problems())
 def test_integer_weights_repeat_rows(problem):
     X, graph, options, rng = problem

@@ -94,6 +94,7 @@ def test_the_p_value_of_a_sample_covariance(graph):
     assert fit.pval_adjusted == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*neighbouring rows are alike")
 @each_graph
 @pytest.mark.parametrize("df", [3, np.inf])
 def test_the_same_in_every_form(graph, df):

@@ -49,7 +49,7 @@ def test_filtered_noise_warns_and_thinning_it_works():
 @pytest.mark.parametrize("rho", [0.6, 0.8])
 def test_the_rows_are_worth_what_bartlett_says_and_clusters_allow_for_it(rho):
     X = lfilter([1], [1, -rho], normal(2000, 10), axis=0)
-    with pytest.warns(rf.DataWarning, match="clusters=numpy.arange") as caught:
+    with pytest.warns(rf.DataWarning, match=r"clusters=numpy.arange") as caught:
         assert rf.fit_graph(X, []).pval_adjusted < 0.01
     text = caught[0].message
     worth = 2000 * (1 - rho**2) / (1 + rho**2)
@@ -81,7 +81,7 @@ def test_slow_waves_are_neither_prices_nor_groups_of_rows():
 @pytest.mark.parametrize("form", [np.asarray, lambda X: da.from_array(X, chunks=(100, 50))])
 def test_rank_that_a_filter_took_is_not_blamed_on_a_duplicate(form):
     X = band_passed(normal(300, 50), 0.009, 0.081)  # A sine and a cosine of 22 frequencies.
-    with pytest.raises(rf.DegenerateDataError, match="only 44 dimensions.*filter") as caught:
+    with pytest.raises(rf.DegenerateDataError, match=r"only 44 dimensions.*filter") as caught:
         rf.select_graph(form(X))
     thinned = X[:: int(number_after("X[::", caught.value))]
     assert rf.select_graph(thinned, gamma=0.5).graph.n_edges <= 5
@@ -92,16 +92,16 @@ def test_rank_that_denoising_took_is_sent_to_the_lasso():
     X = cases.sample(graph, 500, np.inf, np.random.default_rng(0))
     removed = np.linalg.qr(normal(30, 2, seed=1))[0]
     X -= X @ removed @ removed.T
-    with pytest.raises(rf.DegenerateDataError, match="only 28 dimensions.*lasso_graph"):
+    with pytest.raises(rf.DegenerateDataError, match=r"only 28 dimensions.*lasso_graph"):
         rf.select_graph(X)
-    with pytest.warns(rf.DataWarning, match="linear function"):
-        found = rf.lasso_graph(X, penalty=0.3).graph.adjacency
+    found = rf.lasso_graph(X, penalty=0.3).graph.adjacency
     assert (found & graph).sum() > 0.9 * graph.sum()
+    assert (found & ~graph).sum() < 0.5 * graph.sum()
 
 
 def test_a_duplicate_among_smooth_rows_is_still_a_duplicate():
     X = band_passed(normal(300, 10))
-    with pytest.raises(rf.DegenerateDataError, match="columns 3 and 10 .* duplicate"):
+    with pytest.raises(rf.DegenerateDataError, match=r"columns 3 and 10 .* duplicate"):
         rf.fit_graph(np.column_stack([X, X[:, 3]]))
 
 
@@ -160,14 +160,16 @@ def test_the_lasso_advises_no_search_that_would_refuse_the_matrix():
     S = np.corrcoef(normal(300, 6).T)
     with pytest.warns(rf.DataWarning, match="use select_from_scatter"):
         rf.lasso_from_scatter(S, 300)
-    S[:3, :3] = [[1, 0.6, 0.6], [0.6, 1, -0.6], [0.6, -0.6, 1]]
-    with pytest.warns(rf.DataWarning, match="empty graph.* Give a penalty"):
-        rf.lasso_from_scatter(S, 3)
+    S = 1.11 * np.eye(12) - 0.11  # Its least eigenvalue is negative.
+    S[0] *= -1
+    S[:, 0] *= -1
+    with pytest.warns(rf.DataWarning, match=r"empty graph.* Give a penalty"):
+        rf.lasso_from_scatter(S, 13)
 
 
 def test_identical_rows_without_weights_make_no_outliers():
     X = normal(1000, 30)
-    X[::20] = 0
-    [note] = rf.fit_graph(X, df=np.inf).notes
+    X[::8] = 0
+    [note] = rf.fit_graph(X, df=np.inf, elliptical=True).notes
     assert "identical" in note
     assert "outliers" not in note

@@ -145,6 +145,7 @@ def copies():
     return np.random.default_rng(0).standard_normal((100, 5))[source], source
 
 
+@pytest.mark.filterwarnings("ignore:.*neighbouring rows are alike")
 @pytest.mark.parametrize("method", ["bic", "backward", "forward"])
 def test_a_search_counts_clusters(copies, method):
     X, source = copies
@@ -158,6 +159,7 @@ def test_the_estimator_counts_clusters(copies):
     assert RobustGraphicalModel().fit(X, clusters=source).graph_ == rf.select_graph(X[::10]).graph
 
 
+@pytest.mark.filterwarnings("ignore:.*neighbouring rows are alike")
 def test_resampling_draws_whole_clusters(copies):
     X, source = copies
     empty = rf.Graph.empty(5)

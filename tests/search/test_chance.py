@@ -46,7 +46,7 @@ def test_real_tables(df, data_folder, stocks):
 
 def test_the_same_from_dask_and_from_frequencies():
     X, counts = with_splits(300, 30), np.arange(300) % 3
-    repeated = np.repeat(X, counts, axis=0)
+    repeated = np.random.default_rng(0).permutation(np.repeat(X, counts, axis=0))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rf.DataWarning)
         found = [

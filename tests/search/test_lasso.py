@@ -177,6 +177,7 @@ def test_a_duplicate_column_is_solved_and_named(n):
     assert optimality_gap(fit, S, 0.1) < 1e-4
 
 
+@pytest.mark.filterwarnings("ignore:.*neighbouring rows are alike")
 @pytest.mark.filterwarnings("ignore:.*few rows repeat an earlier one")
 @pytest.mark.parametrize("n", [40, 80, 400])
 def test_dask_weights_and_threads(n):

@@ -53,7 +53,7 @@ def test_auto_counts_the_rows_that_are_used():
     with pytest.warns(rf.MissingDataWarning, match="dropped 291") as caught:
         assert rf.select_graph(X, gamma=0.5).method == "lasso"
     assert len(caught) == 1
-    with pytest.raises(rf.DegenerateDataError, match=r"25 columns.*select_graph"):
+    with pytest.raises(rf.DegenerateDataError, match=r'12 for 25. Use method="auto"'):
         rf.select_graph(X[291:], method="fdr")
 
 

@@ -111,8 +111,9 @@ def test_what_it_cannot_judge_well_is_said(X):
     with pytest.warns(rf.DataWarning, match="long tail of a skewed"):
         rf.find_bad_cells(np.random.default_rng(0).lognormal(size=(500, 6)))
     X[:, 5] = X[:, :5].sum(axis=1)
-    with pytest.warns(rf.DataWarning, match="no scatter"):
-        assert rf.find_bad_cells(X).method == "marginal"
+    with pytest.warns(rf.DataWarning, match="no scatter|column 5 is nearly a linear function"):
+        found = rf.find_bad_cells(X)
+    assert (found.method, len(found.notes)) == ("marginal", 2)
 
 
 @pytest.mark.parametrize(

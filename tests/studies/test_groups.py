@@ -19,6 +19,7 @@ def draw(rng, sizes, dfs):
     return np.vstack(rows), np.repeat(range(len(sizes)), sizes)
 
 
+@pytest.mark.filterwarnings("ignore:amat fixes")
 @pytest.mark.parametrize("sizes", [(25, 35), (25, 120)])
 def test_a_sparse_graph_needs_fewer_rows_than_columns(sizes):
     graph, labels, level, power = cases.cycle(40), np.repeat([0, 1], sizes), [], []
@@ -150,6 +151,7 @@ def test_people_are_matched_by_their_labels(X):
         assert rf.compare_groups(X, HALVES, paired=True, rng=0).fits["b"].n == 59
 
 
+@pytest.mark.filterwarnings("ignore:.*neighbouring rows are alike")
 def test_clusters_and_weights(X):
     copies = np.arange(120).repeat(4)
     plain = rf.compare_groups(X, HALVES, rng=0)

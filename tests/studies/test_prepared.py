@@ -34,7 +34,7 @@ FITS = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:.*depart together")
+@pytest.mark.filterwarnings("ignore:.*They move the correlation")
 @pytest.mark.parametrize("fit", FITS)
 @pytest.mark.parametrize("form", FORMS)
 def test_a_code_outlives_its_ranks(form, fit):

@@ -131,6 +131,7 @@ def test_a_questionnaire_with_gaps_in_any_order(bfi, kind):
     assert np.array_equal(rf.find_bad_rows(X[rows][:, columns]).mask, mask[rows])
 
 
+@pytest.mark.filterwarnings("ignore:the value 6, far from all others")
 @pytest.mark.filterwarnings("ignore:.*Run find_bad_rows first")
 def test_before_or_after_the_bad_cells():
     scores = []

@@ -26,6 +26,12 @@ def positive(name: str, value: object) -> float:
     return number
 
 
+def sigma1(value: object) -> float:
+    if not 1e-100 <= (number := positive("sigma1", value)) <= 1e100:
+        raise ValueError(f"sigma1 must lie between 1e-100 and 1e100, not {value!r}")
+    return number
+
+
 def fraction(name: str, value: object) -> float:
     number = real(name, value)
     if not 0 < number < 1:

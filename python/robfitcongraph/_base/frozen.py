@@ -63,5 +63,11 @@ class Frozen:
 
     def __setstate__(self, state: tuple[int, dict[str, Any]]) -> None:
         version, fields = state
-        self._restore(from_portable(upgrade(type(self).__name__, version, fields)))
+        # A field that has a default may be newer than the pickle.
+        defaults = {
+            f.name: f.default
+            for f in dataclasses.fields(self)
+            if f.default is not dataclasses.MISSING
+        }
+        self._restore(defaults | from_portable(upgrade(type(self).__name__, version, fields)))
         self.__post_init__()

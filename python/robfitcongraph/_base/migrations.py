@@ -63,6 +63,4 @@ def upgrade(kind: str, version: int, fields: dict[str, Any]) -> dict[str, Any]:
         )
     if version == 1 and "_basis" in fields:
         return _fit_from_format_1(fields)
-    if "description" in fields:  # A data set may lack these.
-        return {"groups": None, "covariates": None} | fields
     return fields

@@ -45,7 +45,7 @@ def _too_few_rows(problem: Problem, usable: float) -> str:
     if gaps.any():
         message += f"; {columns_named(names, [int(gaps.argmax())])} has the most missing values"
         if not problem.incomplete:
-            message += '. missing="em" uses incomplete rows too'
+            message += '. missing="em" uses incomplete rows too' * problem.allows_em
         elif usable >= core.fewest_rows:
             message += f". Give a sparser graph, or {_FIND_ONE}"
     return message
@@ -98,7 +98,7 @@ def _concentrated(error: DataError, problem: Problem, fit: Callable[[Problem], c
     )
 
 
-def _swamped(problem: Problem, fit: Callable[[Problem], core.Fit]) -> str | None:
+def swamped(problem: Problem, fit: Callable[[Problem], core.Fit]) -> str | None:
     """Say so if the columns only look dependent, from a gross row or a far center."""
     if problem.center is None and problem.df < 1e3:
         return None
@@ -123,7 +123,7 @@ def _swamped(problem: Problem, fit: Callable[[Problem], core.Fit]) -> str | None
     )
 
 
-def _few_distinct_rows(problem: Problem) -> str | None:
+def few_distinct_rows(problem: Problem) -> str | None:
     """Say so if only copies or weights make the rows outnumber the columns."""
     rows, (n, p) = problem.data.values, problem.data.values.shape
     if not isinstance(rows, np.ndarray) or problem.incomplete or n > 20 * p:
@@ -194,7 +194,7 @@ def explain(error: DataError, problem: Problem, fit: Callable[[Problem], core.Fi
 def _singular(error: DataError, problem: Problem, fit: Callable[[Problem], core.Fit]) -> ValueError:
     message = None
     if error.cause in ("collinear_columns", "collapsed_scatter"):
-        message = _swamped(problem, fit) or _few_distinct_rows(problem)
+        message = swamped(problem, fit) or few_distinct_rows(problem)
         if problem.incomplete:
             message = message or _too_few_together(problem, list(error.columns))
         message = message or _structural(problem, list(error.columns))

@@ -27,10 +27,16 @@ class Setting(NamedTuple):
     n: float
     df: float = math.inf
     clustered: bool = False
+    allows_em: bool = False
+    allows_design: bool = False
 
     @classmethod
     def of(cls, problem: Problem, n: float) -> Setting:
-        return cls(problem.data.names, n, problem.df, problem.clusters is not None)
+        clustered, design = (
+            problem.clusters is not None,
+            not (problem.incomplete or problem.elliptical),
+        )
+        return cls(problem.data.names, n, problem.df, clustered, problem.allows_em, design)
 
 
 def _columns(found: list[core.Finding], setting: Setting) -> str:
@@ -72,7 +78,7 @@ def _far_value(found: list[core.Finding], setting: Setting) -> list[Note]:
         f"the {plural('value', len(values))} {shown}, far from all others, "
         f"{'recurs' if len(values) == 1 else 'recur'} in {_columns(found, setting)}, in up to "
         f"{max(one['share'] for one in found):.1%} of the rows. If that is a code for a missing "
-        'answer, replace it with NaN, and consider missing="em"'
+        "answer, replace it with NaN" + ', and consider missing="em"' * setting.allows_em
     )
     return [Note(text, serious=True)]
 
@@ -132,8 +138,9 @@ def _skewed_margins(found: list[core.Finding], setting: Setting) -> list[Note]:
     text = (
         "the columns are skewed, or hold isolated far values, most of all "
         f"{columns_named(setting.names, found[0]['columns'])}. Weights on whole rows cannot mend "
-        "that, and among so few rows it gives false edges. Consider find_bad_cells, logarithms, "
-        "or normal_scores"
+        "that, and among so few rows it gives false edges. Use normal_scores; or the logarithms "
+        "of skewed columns that are positive, or find_bad_cells for far values. None mends items "
+        "with a floor"
     )
     return [Note(text)]
 
@@ -146,8 +153,10 @@ def _repeated_rows(found: list[core.Finding], setting: Setting) -> list[Note]:
     text = (
         f"{count} of these few rows {'repeats' if count == 1 else 'repeat'} an earlier one{where}. "
         "Copies make chance correlations look real, and holidays or blanks shrink the variances. "
-        "Drop them, or give real copies a label in clusters=. Sampling weights are survey_weights"
+        "Drop them"
     )
+    if setting.allows_design:
+        text += ", or give real copies a label in clusters=. Sampling weights are survey_weights"
     return [Note(text, serious=one["share"] > 0.03)]
 
 
@@ -223,15 +232,16 @@ def _about_shape(n: float, p: int) -> list[Note]:
     return [Note(text, serious=True)]
 
 
-def _about_leverage(distances: Floats, n: float, p: int) -> list[Note]:
+def _about_leverage(distances: Floats, values: Floats, n: float, p: int) -> list[Note]:
     """Name a row that decides much of a sample covariance, and lies far beyond any normal one."""
     row = int(np.where(distances > 0, distances, 0).argmax())
     if not distances[row] > max(n / 3, 5 * p + 50):
         return []
+    tied = ((values == np.nanmedian(values, axis=0)).mean(axis=0) > 0.5).any()
     text = (
         f"row {row} alone holds {min(distances[row] / n, 1):.0%} of the variance in its direction, "
         "so that it sways the estimate and the tests. Unless it is a rare answer on a bounded "
-        "scale, use df=3"
+        f"scale, {'correct or drop it' if tied else 'use df=3'}"
     )
     return [Note(text)]
 
@@ -258,14 +268,16 @@ def about_categories(names: Names, categories: Categories) -> list[Note]:
 def about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
     """Return all the notes on the table behind one of the core's fits."""
     names, findings, n = problem.data.names, raw["findings"], raw["n"]
-    notes = about_headings(names, raw["unconstrained_location"], raw["unconstrained"])
+    notes = about_headings(names, raw["unconstrained_location"], raw["unconstrained"].diagonal())
     if findings:
         if notes:  # A saved index counts the rows too, which needs no second warning.
             findings = [one for one in findings if one["kind"] != "counter"]
         notes += _word_with_groups(findings, problem, Setting.of(problem, n))
     plain_rows = problem.frequencies is None and isinstance(raw["distances"], np.ndarray)
     if problem.df == math.inf and plain_rows and not raw["marginal"]:
-        notes = notes or _about_leverage(raw["distances"], n, len(names))
+        notes = notes or _about_leverage(
+            raw["distances"], np.asarray(problem.data.values), n, len(names)
+        )
     notes += _about_shape(n, len(names)) + about_categories(names, problem.data.categories)
     notes += about_gaps(findings, names)
     return carried(problem.data.notes, notes) + notes if problem.data.notes else notes

@@ -29,11 +29,11 @@ def _marks(names: Names) -> tuple[list[int], Floats | None]:
     return blank, None if steps.size and steps[0] >= 1 and np.allclose(steps, steps[0]) else values
 
 
-def about_headings(names: Names, location: Floats, scatter: Floats) -> list[Note]:
+def about_headings(names: Names, location: Floats, variances: Floats) -> list[Note]:
     blank, numbers = _marks(names)
     if numbers is not None:
         with np.errstate(all="ignore"):
-            plausible = ~(abs(numbers - location) > 5 * np.sqrt(np.diag(scatter)))
+            plausible = ~(abs(numbers - location) > 5 * np.sqrt(variances))
         if plausible.mean() > 0.75:
             text = (
                 f"the column names, {listing(names, 4)}, look like a row of the data. If the file "

@@ -13,7 +13,7 @@ from .._base.errors import DegenerateDataError
 from .._base.frozen import assembled
 from .._base.notes import Note
 from .._base.types import Mask
-from .._checks.diagnose import explain
+from .._checks.diagnose import explain, swamped
 from .._checks.findings import about_the_rows
 from .._checks.losses import about_convergence, about_dropped
 from .._checks.serial import serial_factor
@@ -40,9 +40,15 @@ def _run_core(
         return core.fit_graph(problem.rows(), graph, options, problem.threads)
 
     try:
-        return fit(problem)
+        raw = fit(problem)
     except DataError as error:
         raise explain(error, problem, fit) from None
+    singular = any(
+        one["kind"] == "near_dependence" and one["size"] > 1e11 for one in raw["findings"]
+    )
+    if singular and (message := swamped(problem, fit)):
+        raise DegenerateDataError(message)
+    return raw
 
 
 def read_evidence(raw: core.Fit, **facts: Any) -> Evidence:

@@ -158,7 +158,7 @@ def fit_from_scatter(
     scatter, labels = read_scatter(S, names)
     graph = as_graph(amat, labels)
     read_sample_size(n)
-    sigma1 = arguments.positive("sigma1", sigma1)
+    sigma1 = arguments.sigma1(sigma1)
     tol, max_iter = arguments.positive("tol", tol), arguments.count("max_iter", max_iter)
     fit, notes = fit_scatter(scatter, graph, n, sigma1, tol, max_iter)
     announce(notes)

@@ -31,7 +31,7 @@ def wants_direct(plug_in: object, direct: object, problem: Problem) -> bool:
 def read_sigma1(sigma1: float | None, problem: Problem) -> float | None:
     if sigma1 is None:
         return None
-    checked = arguments.positive("sigma1", sigma1)
+    checked = arguments.sigma1(sigma1)
     if problem.has_design:
         raise ValueError(
             "sigma1 sets one variance for all pairs, which survey_weights and clusters would "

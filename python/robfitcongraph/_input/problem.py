@@ -26,6 +26,7 @@ class Problem(NamedTuple):
     elliptical: bool = False
     screened: bool = False  # Whether its fits look for groups of bad rows.
     searched: bool = False  # Whether they use the scatter that a search reads.
+    takes_em: bool = True  # Whether the entry point does.
 
     @property
     def incomplete(self) -> bool:
@@ -39,7 +40,8 @@ class Problem(NamedTuple):
     @property
     def allows_em(self) -> bool:
         """Whether the other options would go with missing="em"."""
-        return isinstance(self.data.values, np.ndarray) and self.df > 0 and not self.has_design
+        in_memory = isinstance(self.data.values, np.ndarray)
+        return self.takes_em and in_memory and self.df > 0 and not self.has_design
 
     @property
     def fractional(self) -> bool:

@@ -137,6 +137,7 @@ def read_problem(
     max_iter: int,
     n_threads: int | None,
     matrices: int = FIT_MATRICES,
+    takes_em: bool = True,
     **_others: object,
 ) -> Problem:
     """Check the arguments of an entry point, which begins with ``read_problem(**locals())``.
@@ -161,16 +162,16 @@ def read_problem(
         raise ValueError(message)
     _check_shape(data.values)
     check_size(0 if isinstance(data.values, Blocks) else n, p, threads, matrices)
-    if missing == "raise" and (gaps := count_gaps(data.values)).any():
-        raise ValueError(
-            f"there are missing values in {columns_named(data.names, np.flatnonzero(gaps))}, "
-            'and missing="raise". Use missing="drop" or missing="em"'
-        )
     frequencies = None if weights is None else read_weights("weights", weights, X, n)
     location = None if center is None else _read_center(center, data.names)
     dimensions = _dimensions_for_em(data.values, frequencies, df) if missing == "em" else None
     problem = Problem(data, frequencies, location, df, tol, max_iter, threads, dimensions)
-    problem = problem._replace(elliptical=elliptical, screened=not elliptical)
-    if survey_weights is None and clusters is None:
-        return problem
-    return _with_design(problem, X, survey_weights, clusters)
+    problem = problem._replace(elliptical=elliptical, screened=not elliptical, takes_em=takes_em)
+    if survey_weights is not None or clusters is not None:
+        problem = _with_design(problem, X, survey_weights, clusters)
+    if missing == "raise" and (gaps := count_gaps(data.values)).any():
+        raise ValueError(
+            f"there are missing values in {columns_named(data.names, np.flatnonzero(gaps))}, "
+            'and missing="raise". Use missing="drop"' + ' or missing="em"' * problem.allows_em
+        )
+    return problem

@@ -60,13 +60,13 @@ def _read_request(
     return _Request(names, checked, kept, read_gamma(gamma), arguments.flag("progress", progress))
 
 
-def _other_search(scatter: Floats, notes: list[Note], from_rows: bool) -> str:
+def _other_search(scatter: Floats, notes: list[Note], n: float, from_rows: bool) -> str:
     """Advise a search, unless it would refuse these data or be misled by them."""
     if any(note.serious and note.category is DataWarning for note in notes):
         return "Mend what the other warnings name, or give a penalty"
     if from_rows:
         return "To choose a graph, use select_graph, which refits them; or give a penalty"
-    if np.linalg.eigvalsh(standardise(scatter))[0] < 1e-10:
+    if not core.is_wide(n, len(scatter)) and np.linalg.eigvalsh(standardise(scatter))[0] < 1e-10:
         return "Give a penalty"
     return "To choose a graph, use select_from_scatter, which refits them; or give a penalty"
 
@@ -120,7 +120,7 @@ def _solve(
         note._replace(serious=False) if (level or 0) >= note.cured_by else note for note in notes
     ]
     notes += about_convergence(found["converged"], options.max_iter)
-    remedy = partial(_other_search, scatter, notes, from_rows=facts["df"] is not None)
+    remedy = partial(_other_search, scatter, notes, facts["n"], from_rows=facts["df"] is not None)
     notes += _about_the_choice(found, graph.n_edges, request, remedy)
     notes += about_lost_factor(scatter, found["scatter"], serious=False)
     fit = LassoFit(
@@ -264,7 +264,7 @@ def lasso_from_scatter(
     request = _read_request(labels, penalty, gamma, required, forbidden, progress)
     if n is None and penalty is None:
         raise ValueError("give a penalty, or the number of observations, n, to choose one by EBIC")
-    size = (math.nan if n is None else read_sample_size(n)) / arguments.positive("sigma1", sigma1)
+    size = (math.nan if n is None else read_sample_size(n)) / arguments.sigma1(sigma1)
     stopping = arguments.positive("tol", tol), arguments.count("max_iter", max_iter)
     notes = [] if n is None else word(core.inspect_scatter(scatter, n), Setting(labels, n))
     threads = arguments.threads(n_threads)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base import arguments, core
 from .._base.binding import GraphTest, Rules
-from .._base.errors import warn
+from .._base.errors import DegenerateDataError, warn
 from .._base.graph import as_graph, checked_graph
 from .._base.names import listing
 from .._base.types import Floats, GraphLike, Mask, Names
@@ -71,6 +71,11 @@ def read_rules(
     methods = ("auto", "bic", "lasso", "fdr", "backward", "forward", "threshold")
     if arguments.choice("method", method, methods) == "auto":
         method = "lasso" if p > 1.25 * n or (are_few(n, p) and p > _MOST_TO_ANNEAL) else "bic"
+    if method not in ("bic", "lasso") and n >= core.fewest_rows and core.is_wide(n, p):
+        raise DegenerateDataError(
+            f'method="{method}" needs more usable rows than columns, but there are {n:g} for {p}. '
+            'Use method="auto"'
+        )
     if gamma is None:
         gamma = FEW_ROWS_GAMMA if method == "lasso" or are_few(n, p) else 0
     gamma = read_gamma(gamma)

@@ -15,6 +15,7 @@ from .._base.notes import Note, announce, on_convergence, warning
 from .._base.progress import progress_bar
 from .._base.types import CenterLike, ColumnLike, GraphLike, Names, TableLike
 from .._checks.causes import explain_cause, explain_scatter
+from .._checks.diagnose import few_distinct_rows
 from .._fitting.assemble import Noted, constrain, fit_rows, fit_scatter, with_notes
 from .._fitting.estimate import estimate, refined
 from .._fitting.result import GraphFit, evidence_of, with_evidence
@@ -227,6 +228,8 @@ def select_graph(
     try:
         found, later = select(rules, progress, problem.threads, refit, problem)
     except DegenerateDataError:
+        if message := few_distinct_rows(problem):
+            raise DegenerateDataError(message) from None
         if method != "auto" or rules.method != "bic" or not evidence.wide:
             raise
         # The path may end before it joins the columns that are linearly dependent.
@@ -275,7 +278,7 @@ def select_from_scatter(
     scatter, columns = read_scatter(S, names)
     count = read_sample_size(n)
     rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, n=count)
-    sigma1 = arguments.positive("sigma1", sigma1)
+    sigma1 = arguments.sigma1(sigma1)
     tol, max_iter = arguments.positive("tol", tol), arguments.count("max_iter", max_iter)
     threads = arguments.threads(n_threads)
     refit: Refit = partial(fit_scatter, scatter, n=n, sigma1=sigma1, tol=tol, max_iter=max_iter)

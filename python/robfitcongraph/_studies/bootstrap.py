@@ -71,7 +71,7 @@ def _require_complete_rows(problem: Problem, graph: Graph) -> None:
         if problem.incomplete:
             raise ValueError(f'the bootstrap needs complete rows. Use missing="drop", or {by_em}')
         return
-    if problem.allows_em and count_gaps(problem.data.values).any():
+    if problem._replace(takes_em=True).allows_em and count_gaps(problem.data.values).any():
         raise DegenerateDataError(
             f"the bootstrap needs a deviance, and so more complete rows than columns. Use {by_em}"
         )
@@ -152,7 +152,7 @@ def bootstrap_test(
     True
     """
     arguments.choice("method", method, ("elliptical", "rows"))
-    problem = read_problem(**locals())
+    problem = read_problem(**locals(), takes_em=False)
     graph = as_graph(amat, problem.data.names)
     _require_complete_rows(problem, graph)
     if problem.has_design:
@@ -161,7 +161,7 @@ def bootstrap_test(
     fit, notes = fit_rows(problem, graph)
     announce(notes)
     with progress_bar(progress, len(seeds), "resample") as report:
-        deviances = core.bootstrap_deviances(
+        found = core.bootstrap_deviances(
             problem.rows(),
             graph.adjacency,
             problem.options(direct=False),
@@ -170,7 +170,10 @@ def bootstrap_test(
             report,
             problem.threads,
         )
+    deviances = found["deviances"]
     failed = np.isnan(deviances)
     test = BootstrapTest(fit, deviances[~failed], int(failed.sum()), method)
-    announce(about_failures(test.n_failed, len(seeds)) + _about_power(test))
+    announce(
+        about_failures(found["errors"], test.n_failed, len(seeds), problem) + _about_power(test)
+    )
     return test

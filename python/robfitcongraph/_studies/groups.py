@@ -39,7 +39,12 @@ from .group_comparison import GroupComparison
 from .resampling import about_failures, draw_seeds, why_failed
 
 
-def _too_small(label: Hashable, size: str, p: int) -> DegenerateDataError:
+def _too_small(label: Hashable, size: str, p: int | None = None) -> DegenerateDataError:
+    if p is None:
+        return DegenerateDataError(
+            f"the group {label!r} is too small: it has {size}. Leave it out, or merge it with "
+            "another"
+        )
     return DegenerateDataError(
         f"the group {label!r} is too small: it has {size}, for {p} variables. Leave it out, merge "
         "it with another, use fewer variables, or give a sparser amat"
@@ -54,9 +59,11 @@ def _fit_group(problem: Problem, graph: Graph, label: Hashable) -> Noted:
     p, usable = len(graph.names), usable_rows(problem)
     n = float(usable.sum() if problem.frequencies is None else problem.frequencies @ usable)
     if n < core.fewest_rows or (n <= p + 1.5 and not graph.missing_edges):
-        raise _too_small(label, f"{n:.0f} usable {plural('row', round(n))}", p)
+        raise _too_small(
+            label, f"{n:.0f} usable {plural('row', round(n))}", p if n > core.fewest_rows else None
+        )
     if problem.clusters_among(usable) == 1:
-        raise _too_small(label, "one cluster", p)
+        raise _too_small(label, "one cluster")
     try:
         fit, notes = fit_rows(problem, graph, direct=problem.incomplete)
     except DegenerateDataError as error:

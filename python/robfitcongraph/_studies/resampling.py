@@ -24,7 +24,8 @@ def draw_seeds(problem: Problem, n_resamples: int, rng: Any) -> list[int]:
     if problem.fractional:
         raise ValueError(
             "resampling repeats rows, so weights must be whole numbers. If they are sampling "
-            "weights, pass them as survey_weights"
+            'weights, pass them as survey_weights, and leave out any missing="em" or '
+            "elliptical=True"
         )
     n, p = problem.data.values.shape
     if problem.frequencies is not None:

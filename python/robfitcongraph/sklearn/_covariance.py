@@ -15,6 +15,7 @@ from .._base.errors import import_extra
 from .._base.frames import frame_columns, is_frame
 from .._base.portable import from_portable, to_portable
 from .._base.types import Categories, Floats, TableLike
+from .._input.carried import notes_of, with_notes
 from .._input.columns import read_as_fitted, read_column
 from .._input.tables import read_table
 
@@ -75,7 +76,7 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
         if categories:
             values = self._with_fitted_levels(X)
         elif is_frame(X) or np.ma.isMaskedArray(X):
-            values, _, _, categories = read_table(X)
+            values, _, _, categories, _ = read_table(X)
         rows = _validation.check_array(
             values,
             dtype=np.float64,
@@ -99,7 +100,8 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
         keys = ("df", "missing", "tol", "max_iter", "n_threads", *parameters)
         options = {key: getattr(self, key) for key in keys}
         options["center"] = 0 if self.assume_centered else None
-        return X if is_frame(X) or isinstance(X, datasets.Dataset) else rows, options
+        labelled = is_frame(X) or isinstance(X, datasets.Dataset)
+        return X if labelled else with_notes(rows, notes_of(X)), options
 
     def _keep(self, fit: GraphFit | LassoFit, size: float = 1) -> None:
         """Set the attributes from a fit whose scatter is to be multiplied by ``size``."""
