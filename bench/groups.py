@@ -73,6 +73,9 @@ def scenarios() -> dict[str, Callable[[Rng], Sample]]:
             normal(80, r), normal(240, r), rows(120, 3, r)
         ),
         "the true graph given": lambda r: stacked(rows(80, 3, r), normal(240, r), amat=GRAPH),
+        "three edges chosen, another differs": lambda r: stacked(
+            normal(80, r), rows(240, np.inf, r, change=0.5), edges=[(1, 2), (4, 5), (0, 9)]
+        ),
         "EM, 10% and 2% missing": lambda r: stacked(
             gappy(normal(80, r), 0.1, r), gappy(normal(240, r), 0.02, r), missing="em"
         ),
