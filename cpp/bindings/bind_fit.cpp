@@ -29,6 +29,10 @@ py::dict to_dict(Estimated fit, const Findings& findings, Variances variances) {
                       "clusters"_a = factors->clusters, "allowance"_a = factors->allowance,
                       "kurtosis"_a = std::move(factors->kurtosis));
   }
+  py::object covariance = py::none();
+  if (variances.covariance.size() > 0)
+    covariance =
+        record_of("matrix"_a = std::move(variances.covariance), "units"_a = variances.units);
   if (const Indices& order = variances.order; !order.empty()) {
     regressions = record_of("order"_a = py::array_t<Index>(length(order), order.data()),
                             "sums"_a = std::move(variances.regression_sums));
@@ -42,7 +46,8 @@ py::dict to_dict(Estimated fit, const Findings& findings, Variances variances) {
                    "pair_factors"_a = pairs, "regressions"_a = regressions,
                    "design_effect"_a = variances.design_effect, "dropped"_a = fit.dropped,
                    "deviance"_a = fit.deviance, "log_det_ratio"_a = fit.log_det_ratio,
-                   "variance_factor"_a = fit.variance_factor, "curvature"_a = fit.curvature,
+                   "variance_factor"_a = variances.variance_factor.value_or(fit.variance_factor),
+                   "covariance"_a = covariance, "curvature"_a = fit.curvature,
                    "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
                    "marginal"_a = fit.marginal, "distance_dof"_a = fit.distance_dof,
                    "findings"_a = to_list(findings));
@@ -68,6 +73,7 @@ void bind_fit(py::module_& module) {
     const bool by_pair = field<bool>(given_options, "by_pair");
     const bool screened = field<bool>(given_options, "screened");
     const bool searched = field<bool>(given_options, "searched");
+    const bool for_tests = field<bool>(given_options, "for_tests");
     Variances variances;
     Findings findings;
     Estimated fit = without_gil([&] {
@@ -75,15 +81,9 @@ void bind_fit(py::module_& module) {
       Estimated found = estimate({*rows_in_memory(rows.data, rows.frequencies, rows.incomplete),
                                   graph, options, execution, searched});
       variances = variances_of(rows.data, rows.frequencies, rows.design, found, options, by_pair,
-                               by_pair ? graph : nullptr, execution);
-      findings = inspect_rows(
-          {rows.data, rows.frequencies, rows.design, found.unconstrained, found.distances,
-           WeightFunction(options.df), rows.incomplete, found.invertible,
-           found.marginal && found.n <= few_for_search(rows.data.columns), screened});
-      for (const Findings& more :
-           {inspect_scatter(found.unconstrained.scatter, found.effective_n()),
-            inspect_gaps(found, !graph)})
-        findings.insert(findings.end(), more.begin(), more.end());
+                               by_pair ? graph : nullptr, execution, for_tests);
+      findings = inspect_fit(rows.data, rows.frequencies, rows.design, rows.incomplete, found,
+                             options, screened, !graph, execution);
       return found;
     });
     return to_dict(std::move(fit), findings, std::move(variances));

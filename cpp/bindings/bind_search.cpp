@@ -68,6 +68,8 @@ void bind_search(py::module_& module) {
     evidence.pair_shares =
         pair_shares(patterns_of(field<py::object>(given, "patterns"), side_of(evidence.scatter),
                                 field<double>(given, "effective_n")));
+    if (auto shares = field<std::optional<Matrix>>(given, "shares"))
+      evidence.pair_shares = std::move(*shares);
     Watched run(progress, threads);
     SearchOptions options = search_options_of(rules);
     options.done = &run.done;
@@ -85,7 +87,8 @@ void bind_search(py::module_& module) {
                         field<double>(given, "design_effect"),
                         field<std::optional<double>>(given, "kept"),
                         field<bool>(given, "shrunken"),
-                        field<bool>(field<py::object>(given, "options"), "searched")};
+                        field<bool>(field<py::object>(given, "options"), "searched"),
+                        field<std::optional<Matrix>>(given, "shares").value_or(Matrix())};
     WatchedRun run(std::move(seeds), rows.design, progress, threads);
     std::vector<Network> networks;
     without_gil([&] {

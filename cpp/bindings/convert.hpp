@@ -101,6 +101,7 @@ inline FitOptions fit_options_of(const py::handle& record) {
   options.center = field<std::optional<Vector>>(record, "center");
   options.median_distance = field<std::optional<double>>(record, "median_distance");
   options.stopping = {field<double>(record, "tol"), field<int>(record, "max_iter")};
+  options.ordinal = field<bool>(record, "ordinal");
   return options;
 }
 
@@ -141,6 +142,7 @@ void bind_diagnostics(py::module_& module);
 void bind_fit(py::module_& module);
 void bind_inference(py::module_& module);
 void bind_lasso(py::module_& module);
+void bind_ordinal(py::module_& module);
 void bind_search(py::module_& module);
 
 }  // namespace robfitcongraph::bindings

@@ -42,5 +42,6 @@ PYBIND11_MODULE(MODULE_NAME, module) {
   bind_fit(module);
   bind_inference(module);
   bind_lasso(module);
+  bind_ordinal(module);
   bind_search(module);
 }

@@ -27,6 +27,11 @@ struct FitOptions {
   std::optional<double> median_distance;
 
   Stopping stopping;
+
+  /// Whether each column is a normal variable that was cut into ordered levels. The scatter is then
+  /// the polychoric correlations, each from the rows that have its pair, and `df` is not read. The
+  /// location and the distances are 0, and `Fit::variance_factor` is not estimated.
+  bool ordinal = false;
 };
 
 struct Fit {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "checks/column_checks.hpp"
+#include "estimators/limits.hpp"
 
 namespace robfitcongraph {
 namespace {
@@ -155,6 +156,26 @@ Findings inspect_rows(const Inspected& table) {
     if (!(in_order && moves_in_waves(table, first_rows(table, kCloserLook / 2, nullptr))))
       add(group);
   }
+  return findings;
+}
+
+Findings inspect_fit(const DataView& data, const double* frequencies, const Design& design,
+                     bool incomplete, const Estimated& fit, const FitOptions& options,
+                     bool screened, bool for_lasso, const Execution& execution) {
+  Findings findings;
+  const auto add = [&](const Findings& more) {
+    findings.insert(findings.end(), more.begin(), more.end());
+  };
+  if (fit.polychoric) {
+    add(inspect_as_numbers(data, frequencies, design, screened, execution));
+    add(inspect_items(fit));
+    return findings;
+  }
+  const bool few_rows = fit.marginal && fit.n <= few_for_search(data.columns);
+  add(inspect_rows({data, frequencies, design, fit.unconstrained, fit.distances,
+                    WeightFunction(options.df), incomplete, fit.invertible, few_rows, screened}));
+  add(inspect_scatter(fit.unconstrained.scatter, fit.effective_n()));
+  add(inspect_gaps(fit, for_lasso));
   return findings;
 }
 

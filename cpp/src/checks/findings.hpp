@@ -56,6 +56,11 @@ inline bool same_rows(const DataView& data, Index a, Index b) {
   return j == data.columns;
 }
 
+/// All that there is to find in a fit of rows in memory.
+Findings inspect_fit(const DataView& data, const double* frequencies, const Design& design,
+                     bool incomplete, const Estimated& fit, const FitOptions& options,
+                     bool screened, bool for_lasso, const Execution& execution);
+
 /// A glance at a few rows costs little beside the fit. Only what that makes suspect is looked for
 /// in more of them.
 Findings inspect_rows(const Inspected& table);
@@ -93,6 +98,16 @@ std::optional<Finding> screen_for_groups(const Inspected& table);
 
 /// What the gaps do to a fit's tests, to a scatter that fills them, or to one that is `for_lasso`.
 Findings inspect_gaps(const Estimated& fit, bool for_lasso);
+
+/// What an ordinal fit's tables of counts show. "rare_item" has as its value the rows that lack the
+/// commonest answer, "same_item" the pair's correlation, and "indefinite" as its size the most that
+/// mending moved a correlation. The others are "many_values", "single_answer", "empty_cells" and
+/// "flat_pair".
+Findings inspect_items(const Estimated& fit);
+
+/// What the sample covariance of the complete rows shows, for a fit that has no distances.
+Findings inspect_as_numbers(const DataView& data, const double* frequencies, const Design& design,
+                            bool screened, const Execution& execution);
 
 /// The groups of columns that are nearly linearly dependent, in a scatter of n rows. The variance
 /// of a `constant_sum` is in units of its columns' median variance.

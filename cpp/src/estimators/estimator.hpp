@@ -4,6 +4,7 @@
 // What lies above this folder reads `Estimated`, and never asks which estimator made it.
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "robfitcongraph/fit.hpp"
@@ -22,6 +23,8 @@ struct Task {
   bool for_search() const { return !graph || searched; }
 };
 
+struct Polychoric;
+
 /// A fit, and all that tests, searches and resamples need to know of how it was made.
 struct Estimated : Fit {
   /// The number of rows behind a typical correlation.
@@ -36,6 +39,9 @@ struct Estimated : Fit {
 
   /// If they come from leaving each row out, on normal data they are a multiple of this chi-square.
   std::optional<double> distance_dof;
+
+  /// For ordinal columns, the tables of counts from which their variances and notes follow.
+  std::shared_ptr<const Polychoric> polychoric;
 
   /// Returns the scatter under the task's graph, given the unconstrained one of the same rows.
   Matrix (*constrain)(const Task& task, const Matrix& scatter) = nullptr;

@@ -46,6 +46,11 @@ class Fitting {
 void plug_in(Estimated& fit, double log_det, Index rank, const Graph& graph,
              const Stopping& stopping, const Execution& execution);
 
+/// The `Estimated::constrain` of a plug-in estimator.
+inline Matrix constrain_once(const Task& task, const Matrix& scatter) {
+  return fit_constrained(scatter, *task.graph, task.options.stopping, task.execution).scatter;
+}
+
 inline void check_problem(Index p, const Graph* graph, const Stopping& stopping) {
   require(p >= 2, "there must be at least two columns");
   require(stopping.tol > 0 && stopping.max_iter > 0, "tol and max_iter must be positive");

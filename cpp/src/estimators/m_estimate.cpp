@@ -3,13 +3,6 @@
 #include "estimators/limits.hpp"
 
 namespace robfitcongraph {
-namespace {
-
-Matrix constrain_once(const Task& task, const Matrix& scatter) {
-  return fit_constrained(scatter, *task.graph, task.options.stopping, task.execution).scatter;
-}
-
-}  // namespace
 
 std::optional<Estimated> m_estimate(const Task& task) {
   const bool too_few = task.for_search() ? is_few_for_search(task.rows) : is_wide(task.rows);

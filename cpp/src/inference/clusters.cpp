@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "rows/answer_counts.hpp"
 #include "rows/extreme_row.hpp"
 
 namespace robfitcongraph {
@@ -80,10 +81,11 @@ class GroupWorker {
 }  // namespace
 
 std::vector<Indices> independent_groups(const DataView& data, const double* frequencies,
-                                        const Design& design) {
+                                        const Design& design, bool incomplete) {
   std::vector<Indices> groups;
   for (Index i = 0; i < data.rows; ++i) {
-    if ((frequencies && frequencies[i] == 0) || data.has_gap(i)) continue;
+    if ((frequencies && frequencies[i] == 0) || !ItemRows{data, frequencies, incomplete}.usable(i))
+      continue;
     const Index k = design.clusters ? design.clusters[i] : i;
     require(0 <= k && k < data.rows, "clusters must be numbered from 0 to below the rows");
     if (k >= length(groups)) groups.resize(k + 1);

@@ -7,10 +7,24 @@
 
 namespace robfitcongraph {
 
-/// The rows of each cluster, but for those with a gap or the frequency 0. No group is empty.
-/// Without clusters, each row is a group.
+/// The rows of each cluster, but for those with the frequency 0 or a gap; if they may be
+/// `incomplete`, with nothing but gaps. No group is empty. Without clusters, each row is a group.
 std::vector<Indices> independent_groups(const DataView& data, const double* frequencies,
-                                        const Design& design);
+                                        const Design& design, bool incomplete = false);
+
+/// Each group's share of the frequencies.
+inline Vector shares_of(const std::vector<Indices>& groups, const double* frequencies) {
+  Vector shares = Vector::Zero(length(groups));
+  for (Index g = 0; g < shares.size(); ++g) {
+    for (Index i : groups[g]) shares(g) += frequencies ? frequencies[i] : 1;
+  }
+  return shares / shares.sum();
+}
+
+/// Kish's effective number of the groups with these shares.
+inline double effective_count(const Vector& shares) {
+  return shares.sum() * shares.sum() / shares.squaredNorm();
+}
 
 /// Calls `add(worker, group, alone)` for each of `count` groups, on copies of `first`, and adds up
 /// their `sums`. A task has about as many rows as one of the loop's, so the result does not depend

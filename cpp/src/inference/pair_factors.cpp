@@ -8,20 +8,6 @@
 namespace robfitcongraph {
 namespace {
 
-/// Each group's share of the frequencies.
-Vector shares_of(const std::vector<Indices>& groups, const double* frequencies) {
-  Vector shares = Vector::Zero(length(groups));
-  for (Index g = 0; g < shares.size(); ++g) {
-    for (Index i : groups[g]) shares(g) += frequencies ? frequencies[i] : 1;
-  }
-  return shares / shares.sum();
-}
-
-/// Kish's effective number of the groups with these shares.
-double effective_count(const Vector& shares) {
-  return shares.sum() * shares.sum() / shares.squaredNorm();
-}
-
 /// A cluster's total is not centred in the direction of the test, so the interval's serves both.
 Meat meat_of_clusters(const GroupSums& sums, const Moments& moments, const Residuals& residuals,
                       double clusters, double rows) {

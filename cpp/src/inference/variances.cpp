@@ -1,5 +1,6 @@
 #include "inference/variances.hpp"
 
+#include "inference/ordinal_variances.hpp"
 #include "inference/regression_sums.hpp"
 #include "inference/singular.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
@@ -8,7 +9,13 @@ namespace robfitcongraph {
 
 Variances variances_of(const DataView& data, const double* frequencies, const Design& design,
                        const Estimated& fit, const FitOptions& options, bool by_pair,
-                       const Graph* tested, const Execution& execution) {
+                       const Graph* tested, const Execution& execution, bool for_tests) {
+  if (fit.polychoric) {
+    if (!by_pair) return {};
+    const ItemRows answers{data, frequencies, fit.polychoric->incomplete()};
+    return ordinal_variances(answers, design, fit,
+                             tested && (for_tests || tested->missing_edges() > 0), execution);
+  }
   Variances found;
   if (fit.marginal) {
     if (!design.simple()) {

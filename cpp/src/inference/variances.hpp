@@ -18,11 +18,20 @@ struct Variances {
   /// The test's order, and its RegressionSums.
   Indices order;
   Matrix regression_sums;
+
+  /// The estimate's variance factor, if it takes such a pass to find it.
+  std::optional<double> variance_factor;
+
+  /// That of all the correlations, in the order of `Graph::pairs`, or empty; and the number of
+  /// independent units of equal weight from which it was estimated.
+  Matrix covariance;
+  double units = 0;
 };
 
-/// `tested` is the graph whose deviance needs a law, or null.
+/// `tested` is the graph whose deviance needs a law, or null. With `for_tests`, other graphs are to
+/// be tested against it later.
 Variances variances_of(const DataView& data, const double* frequencies, const Design& design,
                        const Estimated& fit, const FitOptions& options, bool by_pair,
-                       const Graph* tested, const Execution& execution);
+                       const Graph* tested, const Execution& execution, bool for_tests = false);
 
 }  // namespace robfitcongraph

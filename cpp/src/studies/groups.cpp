@@ -6,11 +6,10 @@
 
 #include "estimators/estimator.hpp"
 #include "estimators/limits.hpp"
-#include "inference/singular.hpp"
+#include "inference/variances.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
 #include "robfitcongraph/information.hpp"
-#include "robfitcongraph/pair_factors.hpp"
 #include "studies/resample.hpp"
 
 namespace robfitcongraph {
@@ -158,20 +157,14 @@ class Contraster {
         {*rows_in_memory(data, frequencies, rows_.incomplete), &graph_, options_, execution});
     if (!fit.converged) return false;
     const Matrix k = unit_precision(fit.estimate.scatter);
-    Matrix factors = Matrix::Ones(p, p);
-    if (fit.uneven) {
-      factors = gap_factors(fit.patterns, k);
-    } else if (fit.marginal) {
-      if (!design.simple())
-        factors *= mean_design_effect(data, frequencies, design, fit, WeightFunction(options_.df),
-                                      execution);
-    } else if (rows_.by_pair) {
-      factors = pair_factors(data, frequencies, design, fit, options_, execution).intervals;
-      factors = steadied(factors, fit.n);
-    }
+    const Variances found =
+        variances_of(data, frequencies, design, fit, options_, rows_.by_pair, nullptr, execution);
+    Matrix factors = Matrix::Constant(p, p, found.design_effect.value_or(1));
+    if (fit.uneven) factors = gap_factors(fit.patterns, k);
+    if (found.pairs) factors = steadied(found.pairs->intervals, fit.n);
 
     const Eigen::ArrayXd rho = partials(k);
-    const double dof = (fit.pair_rows - 1) / fit.variance_factor;
+    const double dof = (fit.pair_rows - 1) / found.variance_factor.value_or(fit.variance_factor);
     for (Index e = 0; e < rho.size(); ++e) {
       const auto [i, j] = edges_[e];
       const auto degrees =

@@ -42,7 +42,8 @@ std::optional<Network> find_network(const Rows& rows, const Recipe& recipe,
                                     const Execution& execution) {
   const Estimated fit = fit_for_search(rows, recipe, execution);
   if (!fit.converged) return {};
-  const Evidence evidence = evidence_for_search(fit, recipe.fit, recipe.design_effect);
+  Evidence evidence = evidence_for_search(fit, recipe.fit, recipe.design_effect);
+  if (recipe.pair_shares.size() > 0) evidence.pair_shares = recipe.pair_shares;
   if (recipe.shrunken) return shrunken_network(evidence, recipe, execution);
 
   // What a few chains miss is far less than what the resampling changes.
@@ -60,6 +61,7 @@ Recipe restricted(const Recipe& whole, const Indices& kept, Index p) {
   for (Mask* pairs : {&part.search.required, &part.search.forbidden}) {
     if (pairs->size() > 0) *pairs = submatrix(*pairs, kept, kept);
   }
+  if (whole.pair_shares.size() > 0) part.pair_shares = submatrix(whole.pair_shares, kept, kept);
   part.search.screen = [&, p](const Matrix& partials) {
     Matrix all = Matrix::Identity(p, p);
     set_symmetric(all, kept, kept, partials);
@@ -99,11 +101,16 @@ std::optional<Network> network_in(const DataView& data, const Vector& frequencie
 void resample_networks(const DataView& data, const double* frequencies, const Recipe& recipe,
                        const Resampling& resampling, const Execution& execution,
                        const std::function<void(Network)>& take) {
-  require(!recipe.incomplete || resampling.design.simple(), "a design needs complete rows");
+  require(!recipe.incomplete || recipe.fit.ordinal || resampling.design.simple(),
+          "EM takes no design");
+  require(recipe.pair_shares.size() == 0 || (recipe.pair_shares.rows() == data.columns &&
+                                             recipe.pair_shares.cols() == data.columns),
+          "there must be a share for each pair");
   require(!recipe.kept || (0 < *recipe.kept && *recipe.kept <= 1), "kept must be a share");
   const Estimated whole =
       fit_for_search(*rows_in_memory(data, frequencies, recipe.incomplete), recipe, execution);
-  const Population population(data, frequencies, resampling.design, whole.distances);
+  const Population population(data, frequencies, resampling.design, whole.distances,
+                              recipe.incomplete);
 
   const auto resample = [&](Random& random, const Execution& alone) {
     const Vector counts = recipe.kept ? population.draw_subsample(*recipe.kept, random)

@@ -30,6 +30,9 @@ struct Recipe {
   /// Whether the search reads the scatter that suits it best, as the lasso's always does, and not
   /// that of the complete graph.
   bool own_scatter = false;
+
+  /// If not empty, the `Evidence::pair_shares` of every resample.
+  Matrix pair_shares = {};
 };
 
 /// Hands `take` the network of each resample on which an estimate exists and converged, in order.

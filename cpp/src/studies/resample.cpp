@@ -22,10 +22,10 @@ double Normal::operator()(Random& random) {
 }
 
 Population::Population(const DataView& data, const double* frequencies, const Design& design,
-                       const Vector& distances)
+                       const Vector& distances, bool incomplete)
     : rows_(data.rows), frequencies_(frequencies) {
   if (!design.simple()) {
-    groups_ = independent_groups(data, frequencies, design);
+    groups_ = independent_groups(data, frequencies, design, incomplete);
     members_.resize(groups_.size());
     std::iota(members_.begin(), members_.end(), 0);
     return;

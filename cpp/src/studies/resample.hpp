@@ -27,7 +27,7 @@ class Normal {
 class Population {
  public:
   Population(const DataView& data, const double* frequencies, const Design& design,
-             const Vector& distances);
+             const Vector& distances, bool incomplete = false);
 
   Index size() const { return length(members_); }
   Index draw(Random& random) const;

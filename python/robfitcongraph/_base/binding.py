@@ -34,6 +34,12 @@ class Options(NamedTuple):
     by_pair: bool = False  # Whether to go on to the passes for data that are not elliptical.
     screened: bool = False  # Whether to look for groups of bad rows.
     searched: bool = False  # Whether to fit the graph to the scatter that a search reads.
+    ordinal: bool = False
+    for_tests: bool = False  # Whether other graphs are to be tested against this one later.
+
+
+# The highest value of each of a column's levels but the last, and whether a level may hold several.
+Scale = tuple[list[float], bool]
 
 
 class Patterns(NamedTuple):
@@ -56,6 +62,7 @@ class Searched(NamedTuple):
     wishart_dof: float
     patterns: Patterns | None
     effective_n: float
+    shares: Floats | None = None  # The core's pair_shares, if they do not follow from the patterns.
 
 
 class Regressions(NamedTuple):
@@ -94,6 +101,7 @@ class Recipe(NamedTuple):
     design_effect: float
     kept: float | None = None  # The share drawn without replacement; None draws with replacement.
     shrunken: bool = False
+    shares: Floats | None = None
 
 
 class Grouping(NamedTuple):

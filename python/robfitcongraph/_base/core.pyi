@@ -15,6 +15,7 @@ from .binding import (
     Regressions,
     Rows,
     Rules,
+    Scale,
     Searched,
 )
 from .types import Floats, Indices, Mask
@@ -45,6 +46,10 @@ class RegressionSums(TypedDict):
     order: Indices
     sums: Floats
 
+class Covariance(TypedDict):
+    matrix: Floats
+    units: float
+
 class Finding(TypedDict):
     kind: str
     columns: list[int]
@@ -64,6 +69,7 @@ class Fit(TypedDict):
     patterns: FoundPatterns | None
     pair_factors: PairFactors | None
     regressions: RegressionSums | None
+    covariance: Covariance | None
     dropped: int
     deviance: float
     log_det_ratio: float
@@ -237,6 +243,30 @@ def fit_blocks(
     options: Options,
     /,
 ) -> Fit: ...
+
+most_levels: int
+most_for_covariance: int
+
+def scales_of(rows: Rows, /) -> list[Scale]: ...
+def count_answers(rows: Rows, scales: list[Scale], /) -> Floats: ...
+def polychoric(rows: Rows, /) -> Floats: ...
+def sum_influence(
+    rows: Rows, scales: list[Scale], cells: Floats, precision: Floats, covariance: bool, /
+) -> Floats: ...
+def fit_counts(
+    scales: list[Scale],
+    counts: Floats,
+    ask: Callable[[Floats, Floats, bool], Floats],
+    adjacency: Mask | None,
+    options: Options,
+    /,
+) -> Fit: ...
+def propagated_variances(
+    of_edges: bool, fitted: Floats, adjacency: Mask, covariance: Floats, /
+) -> Floats: ...
+def deviance_form(
+    fitted: Floats, smaller: Mask, larger: Mask, covariance: Floats, /
+) -> tuple[float, float]: ...
 
 class Step(TypedDict):
     i: int

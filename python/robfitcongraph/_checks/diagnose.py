@@ -12,24 +12,29 @@ from .._base.binding import DataError
 from .._base.errors import DegenerateDataError
 from .._base.names import columns_named, plural
 from .._base.types import Floats
-from .._input.blocks import Blocks, count_gaps
+from .._input.blocks import count_gaps, first_rows
 from .._input.problem import Problem
 from .bad_rows import blame_groups
 from .causes import explain_cause, too_dense
 from .constant_sum import blame_constant_sum
 from .findings import Setting, word
 from .headings import about_empty
+from .items import OR_ORDINAL
 from .serial import about_lost_rank
 
 _MOST_STEPS = 10.5  # A scale from 0 to 10 is the longest in common use.
 
-_LOOKED_AT = 4096  # Rows.
 _FIND_ONE = "find one with select_graph or lasso_graph"
 
 
 def _too_few_rows(problem: Problem, usable: float) -> str:
     names, gaps = problem.data.names, count_gaps(problem.data.values)
     p = len(names)
+    if problem.ordinal and usable >= core.fewest_rows:
+        return (
+            f"ordinal=True needs more rows than columns, but {usable:g} are usable for {p}. Use "
+            "fewer variables; or leave it out, and give df=inf to select_graph"
+        )
     if usable == problem.data.values.shape[0] and usable >= core.fewest_rows:
         return (
             f"X has {usable:g} rows and {p} columns, but the complete graph needs more rows than "
@@ -86,6 +91,7 @@ def _concentrated(error: DataError, problem: Problem, fit: Callable[[Problem], c
         fact = f"obey one linear relation among {columns_named(names, columns)}"
     if all(_is_item(problem.data.values[:, j]) for j in columns):
         remedy = "Use df=inf: items on a bounded scale cannot hold gross values"
+        remedy += OR_ORDINAL * problem.allows_ordinal(problem.data.values.shape[0])
     elif (df := _sound_df(problem, error.least_df, fit)) < math.inf:
         remedy = f"Use df={df} or more"
     else:
@@ -155,7 +161,7 @@ def _too_few_together(problem: Problem, columns: list[int]) -> str | None:
 def _structural(problem: Problem, columns: list[int]) -> str | None:
     """Say so if the dependence is no single column's fault, so that leaving one out is no cure."""
     values, names = problem.data.values, problem.data.names
-    rows = values.first_rows() if isinstance(values, Blocks) else values[:_LOOKED_AT]
+    rows = first_rows(values)
     rows = rows[~np.isnan(rows).any(axis=1)]
     block = rows[:, columns]
     if len(rows) <= len(columns) or abs(rows).max() > 1e150 or not np.ptp(rows, axis=0).all():

@@ -12,10 +12,12 @@ from .._base import core
 from .._base.names import columns_named, listing, plural
 from .._base.notes import Note, carried
 from .._base.types import Categories, Floats, Levels, Names
+from .._input.blocks import first_rows
 from .._input.problem import Problem
 from .bad_rows import warn_of_groups
 from .constant_sum import about_constant_sum
-from .headings import about_headings
+from .headings import about_headings, about_raw_headings
+from .items import OR_ORDINAL, about_items
 from .losses import about_gaps
 from .serial import about_serial, about_wandering
 
@@ -29,6 +31,7 @@ class Setting(NamedTuple):
     clustered: bool = False
     allows_em: bool = False
     allows_design: bool = False
+    allows_ordinal: bool = False
 
     @classmethod
     def of(cls, problem: Problem, n: float) -> Setting:
@@ -36,7 +39,15 @@ class Setting(NamedTuple):
             problem.clusters is not None,
             not (problem.incomplete or problem.elliptical),
         )
-        return cls(problem.data.names, n, problem.df, clustered, problem.allows_em, design)
+        return cls(
+            problem.data.names,
+            n,
+            problem.df,
+            clustered,
+            problem.allows_em,
+            design,
+            problem.allows_ordinal(n),
+        )
 
 
 def _columns(found: list[core.Finding], setting: Setting) -> str:
@@ -65,6 +76,8 @@ def _ties(found: list[core.Finding], setting: Setting) -> list[Note]:
         f"in {_columns(found, setting)}, up to {share:.0%} of the rows have one value, and "
         f"df={setting.df:g} gives the other rows a mean weight as low as {weight:.2f}. {effect}. "
         "Items on a bounded scale cannot hold gross values: for them, use df=inf"
+        + OR_ORDINAL
+        * setting.allows_ordinal
     )
     return [Note(text, serious)]
 
@@ -268,16 +281,21 @@ def about_categories(names: Names, categories: Categories) -> list[Note]:
 def about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
     """Return all the notes on the table behind one of the core's fits."""
     names, findings, n = problem.data.names, raw["findings"], raw["n"]
-    notes = about_headings(names, raw["unconstrained_location"], raw["unconstrained"].diagonal())
+    if problem.ordinal:  # Its estimate is not in the units of the data.
+        notes = about_raw_headings(names, first_rows(problem.data.values))
+    else:
+        notes = about_headings(
+            names, raw["unconstrained_location"], raw["unconstrained"].diagonal()
+        )
     if findings:
         if notes:  # A saved index counts the rows too, which needs no second warning.
             findings = [one for one in findings if one["kind"] != "counter"]
         notes += _word_with_groups(findings, problem, Setting.of(problem, n))
     plain_rows = problem.frequencies is None and isinstance(raw["distances"], np.ndarray)
-    if problem.df == math.inf and plain_rows and not raw["marginal"]:
+    if problem.df == math.inf and plain_rows and not problem.ordinal and not raw["marginal"]:
         notes = notes or _about_leverage(
             raw["distances"], np.asarray(problem.data.values), n, len(names)
         )
     notes += _about_shape(n, len(names)) + about_categories(names, problem.data.categories)
-    notes += about_gaps(findings, names)
+    notes += about_gaps(findings, names) + (about_items(findings, names) if problem.ordinal else [])
     return carried(problem.data.notes, notes) + notes if problem.data.notes else notes

@@ -23,7 +23,8 @@ def about_groups(values: Floats, codes: Indices, names: Names) -> list[Note]:
         text = (
             "the groups differ in their shares of rows at the floor or the ceiling of "
             f"{columns_named(names, np.flatnonzero(uneven))}. A floor weakens correlations, so the "
-            "networks, and above all their strengths, can differ for that reason alone"
+            "networks, and above all their strengths, can differ for that reason alone. "
+            "For items, ordinal=True compares the latent networks, which a floor does not change"
         )
         notes.append(Note(text, serious=bool(uneven.sum() >= max(2, len(names) / 4))))
     lacking = 1 - held.mean(axis=1) / np.bincount(codes)

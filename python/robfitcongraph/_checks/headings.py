@@ -48,6 +48,17 @@ def about_headings(names: Names, location: Floats, variances: Floats) -> list[No
     return [Note(f"the file had no heading for {columns_named(names, blank)}. {remedy}", True)]
 
 
+def about_raw_headings(names: Names, rows: Floats) -> list[Note]:
+    """Return the same notes from some of the rows, for a table that has no such estimate."""
+    if _marks(names)[1] is None:
+        return about_headings(names, np.empty(0), np.empty(0))
+    held = ~np.isnan(rows)
+    values, counts = np.where(held, rows, 0), np.maximum(held.sum(axis=0), 1)
+    with np.errstate(all="ignore"):
+        mean = values.sum(axis=0) / counts
+        return about_headings(names, mean, (held * (values - mean) ** 2).sum(axis=0) / counts)
+
+
 def about_empty(names: Names, empty: Iterable[int]) -> str:
     """Return the error for columns without a value."""
     message = f"there are no values in {columns_named(names, empty := list(empty))}"

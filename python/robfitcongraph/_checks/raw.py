@@ -4,27 +4,21 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from .._base import core
 from .._base.notes import Note, sentences
 from .._base.types import Floats
+from .._input.blocks import first_rows
 from .._input.tables import Data
 from .findings import Setting, about_categories, word
-from .headings import about_headings
-
-
-def _about_headings(data: Data) -> list[Note]:
-    held = ~np.isnan(data.values[:1000])
-    values, counts = np.where(held, data.values[:1000], 0), np.maximum(held.sum(axis=0), 1)
-    with np.errstate(all="ignore"):
-        mean = values.sum(axis=0) / counts
-        return about_headings(data.names, mean, (held * (values - mean) ** 2).sum(axis=0) / counts)
+from .headings import about_raw_headings
 
 
 def about_raw_values(data: Data, cleaned: Floats | None = None) -> list[Note]:
     """Return the notes on a table as it was given. A code must remain in ``cleaned`` to count."""
-    notes, findings = _about_headings(data), core.inspect_raw_values(data.values)
+    notes, findings = (
+        about_raw_headings(data.names, first_rows(data.values)),
+        core.inspect_raw_values(data.values),
+    )
     if notes:  # A saved index counts the rows too, which needs no second warning.
         findings = [one for one in findings if one["kind"] != "counter"]
     if cleaned is not None:

@@ -57,6 +57,8 @@ def fit_rows(
     problem: Problem, graph: Graph, sigma1: float | None = None, direct: bool = False
 ) -> Noted:
     raw, evidence, notes = estimate(problem, graph.adjacency, sigma1, direct)
+    if problem.ordinal:
+        return with_notes(_result(raw, evidence, graph, evidence.variance_factor, False), notes)
     sigma1 = sigma1 or constants(math.inf, problem.df, evidence.p).sigma1
     direct = direct and not (problem.incomplete and raw["marginal"])  # The gaps were filled.
     return with_notes(_result(raw, evidence, graph, sigma1, direct), notes)
@@ -92,7 +94,7 @@ def constrain(
     fit = dataclasses.replace(
         free,
         Shat=raw["scatter"],
-        dev=raw["deviance"],
+        dev=raw["deviance"] * (evidence_of(free).effective_n / free.n),
         ips_it=int(raw["sweeps"]),
         converged=free.converged and raw["converged"],
         graph=graph,

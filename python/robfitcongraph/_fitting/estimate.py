@@ -18,9 +18,10 @@ from .._checks.findings import about_the_rows
 from .._checks.losses import about_convergence, about_dropped
 from .._checks.serial import serial_factor
 from .._inference.doubts import doubts
-from .._inference.evidence import Evidence, MarginalDesign, PairFactors, RegressionSums
+from .._inference.evidence import Covariance, Evidence, MarginalDesign, PairFactors, RegressionSums
 from .._input.blocks import Blocks
 from .._input.problem import Problem
+from .counted import fit_counted
 from .regressions import sum_regressions
 
 
@@ -36,6 +37,8 @@ def _run_core(
     def fit(problem: Problem) -> core.Fit:
         options = problem.options(direct, by_pair, screened)
         if isinstance(blocks := problem.data.values, Blocks):
+            if problem.ordinal:
+                return fit_counted(blocks, problem.incomplete, graph, options)
             return blocks.fit(graph, options)
         return core.fit_graph(problem.rows(), graph, options, problem.threads)
 
@@ -63,6 +66,7 @@ def read_evidence(raw: core.Fit, **facts: Any) -> Evidence:
         patterns=Patterns(**raw["patterns"]) if raw["patterns"] else None,
         pair_factors=PairFactors(**raw["pair_factors"]) if raw["pair_factors"] else None,
         regressions=RegressionSums(**raw["regressions"]) if raw["regressions"] else None,
+        covariance=Covariance(**raw["covariance"]) if raw["covariance"] else None,
         residual=raw["residual"],
         log_det_ratio=raw["log_det_ratio"],
         **facts,
@@ -74,18 +78,19 @@ def estimate(
 ) -> Estimated:
     """Fit a graph; or without one, find the scatter for a search or a lasso."""
     elliptical = sigma1 is not None or problem.elliptical
-    by_pair = problem.has_design if graph is None else not elliptical
+    by_pair = problem.has_design if graph is None and not problem.ordinal else not elliptical
     raw = _run_core(problem, graph, direct, by_pair, problem.screened)
     design = None
     if (effect := raw["design_effect"]) is not None:
         design = MarginalDesign(effect, problem.clusters_among(~np.isnan(raw["distances"])))
     notes = about_dropped(raw["dropped"], problem)
-    notes += about_convergence(raw["converged"], problem.max_iter, problem.incomplete)
+    notes += about_convergence(raw["converged"], problem.max_iter, problem.dimensions is not None)
     notes += about_the_rows(problem, raw)
     serial = serial_factor(raw["findings"]) if problem.clusters is None else 1
     evidence = read_evidence(
         raw,
-        df=problem.df,
+        df=None if problem.ordinal else problem.df,
+        counted=bool(problem.ordinal),
         tol=problem.tol,
         variance_factor=sigma1 or raw["variance_factor"],
         curvature=raw["curvature"],
@@ -100,7 +105,9 @@ def estimate(
         dimensions=problem.dimensions,
         weightless=problem.weightless,
     )
-    if graph is not None and not (elliptical or evidence.regressions or raw["marginal"]):
+    if graph is not None and not (
+        elliptical or evidence.regressions or raw["marginal"] or problem.ordinal
+    ):
         # The graph is complete, or the rows are on Dask.
         evidence = dataclasses.replace(
             evidence, regressions=sum_regressions(evidence, problem, graph)

@@ -22,13 +22,14 @@ def fit_graph(
     plug_in: bool | None = None,
     direct: bool | None = None,
     *,
+    ordinal: bool = False,
     weights: ColumnLike | None = None,
     survey_weights: ColumnLike | None = None,
     clusters: ColumnLike | None = None,
     elliptical: bool = False,
     center: CenterLike | None = None,
     names: Iterable[Hashable] | None = None,
-    missing: str = "drop",
+    missing: str = "auto",
     max_iter: int = 1000,
     n_threads: int | None = None,
 ) -> GraphFit:
@@ -52,11 +53,16 @@ def fit_graph(
         The iterations end when no entry would move by more than this, on the correlation scale.
     sigma1 : float, optional
         What the deviance is divided by. The default, ``find_sigma1(inf, df, p)``, is right for
-        normal data.
+        normal data. With ``ordinal=True`` the default is estimated.
     plug_in, direct : bool, optional
         The plug-in estimator, the default, constrains the M-estimate once; the direct one
         constrains it in every pass. Give either flag. If they conflict, ``plug_in`` wins, with a
         warning. Both are ignored for ``df=inf``.
+    ordinal : bool, default False
+        Whether each column is a normal variable that was cut into ordered answers. The graph is
+        then that of those latent variables, fitted to their polychoric correlations. A column with
+        over 12 values is taken by its ranks. It needs more rows than columns, and takes no ``df``,
+        ``direct``, ``elliptical`` or ``center``.
     weights : array_like, shape (n,), optional
         Frequencies: a weight of 2 is the same as repeating the row.
     survey_weights : array_like, shape (n,), optional
@@ -74,10 +80,11 @@ def fit_graph(
         A known location, which is then not estimated.
     names : sequence, optional
         Names for the columns. The default is the table's own, or 0, ..., p - 1.
-    missing : {"drop", "raise", "em"}, default "drop"
+    missing : {"auto", "drop", "raise", "em", "pairwise"}, default "auto"
         Rows with missing values are dropped, with a warning, or refused. ``"em"`` uses every
         observed value, which is valid if values are missing at random. With incomplete rows it
-        is the direct estimator.
+        is the direct estimator. ``"pairwise"`` is for ordinal columns: each correlation uses the
+        rows that have its pair. ``"auto"`` is that with ``ordinal=True``, and otherwise ``"drop"``.
     max_iter : int, default 1000
         The limit on each iteration. Reaching it warns, and sets ``converged`` to False.
     n_threads : int, optional

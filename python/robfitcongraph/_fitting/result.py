@@ -41,12 +41,12 @@ class GraphFit(Network, Frozen):
     Shat : ndarray, shape (p, p)
         The scatter matrix under the graph.
     mu : ndarray, shape (p,)
-        The location.
+        The location. This, ``df`` and ``distances`` are None with ``ordinal=True``.
     dev : float
         The deviance, n (log det Shat - log det S), where S is the unconstrained estimate. It is NaN
         unless there are more rows than columns.
     sigma1 : float
-        What the deviance is divided by for ``pval``.
+        What the deviance is divided by for ``pval``. With ``ordinal=True`` it is estimated.
     em_it : int
         Passes of the reweighting loop; 0 for ``df=inf``.
     ips_it : int or float
@@ -241,7 +241,8 @@ class GraphFit(Network, Frozen):
         -------
         dict
             With the keys ``rmsea, rmsea_lower, rmsea_upper, cfi, tli, srmr, aic, bic``. The RMSEA's
-            interval is the usual 90% one. The last two compare fits of one table with one ``df``.
+            interval is the usual 90% one. The last two compare fits of one table with one ``df``,
+            and are NaN with ``ordinal=True``, which has no likelihood.
 
         Examples
         --------
@@ -306,6 +307,11 @@ class GraphFit(Network, Frozen):
         return self.graph.n_edges if self.estimator == "direct" else None
 
     def _distances_for(self, purpose: str) -> Floats:
+        if self._evidence.counted:
+            raise ValueError(
+                f"{purpose} has no meaning with ordinal=True: a row has no distance on the latent "
+                "scale. find_bad_rows finds careless rows"
+            )
         if self.distances is None:
             raise ValueError(f"{purpose} needs the rows, but this fit is from a scatter matrix")
         return self.distances

@@ -41,6 +41,8 @@ class Report(str):
 
 def _estimator(fit: Facts) -> str:
     df = fit.evidence.df
+    if fit.evidence.counted:
+        return "polychoric correlations (ordinal=True)"
     if df is None:
         return "a given scatter matrix"
     if df == math.inf:
@@ -69,6 +71,8 @@ def _design(evidence: Evidence) -> str:
 
 
 def _adjusted_for(evidence: Evidence) -> str:
+    if evidence.has_latent_variances:
+        return "the variances of the polychoric correlations"
     if evidence.df is None:
         return "small samples"
     if evidence.pair_factors is None and evidence.regressions is None:
@@ -79,6 +83,13 @@ def _adjusted_for(evidence: Evidence) -> str:
 
 
 def _assumptions(evidence: Evidence) -> list[str]:
+    if evidence.has_latent_variances:
+        return ["The test assumes that the latent variables are normal."]
+    if evidence.counted:
+        return [
+            "Tests take the correlations to be as precise as those of n / sigma1 normal rows. If",
+            "they are less so, a true graph is rejected far too often. Leave out sigma1.",
+        ]
     if evidence.df is None:
         return [
             f"Tests take S to be as precise as the covariance of n / sigma1 normal rows, with "
@@ -124,6 +135,11 @@ def _about_the_fit(fit: Facts) -> list[str]:
             f"  {worst} lacks the most, {lacking.max():.1%}. "
             f"The rows are worth {evidence.effective_n:.0f} complete ones",
         ]
+    if evidence.counted and evidence.effective_n < (1 - 1e-9) * evidence.n:
+        lines.append(f"A pair of columns has {evidence.effective_n:,.0f} of the rows on average")
+    if evidence.has_latent_variances:
+        worth = evidence.effective_n / evidence.variance_factor
+        lines.append(f"The answers are as precise as {worth:,.0f} rows of the latent variables")
     if evidence.survey or evidence.clusters:
         effect = evidence.design_effect
         lines.append(f"Design effect of {_design(evidence)}: {effect:.2f}")

@@ -4,6 +4,7 @@ from .._base.notes import Note
 from .evidence import Evidence
 
 _FEW_CLUSTERS = 20
+_ROWS_A_VARIABLE, _COARSE = 7, 2
 
 
 def _clusters(evidence: Evidence) -> tuple[float, str]:
@@ -40,7 +41,22 @@ def _about_leverage(evidence: Evidence) -> list[str]:
     ]
 
 
+def _about_few_answers(evidence: Evidence) -> list[str]:
+    factor = evidence.variance_factor
+    worth = evidence.effective_n / (factor * evidence.design_effect)
+    if not evidence.has_latent_variances or worth >= _ROWS_A_VARIABLE * evidence.p:
+        return []
+    remedy = "df=inf would not do better, so use fewer variables"
+    if factor > _COARSE:
+        remedy = "In place of ordinal=True, df=inf would find the graph better, with weaker edges"
+    return [
+        f"the answers are worth only {worth:.0f} rows of the latent variables, too few for "
+        f"{evidence.p} of them. Edges will be missed, and the test is unsure. {remedy}"
+    ]
+
+
 def doubts(evidence: Evidence, tested: bool) -> list[Note]:
     """Return the reasons not to rely on a scatter, and on its tests if it is to be ``tested``."""
     found = _about_few_clusters(evidence) or (_about_leverage(evidence) if tested else [])
+    found += _about_few_answers(evidence)
     return [Note(doubt, serious=True) for doubt in found]

@@ -24,7 +24,13 @@ _EXCESS_POWER, _MOST_ALLOWANCE = 0.22, 4  # From simulations of floors and of he
 def _variances(
     evidence: Evidence, graph: Graph, fitted: Floats, of_edges: bool
 ) -> tuple[Any, Floats]:
-    """Return the joined or the missing pairs, and their Gaussian variances per row."""
+    """Return the joined or the missing pairs, and their variances per effective row."""
+    pairs = np.nonzero(np.triu(graph.adjacency == of_edges, 1))
+    if evidence.covariance is not None and graph.missing_edges:
+        exact = core.propagated_variances(
+            of_edges, fitted, graph.adjacency, evidence.covariance.matrix
+        )
+        return pairs, np.maximum(exact * evidence.effective_n / evidence.variance_factor, 1e-300)
     cost = core.information_cost(of_edges, graph.adjacency, evidence.patterns)
     side, advice = cost["side"], "A graph with few edges, or with few missing, needs less"
     matrix = f"the information matrix of this graph, {side:,} x {side:,}"
@@ -39,14 +45,15 @@ def _variances(
             f"the information matrix is singular: {columns_named(graph.names, error.columns)} are "
             "nearly linearly dependent. Leave one of them out"
         ) from None
-    pairs = np.nonzero(np.triu(graph.adjacency == of_edges, 1))
+    if factors := evidence.pair_factors:
+        variances *= (factors.intervals if of_edges else factors.tests)[pairs]
     return pairs, np.maximum(variances, np.finfo(float).tiny)
 
 
 def left_over(evidence: Evidence, spent: Floats | float) -> Floats:
     """Return the degrees of freedom that are left after so many regressors."""
     left, factors = evidence.wishart_dof - spent, evidence.pair_factors
-    if factors and factors.allowance is not None:
+    if factors and factors.allowance is not None and not evidence.counted:
         # A regressor costs one row, whatever the tails. And the pairs' factors restore all that the
         # complete graph's fit hides of a row, which is too much where the graph is dense itself.
         rows = evidence.effective_n - evidence.estimated_means - spent
@@ -91,8 +98,7 @@ def edge_errors(evidence: Evidence, graph: Graph, fitted: Floats, partials: Floa
     se = np.sqrt(
         variances / _left_or_nan(evidence, 1 + (degree[i] + degree[j]) / 2, "standard error")
     )
-    if factors := evidence.pair_factors:
-        se *= np.sqrt(factors.intervals[i, j])
+    factors = evidence.pair_factors
     return EdgeErrors((i, j), se / (1 - partials[i, j] ** 2), factors.dof if factors else None)
 
 
@@ -124,10 +130,8 @@ def absent_edge_table(evidence: Evidence, graph: Graph, fitted: Floats) -> Table
     # either end are such a set.
     left = _left_or_nan(evidence, np.minimum(degree[i], degree[j]), "score test")
     statistic = left * residual**2 / variances
-    if factors := evidence.pair_factors:
-        statistic /= factors.tests[i, j]
     order = np.argsort(-statistic, kind="stable")
-    if factors and factors.clusters:
+    if (factors := evidence.pair_factors) and factors.clusters:
         pval = fdtrc(1, factors.dof, statistic[order])
     else:
         pval = chdtrc(1, statistic[order])

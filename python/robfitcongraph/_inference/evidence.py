@@ -35,6 +35,13 @@ class RegressionSums(NamedTuple):
     sums: Floats
 
 
+class Covariance(NamedTuple):
+    """That of the polychoric correlations of all the pairs i < j; as the core's."""
+
+    matrix: Floats
+    units: float  # The independent rows or clusters behind it, were they of equal weight.
+
+
 class MarginalDesign(NamedTuple):
     """What is known of survey weights and clusters when the rows are too few for PairFactors."""
 
@@ -50,7 +57,7 @@ class Evidence:
     """
 
     scatter: Floats
-    location: Floats | None  # This and df are None for a given scatter matrix.
+    location: Floats | None  # This and df are None for a given or a polychoric matrix.
     df: float | None
     tol: float
 
@@ -61,6 +68,8 @@ class Evidence:
     estimated_means: int = 1  # For each column: 0 with a known center.
     pair_factors: PairFactors | None = None  # None takes the rows to be elliptical.
     marginal_design: MarginalDesign | None = None
+    counted: bool = False  # Whether the scatter holds polychoric correlations.
+    covariance: Covariance | None = None
     skewed: bool = False  # Whether the margins are too skewed for a test with few rows.
     serial_factor: float = 1  # How much autocorrelation raises the variances, beyond the above.
     survey: bool = False  # Whether the rows had sampling weights.
@@ -95,6 +104,11 @@ class Evidence:
     def row_sizes(self) -> Any:
         """The number of values in each row, or one number for all."""
         return self.p if self.dimensions is None else self.dimensions
+
+    @property
+    def has_latent_variances(self) -> bool:
+        """Whether the correlations are polychoric, and no ``sigma1`` overrules their variances."""
+        return self.counted and self.pair_factors is not None
 
     @property
     def clusters(self) -> int:
@@ -149,6 +163,7 @@ _RECORDS = {
     "patterns": Patterns,
     "pair_factors": PairFactors,
     "marginal_design": MarginalDesign,
+    "covariance": Covariance,
     "regressions": RegressionSums,
 }
 

@@ -9,7 +9,7 @@ from .._base.graph import Graph
 from .._base.types import Floats
 from .evidence import Evidence
 from .matrices import standardise
-from .regressions import largest_factor
+from .regressions import largest_factor, mean_factor
 
 _NEARLY_NORMAL = 1e6  # From this statistic on, so is the noncentral chi-square law.
 
@@ -75,21 +75,32 @@ def fit_indices(
         divisor = min(inflation, largest_factor(evidence, graph.adjacency))
     statistic = deviance / divisor
     empty = -_summed_log_det(evidence, standardise(evidence.scatter)) / divisor
-    q0, n = p * (p - 1) // 2, evidence.n / evidence.design_effect
+    q0, n, scale = p * (p - 1) // 2, evidence.n / evidence.design_effect, 1.0
+    if (
+        evidence.counted
+    ):  # As Savalei (2021) has them: each deviance less its own mean under chance.
+        own, of_empty = (
+            mean_factor(evidence, g) for g in (graph.adjacency, np.zeros((p, p), bool))
+        )
+        statistic, n = deviance / own, evidence.effective_n / own
+        empty, scale = (
+            empty * divisor / of_empty * (evidence.effective_n / evidence.n),
+            of_empty / own,
+        )
     excess = max(statistic - q, 0)
-    worst = max(empty - q0, excess)
+    worst = max(scale * (empty - q0), excess)
 
     def rmsea(noncentrality: float) -> float:
         return math.sqrt(noncentrality / (n * q)) if q else 0.0
 
-    misfit = _saturated_misfit(evidence) + deviance / inflation
+    misfit = math.nan if evidence.counted else _saturated_misfit(evidence) + deviance / inflation
     parameters = p + graph.n_edges + (p * evidence.estimated_means if evidence.patterns else 0)
     indices = {
         "rmsea": rmsea(excess),
         "rmsea_lower": rmsea(_noncentrality(statistic, q, 0.95)) if q else 0,
         "rmsea_upper": rmsea(_noncentrality(statistic, q, 0.05)) if q else 0,
         "cfi": 1 - excess / worst if worst else 1,
-        "tli": (empty / q0 - statistic / q) / (empty / q0 - 1) if q and empty != q0 else 1,
+        "tli": 1 - (statistic / q - 1) / (scale * (empty / q0 - 1)) if q and empty != q0 else 1,
         "srmr": _srmr(evidence, fitted, location),
         "aic": misfit + 2 * parameters,
         "bic": misfit + math.log(n / s) * parameters,

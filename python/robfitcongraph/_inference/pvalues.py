@@ -5,10 +5,12 @@ import math
 import numpy as np
 from scipy.special import chdtrc
 
+from .._base import core
 from .._base.errors import warn
 from .._base.notes import Note, announce, warning
 from .._base.types import Floats, Mask
 from .evidence import Evidence
+from .latent import latent_law
 from .laws import Law, scaled_law, wishart_law
 from .pooling import pool
 from .regressions import fewest_dof, law_from_rows, mean_factor
@@ -25,8 +27,10 @@ def adjusted_tail(log_det_ratio: float, m: float, priority: Floats, graph: Mask)
 
 def adjusted_pvalue(evidence: Evidence, log_det_ratio: float, graph: Mask) -> float:
     """Return the p-value of the evidence's own graph, or NaN if the rows are too few."""
-    if evidence.regressions is None:
-        complete = ~np.eye(evidence.p, dtype=bool)
+    complete = ~np.eye(evidence.p, dtype=bool)
+    if evidence.has_latent_variances:
+        law = latent_law(evidence, graph, complete)
+    elif evidence.regressions is None:
         m, factors = evidence.test_dof, evidence.pair_factors
         law = wishart_law(m, evidence.priority, graph, complete, factors)
     else:
@@ -40,6 +44,8 @@ def nested_law(evidence: Evidence, larger: Mask, smaller: Mask, own: tuple[Evide
     ``evidence`` is the larger graph's. ``own`` is the smaller's, with that graph in its own order.
     """
     factors, tested = evidence.pair_factors, larger & ~smaller
+    if evidence.has_latent_variances:
+        return latent_law(evidence, smaller, larger)
     if evidence.regressions is None or not tested.any():
         return wishart_law(evidence.test_dof, evidence.priority, smaller, larger, factors)
     pooled = pool(factors, tested)
@@ -72,6 +78,11 @@ def too_few_rows(what: str, m: float, p: int, remedy: str) -> str:
 
 
 def why_undefined(what: str, evidence: Evidence, tested: Mask, graph: Mask) -> str:
+    if evidence.has_latent_variances and evidence.covariance is None:
+        return (
+            f"there is no {what}: with ordinal=True a test takes at most "
+            f"{core.most_for_covariance} variables. Use fewer variables"
+        )
     m = evidence.test_dof / pool(evidence.pair_factors, tested, raised=True).factor
     if evidence.regressions is not None:
         m = min(m, fewest_dof(evidence, graph))

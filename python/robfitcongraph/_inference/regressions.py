@@ -8,6 +8,7 @@ import numpy as np
 from .._base import core
 from .._base.types import Floats, Indices, Mask
 from .evidence import Evidence
+from .latent import latent_factor
 from .laws import Law, beta_law, earlier_neighbours
 
 # Weights tie the rows to one another. Up to about this many, the elliptical factor then serves
@@ -77,6 +78,8 @@ def law_from_rows(evidence: Evidence, graph: Mask) -> Law:
 
 def mean_factor(evidence: Evidence, graph: Mask) -> float:
     """Return the variance factor of the pairs that the graph lacks, with any design effect."""
+    if evidence.covariance is not None and np.count_nonzero(graph) < graph.size - len(graph):
+        return latent_factor(evidence, graph)
     if evidence.regressions is not None:
         factors, _, tested = _regressions(evidence, graph)
         if tested.any():

@@ -129,14 +129,14 @@ def _inspect(
 ) -> list[core.Finding]:
     rows = np.concatenate(samples)
     distances = _answer(question, "distances", rows)
-    return _without_places(
+    return without_places(
         core.inspect_block(
             question.origin, scatter, distances, question.df, invertible, screened, rows
         )
     )
 
 
-def _without_places(findings: list[core.Finding]) -> list[core.Finding]:
+def without_places(findings: list[core.Finding]) -> list[core.Finding]:
     for one in findings:
         if one["kind"] in ("identical_rows", "heavy_row", "repeated_rows"):
             one["value"] = np.nan  # A place in the sample is none in the table.
@@ -187,7 +187,7 @@ class Blocks:
     def _scale(self) -> Floats:
         if self.complete_rows < 2:
             raise DataError("too_few_rows", amount=self.complete_rows)
-        facts = self._dask.compute(*self._each(partial(_survey, self._origin)))
+        facts = self.gather(partial(_survey, self._origin))
         deviation = _pooled_median(np.array(facts))
         for cause, bad in (
             ("constant_column", deviation == 0),
@@ -203,6 +203,10 @@ class Blocks:
         while len(parts) > 1:
             parts = [add(parts[k : k + _FAN_IN]) for k in range(0, len(parts), _FAN_IN)]
         return np.asarray(parts[0].compute())
+
+    def gather(self, function: Callable[[Floats], Any]) -> tuple[Any, ...]:
+        """Return what the function gives for each block."""
+        return tuple(self._dask.compute(*self._each(function)))
 
     def _sums(self, **question: Any) -> Floats:
         return self.total(partial(_answer, Question(**question), "sums"))
@@ -248,14 +252,14 @@ class Blocks:
         """Fit few rows in memory, where they take no more room than four scatters do."""
         if self.complete_rows < 2:
             raise DataError("too_few_rows", amount=self.complete_rows)
-        parts = self._dask.compute(*self._each(_complete))
+        parts = self.gather(_complete)
         raw = core.fit_graph(Rows(np.vstack(parts), None, False), adjacency, options, 1)
         values = np.split(raw["distances"], np.cumsum([len(part) for part in parts])[:-1])
         spread_out = self._dask.delayed(_spread_out, pure=False)
         lazy = list(map(spread_out, values, self._each(np.asarray)))
         raw["distances"] = self._per_row(lazy, float)
         raw["dropped"] = self.shape[0] - round(self.complete_rows)
-        raw["findings"] = _without_places(raw["findings"])
+        raw["findings"] = without_places(raw["findings"])
         return raw
 
     def _findings(
@@ -292,6 +296,10 @@ def not_on_dask(what: str) -> ValueError:
     return ValueError(
         f"{what} is not supported on Dask. If the data fit in memory, pass X.compute()"
     )
+
+
+def first_rows(values: Floats | Blocks) -> Floats:
+    return values.first_rows() if isinstance(values, Blocks) else values[:_INSPECTED_ROWS]
 
 
 def count_gaps(values: Floats | Blocks, axis: int = 0) -> Any:

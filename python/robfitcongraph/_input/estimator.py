@@ -4,15 +4,17 @@ import math
 
 from .._base import arguments
 from .._base.errors import warn
+from .ordinal import refuse_with_ordinal
 from .problem import Problem
 
 
 def wants_direct(plug_in: object, direct: object, problem: Problem) -> bool:
-    incomplete = problem.incomplete
+    incomplete = problem.incomplete and not problem.ordinal
     if plug_in is None and direct is None:
         return incomplete
     by_direct = None if direct is None else arguments.flag("direct", direct)
     chosen = bool(by_direct) if plug_in is None else not arguments.flag("plug_in", plug_in)
+    refuse_with_ordinal(direct=chosen and bool(problem.ordinal))
     if incomplete and not chosen:
         raise ValueError(
             'with incomplete rows, missing="em" is the direct estimator: there is no plug-in one. '

@@ -78,7 +78,7 @@ def subproblem(problem: Problem, rows: Indices) -> Problem:
         part = part._replace(frequencies=weights)
     if problem.clusters is not None:
         part = part._replace(clusters=problem.clusters[rows])
-    if problem.incomplete:
+    if problem.dimensions is not None:
         sizes = problem.dimensions[rows]
         partly = (sizes > 0) & (sizes < len(data.names))
         part = part._replace(dimensions=sizes if partly.any() else None)

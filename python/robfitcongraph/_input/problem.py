@@ -27,11 +27,14 @@ class Problem(NamedTuple):
     screened: bool = False  # Whether its fits look for groups of bad rows.
     searched: bool = False  # Whether they use the scatter that a search reads.
     takes_em: bool = True  # Whether the entry point does.
+    ordinal: bool | None = None  # None if the entry point has no such option. With it, df is inf.
+    pairwise: bool = False  # Whether it has gaps, and each ordinal pair uses the rows that have it.
+    for_tests: bool = False  # Whether its fit of the complete graph must serve to test others.
 
     @property
     def incomplete(self) -> bool:
-        """Whether EM uses rows that lack values."""
-        return self.dimensions is not None
+        """Whether rows that lack values are used."""
+        return self.pairwise or self.dimensions is not None
 
     @property
     def has_design(self) -> bool:
@@ -41,7 +44,11 @@ class Problem(NamedTuple):
     def allows_em(self) -> bool:
         """Whether the other options would go with missing="em"."""
         in_memory = isinstance(self.data.values, np.ndarray)
-        return self.takes_em and in_memory and self.df > 0 and not self.has_design
+        return self.takes_em and in_memory and self.df > 0 and not (self.has_design or self.ordinal)
+
+    def allows_ordinal(self, n: float) -> bool:
+        """Tell whether the entry point would take ordinal=True for so many of these rows."""
+        return self.ordinal is not None and n > len(self.data.names)
 
     @property
     def fractional(self) -> bool:
@@ -74,7 +81,7 @@ class Problem(NamedTuple):
     def options(self, direct: bool, by_pair: bool = False, screened: bool = False) -> Options:
         return Options(
             df=self.df,
-            direct=direct,
+            direct=direct and not self.ordinal,
             center=self.center,
             median_distance=_chi_square_median(len(self.data.names)) if self.df == 0 else None,
             tol=self.tol,
@@ -82,6 +89,8 @@ class Problem(NamedTuple):
             by_pair=by_pair,
             screened=screened,
             searched=self.searched,
+            ordinal=bool(self.ordinal),
+            for_tests=self.for_tests,
         )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from .._base.types import CenterLike, ColumnLike, Floats, Names, TableLike
 from .blocks import Blocks, count_gaps, is_dask, not_on_dask
 from .columns import column_to_floats
 from .misread import wrong_separator
+from .ordinal import refuse_with_ordinal
 from .problem import FIT_MATRICES, Problem, check_size
 from .sampling import read_labels, read_weights, scaled_to_count
 from .tables import Data, read_table
@@ -37,7 +39,7 @@ def _check_shape(values: Any) -> None:
 def count_rows(problem: Problem) -> float:
     """Return what the rows that a fit would use count as, or any large number if they are many."""
     if isinstance(blocks := problem.data.values, Blocks):
-        return float(blocks.complete_rows)
+        return float(blocks.shape[0] if problem.pairwise else blocks.complete_rows)
     return core.count_rows(problem.rows(), core.few_for_search(len(problem.data.names)))
 
 
@@ -92,11 +94,24 @@ def _dimensions_for_em(values: Floats, frequencies: Floats | None, df: float) ->
     return dimensions
 
 
+def _read_missing(missing: str, ordinal: bool) -> tuple[str, tuple[str, ...]]:
+    """Return what is done about gaps, and a note if that is not what was asked for."""
+    arguments.choice("missing", missing, ("auto", "drop", "raise", "em", "pairwise"))
+    if missing == "pairwise" and not ordinal:
+        raise ValueError('missing="pairwise" is for ordinal=True. For numbers, use missing="em"')
+    if missing == "em" and ordinal:
+        return "pairwise", (
+            "Ordinal columns have no EM, so each correlation uses the rows that have its pair. "
+            "That needs gaps that do not depend on the answers.",
+        )
+    return ("pairwise" if ordinal else "drop") if missing == "auto" else missing, ()
+
+
 def _with_design(
     problem: Problem, X: TableLike, survey_weights: ColumnLike | None, clusters: ColumnLike | None
 ) -> Problem:
     option = "clusters=" if survey_weights is None else "survey_weights="
-    if problem.incomplete:
+    if problem.incomplete and not problem.ordinal:
         raise ValueError(
             f'{option} is not supported with missing="em", whose tests need independent rows of '
             'equal standing. Use missing="drop"'
@@ -104,7 +119,9 @@ def _with_design(
     if problem.elliptical:
         raise ValueError(f"elliptical=True skips the pass that {option} needs. Leave one out")
     n = len(problem.data.values)
-    complete = count_gaps(problem.data.values, axis=1) == 0
+    complete = count_gaps(problem.data.values, axis=1) < (
+        len(problem.data.names) if problem.pairwise else 1
+    )
     if survey_weights is not None:
         if problem.frequencies is not None:
             raise ValueError(
@@ -131,6 +148,7 @@ def read_problem(
     survey_weights: ColumnLike | None = None,
     clusters: ColumnLike | None = None,
     elliptical: bool = False,
+    ordinal: bool | None = None,
     center: CenterLike | None = None,
     names: Iterable[Hashable] | None,
     missing: str,
@@ -148,8 +166,12 @@ def read_problem(
     tol = arguments.positive("tol", tol)
     max_iter = arguments.count("max_iter", max_iter)
     threads = arguments.threads(n_threads)
-    arguments.choice("missing", missing, ("drop", "raise", "em"))
     elliptical = arguments.flag("elliptical", elliptical)
+    ordinal = None if ordinal is None else arguments.flag("ordinal", ordinal)
+    missing, remarks = _read_missing(missing, bool(ordinal))
+    if ordinal:
+        refuse_with_ordinal(df=df != 3, center=center is not None, elliptical=elliptical)
+        df = math.inf
     columns = {"weights=": weights, "survey_weights=": survey_weights, "clusters=": clusters}
     per_row = [name for name, column in columns.items() if column is not None]
 
@@ -166,12 +188,18 @@ def read_problem(
     location = None if center is None else _read_center(center, data.names)
     dimensions = _dimensions_for_em(data.values, frequencies, df) if missing == "em" else None
     problem = Problem(data, frequencies, location, df, tol, max_iter, threads, dimensions)
-    problem = problem._replace(elliptical=elliptical, screened=not elliptical, takes_em=takes_em)
+    problem = problem._replace(
+        elliptical=elliptical, screened=not elliptical, takes_em=takes_em, ordinal=ordinal
+    )
+    if missing == "pairwise" and count_gaps(data.values).any():
+        problem = problem._replace(pairwise=True, data=data._replace(notes=data.notes + remarks))
     if survey_weights is not None or clusters is not None:
         problem = _with_design(problem, X, survey_weights, clusters)
     if missing == "raise" and (gaps := count_gaps(data.values)).any():
         raise ValueError(
             f"there are missing values in {columns_named(data.names, np.flatnonzero(gaps))}, "
-            'and missing="raise". Use missing="drop"' + ' or missing="em"' * problem.allows_em
+            'and missing="raise". Use missing="drop"'
+            + ' or missing="em"' * problem.allows_em
+            + ' or missing="pairwise"' * bool(ordinal)
         )
     return problem

@@ -28,7 +28,7 @@ def column_kurtosis(
     problem: Problem, evidence: Evidence, rules: Rules, distances: Floats | None = None
 ) -> Floats | None:
     """Return each weighted column's excess kurtosis; None where it has no effect on chance."""
-    if reads_the_factors(rules):  # A search by tests has no edges of chance.
+    if reads_the_factors(rules) or evidence.counted:  # The first have no edges of chance.
         return None
     assert evidence.location is not None
     weights, units = None, (evidence.location, np.sqrt(np.diag(evidence.scatter)))

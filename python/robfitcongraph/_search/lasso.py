@@ -32,6 +32,7 @@ from .._checks.losses import about_convergence
 from .._fitting.estimate import estimate
 from .._inference.matrices import standardise
 from .._inference.pvalues import about_frequencies
+from .._input.estimator import read_sigma1
 from .._input.penalty import Penalty, read_penalty
 from .._input.reading import read_problem
 from .._input.scatter import read_sample_size, read_scatter
@@ -120,7 +121,13 @@ def _solve(
         note._replace(serious=False) if (level or 0) >= note.cured_by else note for note in notes
     ]
     notes += about_convergence(found["converged"], options.max_iter)
-    remedy = partial(_other_search, scatter, notes, facts["n"], from_rows=facts["df"] is not None)
+    remedy = partial(
+        _other_search,
+        scatter,
+        notes,
+        facts["n"],
+        from_rows=facts["df"] is not None or facts.get("ordinal", False),
+    )
     notes += _about_the_choice(found, graph.n_edges, request, remedy)
     notes += about_lost_factor(scatter, found["scatter"], serious=False)
     fit = LassoFit(
@@ -147,13 +154,15 @@ def lasso_graph(
     required: GraphLike | None = None,
     forbidden: GraphLike | None = None,
     progress: bool = False,
+    sigma1: float | None = None,
     tol: float = 1e-5,
+    ordinal: bool = False,
     weights: ColumnLike | None = None,
     survey_weights: ColumnLike | None = None,
     clusters: ColumnLike | None = None,
     center: CenterLike | None = None,
     names: Iterable[Hashable] | None = None,
-    missing: str = "drop",
+    missing: str = "auto",
     max_iter: int = 1000,
     n_threads: int | None = None,
 ) -> LassoFit:
@@ -176,9 +185,12 @@ def lasso_graph(
         Edges that are not penalised, and edges that are zero; as for `select_graph`.
     progress : bool, default False
         Whether to show a progress bar. That needs the ``progress`` extra.
+    sigma1 : float, optional
+        What the EBIC divides n by. By default it is estimated, but it is 1 at ``df=inf``. With
+        ``ordinal=True``, 1 gives qgraph's ``EBICglasso`` of ``cor_auto``, which finds false edges.
     survey_weights, clusters
         As for `fit_graph`. The EBIC divides n by their design effect.
-    tol, weights, center, names, missing, max_iter, n_threads
+    ordinal, tol, weights, center, names, missing, max_iter, n_threads
         As for `fit_graph`.
 
     Returns
@@ -193,12 +205,13 @@ def lasso_graph(
     """
     problem = read_problem(**locals(), matrices=_MATRICES)
     request = _read_request(problem.data.names, penalty, gamma, required, forbidden, progress)
-    raw, evidence, notes = estimate(problem, None)
+    sigma1 = read_sigma1(sigma1, problem)
+    raw, evidence, notes = estimate(problem, None, sigma1)
     if penalty is None:
         notes += about_frequencies(evidence)
     fit, notes = _solve(
         evidence.scatter,
-        criterion_size(evidence),
+        criterion_size(evidence, sigma1),
         request,
         (problem.tol, problem.max_iter),
         problem.threads,
@@ -206,7 +219,8 @@ def lasso_graph(
         converged=raw["converged"],
         mu=evidence.location,
         n=evidence.n,
-        df=problem.df,
+        df=evidence.df,
+        ordinal=evidence.counted,
     )
     announce(notes)
     return fit

@@ -42,6 +42,8 @@ class LassoFit(Network, Frozen):
         The degrees of freedom of the t weights.
     notes : tuple of str
         What might spoil the result, and the remedy.
+    ordinal : bool
+        Whether it is a fit to polychoric correlations. Then ``mu`` and ``df`` are None.
 
     Examples
     --------
@@ -61,6 +63,7 @@ class LassoFit(Network, Frozen):
     n: float | None
     df: float | None
     notes: tuple[str, ...]
+    ordinal: bool = False
     _scatter: Floats | None = None  # That of the data. Pickles of format 2 lack it.
 
     def __repr__(self) -> str:
@@ -80,7 +83,7 @@ class LassoFit(Network, Frozen):
         source = "a given scatter matrix" if self.df is None else f"t weights with df={self.df:g}"
         choice = f", by the least EBIC of {len(self.path)}" if len(self.path) > 1 else ""
         lines = [
-            f"Graphical lasso: {source}",
+            f"Graphical lasso: {'polychoric correlations' if self.ordinal else source}",
             ("" if self.n is None else f"n = {self.n:.10g}, ") + headline(self.graph),
             f"Penalty: {self._penalty_shown}{choice}. It shrinks the partial correlations.",
         ]

@@ -121,7 +121,7 @@ def sharpened(problem: Problem, rules: Rules) -> Problem:
     The order and the units of the columns show in a scatter's last digits. Annealing among many
     variables draws so many moves that those digits would change its course.
     """
-    closed_form = problem.df == math.inf and not problem.incomplete
+    closed_form = problem.df == math.inf and problem.dimensions is None
     if rules.method != "bic" or closed_form or len(problem.data.names) <= _FEW_VARIABLES:
         return problem
     return problem._replace(tol=min(problem.tol, _SHARP_TOL))
@@ -129,6 +129,14 @@ def sharpened(problem: Problem, rules: Rules) -> Problem:
 
 def reads_the_test(rules: Rules) -> bool:
     return rules.method in ("backward", "forward")
+
+
+def require_a_test(rules: Rules, problem: Problem) -> None:
+    if problem.ordinal and reads_the_test(rules) and len(rules.required) > core.most_for_covariance:
+        raise ValueError(
+            f'method="{rules.method}" needs the test, which with ordinal=True takes at most '
+            f'{core.most_for_covariance} variables. Use method="bic"'
+        )
 
 
 def reads_the_factors(rules: Rules) -> bool:

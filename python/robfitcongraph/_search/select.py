@@ -20,6 +20,7 @@ from .._fitting.assemble import Noted, constrain, fit_rows, fit_scatter, with_no
 from .._fitting.estimate import estimate, refined
 from .._fitting.result import GraphFit, evidence_of, with_evidence
 from .._inference.evidence import Evidence
+from .._inference.latent import pair_sizes
 from .._inference.matrices import standardise
 from .._inference.pvalues import about_frequencies
 from .._input.estimator import read_sigma1, wants_direct
@@ -35,6 +36,7 @@ from .rules import (
     has_own_scatter,
     read_rules,
     reads_the_test,
+    require_a_test,
     sharpened,
     with_factors,
 )
@@ -53,6 +55,7 @@ def _search(
         wishart_dof=evidence.wishart_dof,
         patterns=evidence.patterns,
         effective_n=evidence.effective_n,
+        shares=pair_sizes(evidence),
     )
     known = {"lasso": (core.path_length, "penalty"), "bic": (core.search_steps, "%")}
     total, unit = known.get(rules.method, (None, "step"))
@@ -61,7 +64,7 @@ def _search(
             return core.select_graph(searched, rules, report, threads)
     except DataError as error:
         if error.cause != "too_few_rows":
-            if evidence.df is None:
+            if evidence.df is None and not evidence.counted:
                 raise explain_scatter(error, names) from None
             worded = explain_cause(error, names)
             raise with_the_others(worded, error, searched, rules, names, threads) from None
@@ -136,13 +139,14 @@ def select_graph(
     sigma1: float | None = None,
     plug_in: bool | None = None,
     direct: bool | None = None,
+    ordinal: bool = False,
     weights: ColumnLike | None = None,
     survey_weights: ColumnLike | None = None,
     clusters: ColumnLike | None = None,
     elliptical: bool = False,
     center: CenterLike | None = None,
     names: Iterable[Hashable] | None = None,
-    missing: str = "drop",
+    missing: str = "auto",
     max_iter: int = 1000,
     n_threads: int | None = None,
 ) -> Selection:
@@ -187,7 +191,7 @@ def select_graph(
         Whether to show a progress bar. That needs the ``progress`` extra.
     weights, survey_weights, clusters, elliptical
         As for `fit_graph`. The BIC divides n by the design effect of survey weights and clusters.
-    tol, sigma1, plug_in, direct, center, names, missing, max_iter, n_threads
+    ordinal, tol, sigma1, plug_in, direct, center, names, missing, max_iter, n_threads
         As for `fit_graph`. The choice of estimator bears on the final fit alone.
 
     Returns
@@ -205,6 +209,7 @@ def select_graph(
     n = count_rows(problem)
     rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, n=n)
     direct, sigma1 = wants_direct(plug_in, direct, problem), read_sigma1(sigma1, problem)
+    require_a_test(rules, problem)
     refit: Refit
     if has_own_scatter(rules, n):
         _, evidence, notes = estimate(
@@ -216,7 +221,7 @@ def select_graph(
         refit = partial(fit_rows, final, sigma1=sigma1, direct=direct)
         announce(notes)
     else:
-        free, notes = fit_rows(problem, Graph.complete(columns), sigma1)
+        free, notes = fit_rows(problem._replace(for_tests=True), Graph.complete(columns), sigma1)
         announce(notes)
         evidence, rules, refit = _from_complete(free, rules, problem.max_iter, problem)
         if (sharp := sharpened(problem, rules)) is not problem:

@@ -25,6 +25,7 @@ class GraphTests:
     def __init__(self, evidence: Evidence, problem: Problem | None = None) -> None:
         self._evidence = evidence
         self._problem = None if evidence.regressions is None else problem
+        self._by_wishart = self._problem is None and not evidence.has_latent_variances
         self._known: dict[bytes, RegressionSums] = {}
 
     def sums(self, graph: Mask) -> RegressionSums | None:
@@ -39,15 +40,17 @@ class GraphTests:
 
     def on_the_rows(self, log_det_ratio: float, m: float, priority: Floats, graph: Mask) -> float:
         """Return a graph's p-value. The arguments are those of `Rules.test`."""
-        if self._problem is None:
+        if self._by_wishart:
             return adjusted_tail(log_det_ratio, m, priority, graph)
         return adjusted_pvalue(self._evidence_on(graph), log_det_ratio, graph)
 
     def on_resamples(self, chosen: Mask) -> GraphTest:
         """Return a test that needs no rows, and suits graphs near the ``chosen`` one."""
-        if self._problem is None:
+        if self._by_wishart:
             return adjusted_tail
-        s, factor = self._evidence.variance_factor, mean_factor(self._evidence_on(chosen), chosen)
+        # A resample of ordinal columns does not estimate its own variance factor.
+        s = 1 if self._evidence.counted else self._evidence.variance_factor
+        factor = mean_factor(self._evidence_on(chosen), chosen)
 
         def test(log_det_ratio: float, m: float, priority: Floats, graph: Mask) -> float:
             complete = ~np.eye(len(graph), dtype=bool)  # A resample may lose a column.

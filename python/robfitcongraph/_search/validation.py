@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base import core
-from .._base.binding import DataError, Fold
+from .._base.binding import DataError, Fold, Rows
 from .._base.density import log_constant
 from .._base.errors import DegenerateDataError
 from .._base.machine import require_memory
@@ -50,13 +51,20 @@ def _fold(problem: Problem, number: int, train: Indices, test: Indices) -> tuple
     # The scatter does not depend on the design.
     part = subproblem(problem, train)._replace(clusters=None, survey=False, screened=False)
     try:
-        evidence = estimate(part, None).evidence
+        evidence = estimate(part, None, sigma1=1).evidence
     except DegenerateDataError as error:
         estimate(problem, None)  # If all the rows have no estimate either, that is the error.
         raise DegenerateDataError(
             f"in the {len(train):,} training rows of split {number}, {error}. All the rows "
             "together have an estimate, so you can pass a cv whose training sets are larger"
         ) from None
+    if problem.ordinal:
+        held_out = subproblem(problem, test).rows()._replace(incomplete=True)
+        # A normal likelihood reads the rows only through their scatter, so its axes serve as rows.
+        variances, axes = np.linalg.eigh(core.polychoric(held_out))
+        p = len(axes)
+        fold = Fold(np.zeros(p), evidence.scatter, math.sqrt(p) * axes, variances / p)
+        return fold, float(log_constant(math.inf, np.array([p]))[0])
     assert evidence.location is not None
     return Fold(evidence.location, evidence.scatter, rows[used].T, shares), constant
 
@@ -97,6 +105,13 @@ def validate(
     except DataError as error:
         raise explain_cause(error, names) from None
     return Validation(grid[: len(scores)], scores + constants)
+
+
+def latent_score(rows: Floats, precision: Floats) -> float:
+    """Return the mean normal log likelihood of latent rows with these answers' correlations."""
+    misfit = np.sum(precision * core.polychoric(Rows(rows, None, incomplete=True)))
+    constant = log_constant(math.inf, np.array([len(precision)]))[0]
+    return float(constant + (np.linalg.slogdet(precision)[1] - misfit) / 2)
 
 
 def announce_lost_factor(fit: LassoFit) -> None:

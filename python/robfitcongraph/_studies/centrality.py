@@ -142,13 +142,14 @@ def centrality_stability(
     required: GraphLike | None = None,
     forbidden: GraphLike | None = None,
     tol: float = 1e-5,
+    ordinal: bool = False,
     weights: ColumnLike | None = None,
     survey_weights: ColumnLike | None = None,
     clusters: ColumnLike | None = None,
     elliptical: bool = False,
     center: CenterLike | None = None,
     names: Iterable[Hashable] | None = None,
-    missing: str = "drop",
+    missing: str = "auto",
     max_iter: int = 1000,
     n_threads: int | None = None,
 ) -> CentralityStability:
@@ -169,8 +170,10 @@ def centrality_stability(
     method, refit, gamma, alpha, threshold, required, forbidden
         As for `edge_stability`. A search that needs the complete graph fails on a subsample with
         no more rows than columns.
-    survey_weights, clusters, elliptical, tol, weights, center, names, missing, max_iter, n_threads
+    survey_weights, clusters, elliptical
         As for `edge_stability`. Clusters are dropped whole.
+    ordinal, tol, weights, center, names, missing, max_iter, n_threads
+        As for `edge_stability`.
 
     Returns
     -------

@@ -53,6 +53,8 @@ def _check_same_setting(a: GraphFit, b: GraphFit) -> None:
     if set(a.names) != set(b.names):
         odd = [name for name in a.names + b.names if (name in a.names) != (name in b.names)]
         raise ValueError(f"the fits are of different data: only one has {listing(odd)}")
+    if evidence_of(a).counted != evidence_of(b).counted:
+        raise ValueError("only one of the fits has ordinal=True")
     if a.df != b.df:
         raise ValueError(f"the fits have different df, {a.df} and {b.df}")
     if not np.isclose(a.n, b.n, rtol=1e-12):
@@ -142,6 +144,8 @@ def compare(smaller: GraphFit, larger: GraphFit) -> Comparison:
     ratio = max(evidence_of(smaller).log_det_ratio - evidence.log_det_ratio, 0.0) if dof else 0.0
     dev = evidence.effective_n * ratio
     own = evidence_of(smaller), smaller.graph.adjacency
+    if evidence.covariance is None and own[0].covariance is not None:  # The complete graph's.
+        evidence, outer, inner = own[0], as_graph(outer, smaller.names), smaller.graph
     law = nested_law(evidence, outer.adjacency, inner.adjacency, own)
     adjusted = law.tail(ratio * evidence.gap_factor)
     pval = chi_square_tail(dev / larger.sigma1, dof)

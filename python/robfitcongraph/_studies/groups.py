@@ -118,7 +118,8 @@ def _pool(
     values, codes, weights = problem.data.values[rows], groups.codes[rows], np.ones(len(rows))
     for code, fit in enumerate(fits):
         own = codes == code
-        values[own] = (values[own] - fit.mu) / np.sqrt(np.diag(fit.Shat))
+        if not problem.ordinal:
+            values[own] = (values[own] - fit.mu) / np.sqrt(np.diag(fit.Shat))
         if problem.survey and problem.frequencies is not None:
             weights[own] = problem.frequencies[rows[own]] / problem.frequencies[rows[own]].mean()
     together = partners if problem.clusters is None else problem.clusters
@@ -242,12 +243,13 @@ def compare_groups(
     rng: SeedLike | None = None,
     progress: bool = False,
     tol: float = 1e-5,
+    ordinal: bool = False,
     weights: ColumnLike | None = None,
     survey_weights: ColumnLike | None = None,
     clusters: ColumnLike | None = None,
     elliptical: bool = False,
     names: Iterable[Hashable] | None = None,
-    missing: str = "drop",
+    missing: str = "auto",
     max_iter: int = 1000,
     n_threads: int | None = None,
 ) -> GroupComparison:
@@ -256,6 +258,7 @@ def compare_groups(
     The groups may differ in size, means, units and tails. Each needs more rows than columns,
     unless ``amat`` is sparse.
     Items with a floor are an exception, and give a warning: other means change their correlations.
+    With ``ordinal=True`` they do not.
 
     Parameters
     ----------
@@ -281,7 +284,7 @@ def compare_groups(
     survey_weights, clusters, elliptical
         As for `fit_graph`. A row keeps its weight, and the rows that a cluster has in one group
         change groups together. A time series needs ``clusters``.
-    tol, weights, names, missing, max_iter, n_threads
+    ordinal, tol, weights, names, missing, max_iter, n_threads
         As for `fit_graph`, but ``weights`` must be whole numbers.
 
     Returns
@@ -314,7 +317,11 @@ def compare_groups(
     announce(about_dropped(sum(evidence_of(fit).dropped for fit in fits), problem))
 
     usable = usable_rows(problem)
-    notes = about_groups(problem.data.values[usable], split.codes[usable], graph.names)
+    notes = (
+        []
+        if problem.ordinal
+        else about_groups(problem.data.values[usable], split.codes[usable], graph.names)
+    )
     notes += _about_the_graph(split.labels, fits)
     announce(notes)
     pool, grouping = _pool(problem, split, partners, fits)

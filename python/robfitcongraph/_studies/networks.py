@@ -19,6 +19,7 @@ from .._fitting.assemble import fit_rows
 from .._fitting.estimate import estimate
 from .._fitting.result import GraphFit, evidence_of, with_evidence
 from .._inference.evidence import Evidence
+from .._inference.latent import pair_sizes
 from .._input.problem import Problem
 from .._input.reading import count_rows
 from .._search.rules import (
@@ -27,6 +28,7 @@ from .._search.rules import (
     read_rules,
     reads_the_factors,
     reads_the_test,
+    require_a_test,
     sharpened,
     with_factors,
 )
@@ -70,7 +72,9 @@ class Study(NamedTuple):
                     raise
                 return {"networks": [], "errors": [DataError("too_few_rows")] * len(seeds)}
         options, effect = problem.options(direct=False), self.evidence.design_effect
-        recipe = Recipe(options, rules, effect, kept, self.shrunken)
+        if self.evidence.counted:  # A resample takes the variance factors of the data.
+            effect *= self.evidence.variance_factor
+        recipe = Recipe(options, rules, effect, kept, self.shrunken, pair_sizes(self.evidence))
         return core.resample_networks(problem.rows(), recipe, seeds, report, problem.threads)
 
     def estimate(self) -> Floats:
@@ -130,7 +134,8 @@ def plan_study(
         method, gamma = "lasso", _SHRUNKEN_GAMMA if gamma is None else gamma
     names, n = problem.data.names, count_rows(problem)
     rules = read_rules(names, method, gamma, alpha, threshold, required, forbidden, n=n)
-    if not (problem.has_design or reads_the_factors(rules)):
+    require_a_test(rules, problem)
+    if not (problem.has_design or problem.ordinal or reads_the_factors(rules)):
         problem = problem._replace(elliptical=True)
     if has_own_scatter(rules, n):
         problem = problem._replace(searched=True)
@@ -138,6 +143,6 @@ def plan_study(
         rules = for_scatter(rules, method, evidence.scatter, n)
         notes += _about_time(method, rules)
         return Study(problem, rules, shrunken, evidence, None, GraphTests(evidence)), notes
-    free, notes = fit_rows(problem, Graph.complete(names))
+    free, notes = fit_rows(problem._replace(for_tests=reads_the_test(rules)), Graph.complete(names))
     evidence = evidence_of(free)
     return Study(problem, rules, shrunken, evidence, free, GraphTests(evidence, problem)), notes

@@ -68,13 +68,14 @@ def edge_stability(
     required: GraphLike | None = None,
     forbidden: GraphLike | None = None,
     tol: float = 1e-5,
+    ordinal: bool = False,
     weights: ColumnLike | None = None,
     survey_weights: ColumnLike | None = None,
     clusters: ColumnLike | None = None,
     elliptical: bool = False,
     center: CenterLike | None = None,
     names: Iterable[Hashable] | None = None,
-    missing: str = "drop",
+    missing: str = "auto",
     max_iter: int = 1000,
     n_threads: int | None = None,
 ) -> Table:
@@ -107,7 +108,7 @@ def edge_stability(
     survey_weights, clusters, elliptical
         As for `select_graph`. Clusters are drawn whole, and a row keeps its weight. The design
         effect and the pairs' variance factors are those of the data, in every resample.
-    tol, weights, center, names, missing, max_iter, n_threads
+    ordinal, tol, weights, center, names, missing, max_iter, n_threads
         As for `fit_graph`, but ``weights`` must be whole numbers.
 
     Returns

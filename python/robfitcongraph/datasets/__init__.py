@@ -2,9 +2,17 @@
 
 from .._base.dataset import Dataset
 from .._base.frozen import publish as _publish
-from ._published import fetch_anxieties, fetch_bfi, fetch_stocks, load_marks
+from ._published import fetch_anxieties, fetch_bfi, fetch_stocks, fetch_symptoms, load_marks
 from ._simulate import simulate
 
-__all__ = ["Dataset", "fetch_anxieties", "fetch_bfi", "fetch_stocks", "load_marks", "simulate"]
+__all__ = [
+    "Dataset",
+    "fetch_anxieties",
+    "fetch_bfi",
+    "fetch_stocks",
+    "fetch_symptoms",
+    "load_marks",
+    "simulate",
+]
 
 _publish(globals())

@@ -33,6 +33,12 @@ SOURCES = {
         "bfi.rda",
         "a3fca53e106805e5b619898ccb48e26cbe9dabef45e53b20bc610496c7acff7a",
     ),
+    "Rogers.rda": _on_cran(
+        "MPsychoR",
+        "717f2223eecdd97ad55ed9d073410512b1e94077",
+        "Rogers.rda",
+        "3746a35100b47880d04b1a9096dd3aed74e356d6c8d5a42b00378f74cbb3b761",
+    ),
     "stockdata.rda": _on_cran(
         "huge",
         "3bff80f158fb1ff2069dbda50f532bd7ed730130",

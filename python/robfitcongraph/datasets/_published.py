@@ -134,6 +134,43 @@ def fetch_bfi(path: PathLike | None = None, *, cache_dir: PathLike | None = None
     )
 
 
+def fetch_symptoms(path: PathLike | None = None, *, cache_dir: PathLike | None = None) -> Dataset:
+    """Return 408 patients' answers to 16 items on depression and 10 on obsessions and compulsions.
+
+    They are the data of McNally, Mair, Mugno and Riemann (2017), are published in the R package
+    MPsychoR, under the GPL, and are downloaded as for `fetch_anxieties`.
+
+    Parameters
+    ----------
+    path : path-like, optional
+        A copy of ``Rogers.rda``, to read instead.
+    cache_dir : path-like, optional
+        As for `fetch_anxieties`.
+
+    Returns
+    -------
+    Dataset
+        Its ``groups`` are the items' two disorders, "Depression" and "OCD".
+
+    Examples
+    --------
+    >>> from robfitcongraph import datasets
+    >>> symptoms = datasets.fetch_symptoms()
+    >>> symptoms.shape, symptoms.names[0], symptoms.groups[0]
+    ((408, 26), 'onset', 'Depression')
+    """
+    file = download("Rogers.rda", cache_dir) if path is None else Path(path)
+    frame, disorders = read_rda(file, "Rogers"), ("Depression",) * 16 + ("OCD",) * 10
+    if len(getattr(frame, "columns", ())) != len(disorders):
+        raise ValueError(f"{file} does not hold the Rogers data of the R package MPsychoR")
+    return Dataset(
+        np.ascontiguousarray(frame.to_numpy(dtype=np.float64, na_value=np.nan)),
+        tuple(map(str, frame.columns)),
+        "Symptoms of 408 patients. McNally, Mair, Mugno and Riemann (2017), R package MPsychoR.",
+        disorders,
+    )
+
+
 def fetch_stocks(path: PathLike | None = None, *, cache_dir: PathLike | None = None) -> Dataset:
     """Return 1,257 daily log returns of 452 stocks of the S&P 500, from 2003 to 2007.
 

@@ -18,6 +18,7 @@ from .._base.types import Categories, Floats, TableLike
 from .._input.carried import notes_of, with_notes
 from .._input.columns import read_as_fitted, read_column
 from .._input.tables import read_table
+from .._search.validation import latent_score
 
 _base = import_extra("sklearn.base", "sklearn")
 _routing = import_extra("sklearn.utils.metadata_routing", "sklearn")
@@ -33,6 +34,7 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
     location_: Floats
     covariance_: Floats
     precision_: Floats
+    ordinal: bool = False  # For an estimator that was pickled without it.
     _categories: Categories = ()  # Of the fitted columns. An earlier release's pickle has none.
 
     def __getstate__(self) -> Any:
@@ -97,7 +99,7 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
     def _arguments(self, X: TableLike, *parameters: str) -> tuple[Any, dict[str, Any]]:
         """Check X, and return it with its labels, and these parameters and the shared ones."""
         rows = self._read(X, reset=True)
-        keys = ("df", "missing", "tol", "max_iter", "n_threads", *parameters)
+        keys = ("df", "missing", "tol", "max_iter", "n_threads", "ordinal", *parameters)
         options = {key: getattr(self, key) for key in keys}
         options["center"] = 0 if self.assume_centered else None
         labelled = is_frame(X) or isinstance(X, datasets.Dataset)
@@ -105,7 +107,7 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
 
     def _keep(self, fit: GraphFit | LassoFit, size: float = 1) -> None:
         """Set the attributes from a fit whose scatter is to be multiplied by ``size``."""
-        factor = size / find_eta(math.inf, self.df, len(fit.names))
+        factor = 1 if self.ordinal else size / find_eta(math.inf, self.df, len(fit.names))
         self.result_, self.graph_ = fit, fit.graph
         self.location_ = np.zeros(len(fit.names)) if fit.mu is None else np.array(fit.mu)
         self.scatter_ = fit.Shat * size
@@ -174,6 +176,11 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
         >>> RobustGraphicalModel().fit(marks).mahalanobis(marks).shape
         (88,)
         """
+        if self.ordinal:
+            raise ValueError(
+                "mahalanobis has no meaning with ordinal=True: a row has no distance on the latent "
+                "scale. find_bad_rows finds careless rows"
+            )
         distances, _, sizes = self._measure(X, "covariance_")
         return np.where(sizes > 0, distances, np.nan)
 
@@ -187,6 +194,9 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
         much of that. To compare the matrices alone, pass ``precision_`` to
         ``sklearn.covariance.log_likelihood``.
 
+        With ``ordinal=True`` it is the normal likelihood of latent rows that have the polychoric
+        correlations of these, so it needs many rows at a time.
+
         Examples
         --------
         >>> marks = datasets.load_marks()
@@ -196,6 +206,9 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
         rows = X_test if X is None else X
         if rows is None or (X is not None and X_test is not None):
             raise TypeError("score takes the rows once, as X or as X_test")
+        if self.ordinal:
+            _validation.check_is_fitted(self)
+            return latent_score(self._read(rows, reset=False), self.precision_)
         distances, log_dets, sizes = self._measure(rows, "scatter_")
         r, log_det, p = (values[sizes > 0] for values in (distances, log_dets, sizes))
         df, constant = self.df, log_constant(self.df, p)

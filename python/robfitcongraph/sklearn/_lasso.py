@@ -48,7 +48,7 @@ class RobustGraphicalLasso(Lasso):
         chooses it by EBIC.
     df, gamma, required, forbidden, tol, max_iter, n_threads
         As for `lasso_graph`.
-    assume_centered, missing
+    assume_centered, missing, ordinal
         As for `RobustGraphicalModel`.
     covariance : "precomputed", optional
         Whether ``fit`` is given a covariance matrix in place of the rows. That is taken as it is,
@@ -94,6 +94,7 @@ class RobustGraphicalLasso(Lasso):
         enet_tol: float = 1e-4,
         eps: float = EPS,
         verbose: int = False,
+        ordinal: bool = False,
     ) -> None:
         self.alpha = alpha
         self.df = df
@@ -105,6 +106,7 @@ class RobustGraphicalLasso(Lasso):
         self.tol = tol
         self.max_iter = max_iter
         self.n_threads = n_threads
+        self.ordinal = ordinal
         self.covariance = covariance
         self.mode = mode
         self.enet_tol = enet_tol
@@ -140,6 +142,8 @@ class RobustGraphicalLasso(Lasso):
 
     def _fit_precomputed(self, X: TableLike) -> None:
         arguments.choice("covariance", self.covariance, ("precomputed",))
+        if self.ordinal:
+            raise ValueError("ordinal=True needs the rows, not a precomputed matrix")
         if self.alpha is None:
             raise ValueError(
                 'covariance="precomputed" needs an alpha. To choose one by EBIC, pass the matrix '

@@ -37,7 +37,7 @@ class RobustGraphicalLassoCV(Lasso):
         As in scikit-learn: five unshuffled folds by default. To test only on later rows, pass a
         ``TimeSeriesSplit`` with a small ``test_size``: short training sets ask for a penalty that
         is too large for all the rows.
-    df, required, forbidden, assume_centered, missing, tol, max_iter, n_threads
+    df, required, forbidden, assume_centered, missing, ordinal, tol, max_iter, n_threads
         As for `RobustGraphicalLasso`. ``df`` must be positive.
     mode, enet_tol, eps, verbose, n_jobs
         They steer scikit-learn's own solvers and processes, and have no effect here.
@@ -81,6 +81,7 @@ class RobustGraphicalLassoCV(Lasso):
         eps: float = EPS,
         verbose: int = False,
         n_jobs: int | None = None,
+        ordinal: bool = False,
     ) -> None:
         self.alphas = alphas
         self.n_refinements = n_refinements
@@ -93,6 +94,7 @@ class RobustGraphicalLassoCV(Lasso):
         self.tol = tol
         self.max_iter = max_iter
         self.n_threads = n_threads
+        self.ordinal = ordinal
         self.mode = mode
         self.enet_tol = enet_tol
         self.eps = eps

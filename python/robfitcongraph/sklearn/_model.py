@@ -22,10 +22,13 @@ class RobustGraphicalModel(Covariance):
         As for `fit_graph`.
     assume_centered : bool, default False
         Whether the location is known to be zero.
-    missing : {"raise", "drop", "em"}, default "raise"
+    missing : {"raise", "drop", "em", "pairwise"}, default "raise"
         As for `fit_graph`. If gaps are allowed, a row is scored on the values that it has.
     tol, max_iter, n_threads, elliptical
         As for `fit_graph`.
+    ordinal : bool, default False
+        As for `fit_graph`. The matrices are then those of the latent variables, and there is no
+        `mahalanobis`. For gaps, pass ``missing="pairwise"``.
 
     Attributes
     ----------
@@ -73,6 +76,7 @@ class RobustGraphicalModel(Covariance):
         max_iter: int = 1000,
         n_threads: int | None = None,
         elliptical: bool = False,
+        ordinal: bool = False,
     ) -> None:
         self.graph = graph
         self.df = df
@@ -88,6 +92,7 @@ class RobustGraphicalModel(Covariance):
         self.tol = tol
         self.max_iter = max_iter
         self.n_threads = n_threads
+        self.ordinal = ordinal
         self.elliptical = elliptical
 
     def fit(
