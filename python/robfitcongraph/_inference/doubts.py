@@ -4,7 +4,8 @@ from .._base.notes import Note
 from .evidence import Evidence
 
 _FEW_CLUSTERS = 20
-_ROWS_A_VARIABLE, _COARSE = 7, 2
+_ROWS_A_VARIABLE = 7  # Of the latent variables.
+_ROWS_TO_BEAT_PEARSON, _COARSE = 5, 2  # The latter is a variance factor.
 
 
 def _clusters(evidence: Evidence) -> tuple[float, str]:
@@ -46,12 +47,13 @@ def _about_few_answers(evidence: Evidence) -> list[str]:
     worth = evidence.effective_n / (factor * evidence.design_effect)
     if not evidence.has_latent_variances or worth >= _ROWS_A_VARIABLE * evidence.p:
         return []
-    remedy = "df=inf would not do better, so use fewer variables"
-    if factor > _COARSE:
+    remedy = "df=inf would not find the graph better. Fewer variables would help"
+    if factor > _COARSE and worth < _ROWS_TO_BEAT_PEARSON * evidence.p / evidence.design_effect:
         remedy = "In place of ordinal=True, df=inf would find the graph better, with weaker edges"
     return [
         f"the answers are worth only {worth:.0f} rows of the latent variables, too few for "
-        f"{evidence.p} of them. Edges will be missed, and the test is unsure. {remedy}"
+        f"{evidence.p} of them. Edges will be missed, and the test may reject a true graph too "
+        f"often. {remedy}"
     ]
 
 

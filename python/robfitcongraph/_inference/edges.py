@@ -53,7 +53,9 @@ def _variances(
 def left_over(evidence: Evidence, spent: Floats | float) -> Floats:
     """Return the degrees of freedom that are left after so many regressors."""
     left, factors = evidence.wishart_dof - spent, evidence.pair_factors
-    if factors and factors.allowance is not None and not evidence.counted:
+    if factors and evidence.counted:  # Its variances are estimated, and stand however large.
+        left = np.maximum(left, evidence.wishart_dof / 2)
+    elif factors and factors.allowance is not None:
         # A regressor costs one row, whatever the tails. And the pairs' factors restore all that the
         # complete graph's fit hides of a row, which is too much where the graph is dense itself.
         rows = evidence.effective_n - evidence.estimated_means - spent

@@ -7,9 +7,7 @@ import numpy as np
 from .._base import core
 from .._base.types import Floats, Mask
 from .evidence import Evidence
-from .laws import Law, scaled_law
-
-KAPPA, MIX = 1.0, 0.0
+from .laws import Law, wishart_law
 
 
 def _form(evidence: Evidence, smaller: Mask, larger: Mask) -> tuple[float, float]:
@@ -20,7 +18,7 @@ def _form(evidence: Evidence, smaller: Mask, larger: Mask) -> tuple[float, float
     weights, squares = core.deviance_form(fitted["scatter"], smaller, larger, matrix)
     tested = np.count_nonzero(np.triu(larger & ~smaller, 1))
     # Each unit's product with itself adds to the estimate of the squares.
-    spread = tested * (squares / weights**2 - KAPPA / units) if weights > 0 else 1
+    spread = tested * (squares / weights**2 - 1 / units) if weights > 0 else 1
     return max(evidence.effective_n * weights / tested, 1e-6), max(spread, 1)
 
 
@@ -36,7 +34,7 @@ def latent_law(evidence: Evidence, smaller: Mask, larger: Mask) -> Law:
     if evidence.covariance is None:
         return Law(math.nan, math.nan)
     factor, spread = _form(evidence, smaller, larger)
-    mean, variance, _ = scaled_law(evidence.test_rows, factor, evidence.priority, smaller, larger)
+    mean, variance, _ = wishart_law(evidence.test_rows / factor, evidence.priority, smaller, larger)
     assert evidence.pair_factors is not None
     dof = evidence.pair_factors.dof * tested / spread if evidence.clusters else math.inf
     return Law(mean, variance * spread, dof)
