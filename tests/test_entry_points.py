@@ -33,6 +33,7 @@ WRONG = {
     "survey_weights": [1],
     "clusters": [1],
     "elliptical": "no",
+    "ordinal": "yes",
     "center": [1],
     "names": ["a"],
     "missing": "keep",

@@ -146,6 +146,23 @@ def test_the_studies(problem, df, missing):
     assert found is None or np.isfinite(found.table["mean"]).all()
 
 
+@settings(max_examples=400)
+@given(tables(), st.sampled_from([0, 0.5, 2]), st.sampled_from(["drop", "auto"]))
+def test_ordinal_columns(problem, step, missing):
+    X, graph = problem
+    with np.errstate(all="ignore"):
+        X = np.floor(X / step) if step else X
+    options = {"ordinal": True, "missing": missing}
+    if (fit := attempt(rf.fit_graph, X, graph, **options)) is not None:
+        assert np.isfinite(fit.partial_correlation).all()
+        assert not attempt(lambda: fit.pval_adjusted) > 1
+        assert np.isfinite(attempt(fit.edge_table)["se"]).all()
+        assert np.isfinite(attempt(fit.absent_edge_table)["pval"]).all()
+        assert attempt(fit.summary)
+    table = attempt(rf.edge_stability, X, n_resamples=3, rng=0, **options)
+    assert table is None or np.isfinite(table["mean"]).all()
+
+
 @settings(max_examples=500)
 @given(tables(), DF, st.sampled_from(["drop", "em"]))
 def test_the_remedies(problem, df, missing):
@@ -232,6 +249,7 @@ def test_the_bindings_check_what_they_are_given(data, problem):
     S, ones, options = np.eye(p), np.ones(p), Options(3.0, True, None, None, 1e-5, 50, True)
     rows = Rows(X, np.ones(len(X)), False, data.draw(st.booleans()), np.arange(len(X)) // 2)
     rules = Rules("bic", 0.0, 0.05, 0.15, graph, ~graph, max)
+    scales = [([0.0], False)] * p
     calls = {
         "fit_graph": [data.draw(st.sampled_from([rows, Rows(X, None, True)])), graph, options, 2],
         "fit_from_scatter": [S, graph, 50.0, 1e-5, 50],
@@ -261,6 +279,19 @@ def test_the_bindings_check_what_they_are_given(data, problem):
             int,
             2,
         ],
+        "scales_of": [rows],
+        "polychoric": [rows],
+        "count_answers": [rows, scales],
+        "sum_influence": [rows, scales, np.ones((3 * p, 3 * p)), S, True],
+        "fit_counts": [
+            scales,
+            np.ones((3 * p, 3 * p)),
+            max,
+            graph,
+            options._replace(by_pair=False),
+        ],
+        "propagated_variances": [data.draw(st.booleans()), S, graph, np.eye(p * (p - 1) // 2)],
+        "deviance_form": [S, graph, graph | True, np.eye(p * (p - 1) // 2)],
         "path_centrality": [S],
         "find_bad_cells": [X, 3.0, ones, ones, 2],
         "find_bad_rows": [np.tile(X, (4, 2)) + np.eye(4 * len(X), 2 * len(S)), 0.001, 2],

@@ -15,8 +15,19 @@ LINES = Path(__file__).with_name("released.txt").read_text().splitlines()
 # Unless the rows are few, they do what the released ones did: tests/search holds them to that.
 WIDENED = {"*method='bic'": "*method='auto'", "*gamma=0": "*gamma=None"}
 IN_SCORE = {"X": "X=None"}  # The rows may also be given as X_test.
+# "auto" drops rows with gaps too, except with ordinal=True.
+GAPS = {"*missing='drop'": "*missing='auto'"}
+WITHOUT_ORDINAL = (".bootstrap_test", ".estimate_df")
+
+
+def today_for(path):
+    if path.endswith(".score"):
+        return IN_SCORE
+    return WIDENED if path.endswith(WITHOUT_ORDINAL) else WIDENED | GAPS
+
+
 RELEASED = [
-    (path, [(IN_SCORE if path.endswith(".score") else WIDENED).get(name, name) for name in names])
+    (path, [today_for(path).get(name, name) for name in names])
     for path, *names in (line.split() for line in LINES if line[0] != "#")
 ]
 

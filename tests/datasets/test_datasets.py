@@ -19,6 +19,7 @@ STOCKS = {
     "data": pd.DataFrame(np.exp([[0.0, 1], [1, 3], [3, 2]]), columns=["V1", "V2"]),
     "info": np.array(["AA", "BB", "Energy", "Materials", "A Inc.", "B Inc."]),
 }
+SYMPTOMS = pd.DataFrame(np.arange(78).reshape(3, 26) % 4).add_prefix("item")
 
 
 @pytest.fixture
@@ -26,7 +27,9 @@ def server(tmp_path, monkeypatch):
     """Serve a stand-in for the data on loopback, and point the download at it."""
     if not hasattr(rdata, "write_rda"):
         pytest.skip("writing the stand-in needs rdata 1.0, and so Python 3.11")
-    rdata.write_rda(tmp_path / "served.rda", {"anxieties": STAND_IN, "stockdata": STOCKS})
+    rdata.write_rda(
+        tmp_path / "served.rda", {"anxieties": STAND_IN, "stockdata": STOCKS, "Rogers": SYMPTOMS}
+    )
     state = SimpleNamespace(body=(tmp_path / "served.rda").read_bytes(), status=200, requests=0)
 
     class Handler(http.server.BaseHTTPRequestHandler):
@@ -64,6 +67,22 @@ def test_stocks_come_as_returns_with_their_sectors(server, tmp_path):
         ("Energy", "Materials"),
         1,
     )
+
+
+def test_symptoms_come_with_their_disorders(server, tmp_path):
+    symptoms = datasets.fetch_symptoms(cache_dir=tmp_path / "cache")
+    assert_array_equal(symptoms, SYMPTOMS)
+    assert symptoms.groups[15:17] == ("Depression", "OCD")
+    assert (symptoms.names, server.requests) == (tuple(SYMPTOMS), 1)
+
+
+def test_the_published_symptoms(data_folder):
+    file = data_folder / "Rogers.rda"
+    assert hashlib.sha256(file.read_bytes()).hexdigest() == _download.SOURCES[file.name].sha256
+    symptoms = datasets.fetch_symptoms(file)
+    assert (symptoms.shape, symptoms.names[16]) == ((408, 26), "obtime")
+    with pytest.raises(ValueError, match="does not hold the Rogers data"):
+        datasets.fetch_symptoms(data_folder / "bfi.rda")
 
 
 def test_the_published_stocks(stocks, data_folder):

@@ -64,6 +64,5 @@ def test_the_lassos_predictability_is_that_of_its_own_coefficients(marks):
 
 
 def test_the_predictability_of_symptoms_is_as_published(data_folder):
-    X = pytest.importorskip("rdata").read_rda(data_folder / "Rogers.rda", default_encoding="utf-8")
-    fit = rf.lasso_graph(X["Rogers"], np.inf)
+    fit = rf.lasso_graph(rf.datasets.fetch_symptoms(data_folder / "Rogers.rda"), np.inf)
     assert fit.node_table()["predictability"].mean() == pytest.approx(0.36, abs=0.005)

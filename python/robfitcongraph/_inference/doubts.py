@@ -42,11 +42,18 @@ def _about_leverage(evidence: Evidence) -> list[str]:
     ]
 
 
+def _latent_rows(evidence: Evidence) -> float:
+    return evidence.effective_n / (evidence.variance_factor * evidence.design_effect)
+
+
+def too_few_answers(evidence: Evidence) -> bool:
+    return evidence.has_latent_variances and _latent_rows(evidence) < _ROWS_A_VARIABLE * evidence.p
+
+
 def _about_few_answers(evidence: Evidence) -> list[str]:
-    factor = evidence.variance_factor
-    worth = evidence.effective_n / (factor * evidence.design_effect)
-    if not evidence.has_latent_variances or worth >= _ROWS_A_VARIABLE * evidence.p:
+    if not too_few_answers(evidence):
         return []
+    factor, worth = evidence.variance_factor, _latent_rows(evidence)
     remedy = "df=inf would not find the graph better. Fewer variables would help"
     if factor > _COARSE and worth < _ROWS_TO_BEAT_PEARSON * evidence.p / evidence.design_effect:
         remedy = "In place of ordinal=True, df=inf would find the graph better, with weaker edges"

@@ -12,6 +12,7 @@ from .._base.notes import Note
 from .._base.types import Floats
 from .._checks.serial import misleads
 from .._fitting.result import GraphFit, evidence_of
+from .._inference.doubts import too_few_answers
 from .._inference.evidence import Evidence
 from .._inference.outliers import row_weights
 from .._inference.regressions import mean_factor
@@ -90,8 +91,8 @@ def about_chance(
     p = evidence.p
     if chance is None or not _explains_much(chance, found, p):
         return []
-    if misleads(evidence.serial_factor, evidence.n, p):  # That has its own warning, and remedy.
-        return []
+    if misleads(evidence.serial_factor, evidence.n, p) or too_few_answers(evidence):
+        return []  # Those have their own warnings, and other remedies.
     remedy = "Raise threshold, or use the BIC with gamma=0.5"
     if rules.method != "threshold":
         remedy = "Use gamma=0.5, or more" if rules.gamma < 0.5 else "Raise gamma"
