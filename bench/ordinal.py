@@ -142,19 +142,38 @@ def search(samples: int) -> None:
 
 
 def groups(samples: int) -> None:
-    print_header("300 and 600 rows with other floors", "ordinal=True", "df=inf")
-    cycle, labels = cases.cycle(6), np.repeat([0, 1], [300, 600])
-    for name, change in {"equal networks": 0, "one edge differs": 0.5}.items():
+    print_header("groups with other thresholds", "ordinal=True", "df=inf")
+    cycle = cases.cycle(6)
+    settings = {  # The two sizes, the cuts, the second group's shift, and the first's change.
+        "floors, 300 and 600, equal networks": ([300, 600], [0.6, 1.3, 2], 0.8, 0),
+        "the same, one edge differs": ([300, 600], [0.6, 1.3, 2], 0.8, 0.5),
+        "binary, 600 at 50% and 3,000 at 10%": ([600, 3000], [0], -1.65, 0),
+    }
+    for name, (sizes, cuts, shift, change) in settings.items():
+        labels = np.repeat([0, 1], sizes)
         pvals = []
         for rng in generators(samples // 4):
-            latent = cases.sample(cycle, 900, np.inf, rng)
-            latent[:300, 0] -= change * latent[:300, 1]
-            X = np.digitize(latent + 0.8 * labels[:, None], [0.6, 1.3, 2])
+            latent = cases.sample(cycle, len(labels), np.inf, rng)
+            latent[labels == 0, 0] -= change * latent[labels == 0, 1]
+            X = np.digitize(latent + shift * labels[:, None], cuts)
             compare = partial(rf.compare_groups, X, labels, n_resamples=99, rng=rng)
             found = compare(ordinal=True), compare(df=np.inf)
             pvals.append([[one.pval, one.pval_strength] for one in found])
         shares = 100 * np.less_equal(pvals, 0.05).mean(axis=0)
         print_row(name, *(f"{edge:.1f}, strength {total:.1f}" for edge, total in shares))
+    items = np.array(real("symptoms"))[:, 16:22]
+    for name, options in {
+        "six real symptoms, split at random": {"groups": np.arange(408) % 3 == 0},
+        "the same, as 204 pairs": {"groups": np.arange(408) % 2, "paired": True},
+    }.items():
+        found = [
+            rf.compare_groups(
+                rng.permutation(items), ordinal=True, n_resamples=99, rng=rng, **options
+            )
+            for rng in generators(samples // 4)
+        ]
+        edge, total = 100 * np.mean([[f.pval <= 0.05, f.pval_strength <= 0.05] for f in found], 0)
+        print_row(name, f"{edge:.1f}, strength {total:.1f}", "-")
 
 
 _PEERS = """

@@ -137,7 +137,9 @@ def test_too_few_answers_warn_and_the_advice_on_df_is_right():
     tables = [answers(250, "binary", seed, GRID) for seed in range(15)]
     with pytest.warns(rf.DataWarning) as caught:
         latent = np.mean([f1(X, ordinal=True) for X in tables])
-    assert sum("df=inf would find the graph better" in str(one.message) for one in caught) == 15
+    assert (
+        sum("ordinal=True would find the graph better" in str(one.message) for one in caught) == 15
+    )
     assert not any("gamma" in str(one.message) for one in caught)
     assert np.mean([f1(X, df=np.inf) for X in tables]) > latent + 0.05
     with pytest.warns(rf.DataWarning, match="df=inf would not find the graph better"):
@@ -198,17 +200,74 @@ def test_an_indefinite_matrix_is_mended_where_it_is_wrong():
     rng = np.random.default_rng(1)
     for part, (left_out, sign) in enumerate([(6, 1), (7, 1), (8, -1)]):
         pair = cases.one_factor(1000, 2, 0.75, np.inf, rng) * [1, sign] > 0
-        X[ROW % 3 == part, 6:] = np.insert(1.0 * pair, left_out - 6, np.nan, axis=1)[part::3]
+        X[part == ROW % 3, 6:] = np.insert(1.0 * pair, left_out - 6, np.nan, axis=1)[part::3]
     with pytest.warns(rf.DataWarning, match=r"not positive definite.* columns [67] and [78]"):
         found = fit(X, sigma1=1)
-    assert np.linalg.eigvalsh(found.Shat)[0] > 0.05
+    assert np.linalg.eigvalsh(found.Shat)[0] > 0.01
     assert found.Shat[:6, :6] == pytest.approx(fit(answers()).Shat, abs=0.01)
+
+
+def test_a_barely_definite_matrix_is_mended_too(data_folder):
+    X = np.array(rf.datasets.fetch_symptoms(data_folder / "Rogers.rda"))
+    rare = np.isin(np.arange(408), np.random.default_rng(4).choice(408, 8, replace=False))
+    with pytest.warns(rf.DataWarning):
+        found = [rf.select_graph(Y, ordinal=True) for Y in (X, np.column_stack([X, rare]))]
+    kept = found[0].graph.adjacency & found[1].graph.adjacency[:26, :26]
+    assert kept.sum() > 0.7 * found[0].graph.adjacency.sum()
+    assert any("barely so" in note for note in found[1].fit.notes)
+
+
+@pytest.mark.parametrize("cuts", [[-0.5, 0.3, 1, 1.6], [0.3]], ids=["graded", "binary"])
+def test_skipped_questions_are_named_and_both_remedies_work(cuts):
+    latent = cases.one_factor(4000, 8, 0.56, np.inf, np.random.default_rng(0))
+    X = 1.0 * np.digitize(latent, cuts)
+    X[latent[:, 0] < 0.3, 5:] = np.nan
+    with pytest.warns(rf.DataWarning) as caught:
+        assert fit(X).partial_correlation[0, 5:].max() < 0  # They are 0.13.
+    [said] = [str(one.message) for one in caught if "skipped" in str(one.message)]
+    assert "columns 5, 6 and 7 are missing depends on the answer to 0" in said
+    assert 'df=inf and missing="em"' in said
+    asked = X[latent[:, 0] >= 0.3][:, len(cuts) == 1 :]
+    assert fit(asked).edge_table()["upper"].min() > 0.05
+    if len(cuts) > 1:
+        assert rf.fit_graph(X, df=np.inf, missing="em").partial_correlation[0, 5:].min() > 0.05
+
+
+def test_the_gaps_of_a_real_survey_are_not_selective(bfi):
+    assert fit(bfi).notes == ()
+
+
+def test_a_pair_with_few_rows_is_named():
+    X = answers(2000)
+    X[:985, 0] = X[1000:, 3] = np.nan
+    with pytest.warns(rf.DataWarning, match="fewer rows have 0 with 3 .* as few as 15"):
+        rf.lasso_graph(X, ordinal=True)
+
+
+def test_survey_weights_are_no_counts_of_rows():
+    weights = np.where(ROW % 10 == 0, 0.03, 1)
+    found = fit(with_columns(ROW % 10 == 0), survey_weights=weights)
+    assert "commonest answer" not in " ".join(found.notes)
+    with pytest.warns(rf.DataWarning) as caught:
+        fit(answers(), CYCLE, survey_weights=np.where(ROW == 0, 300, 1))
+    assert any("Trim the largest weights" in str(one.message) for one in caught)
+
+
+@pytest.mark.filterwarnings("ignore:.*the answers are worth")
+def test_groups_whose_answers_are_unequally_precise_hold_the_level():
+    labels, pvals = np.repeat([0, 1], [300, 900]), []
+    for rng in map(np.random.default_rng, range(100)):
+        X = cases.sample(cases.cycle(4), 1200, np.inf, rng) > 1.2 * labels[:, None]
+        pvals.append(rf.compare_groups(X, labels, ordinal=True, n_resamples=19, rng=rng).pval)
+    assert np.mean(np.less_equal(pvals, 0.05)) <= 0.1
+    assert 0.42 < np.mean(pvals) < 0.63
 
 
 def test_a_pair_whose_rows_do_not_vary():
     X = with_columns(ROW % 10 == 0, np.where(ROW % 10 == 0, np.nan, ROW % 7 < 3))
-    found = rf.select_graph(X, ordinal=True)
-    assert "rows that have 6 with 7 all give one answer" in found.fit.notes[0]
+    with pytest.warns(rf.DataWarning, match="missing depends"):
+        found = rf.select_graph(X, ordinal=True)
+    assert "rows that have 6 with 7 all give one answer" in " ".join(found.fit.notes)
     assert not found.graph.adjacency[6, 7]
 
 
@@ -242,6 +301,8 @@ def test_beyond_eighty_columns_there_is_a_search_but_no_test():
     assert np.isfinite(found.fit.edge_table()["se"]).all()
     with pytest.warns(rf.FitWarning, match="at most 80 variables"):
         assert np.isnan(found.fit.pval_adjusted)
+    with pytest.raises(ValueError, match="at most 80 variables"):
+        found.fit.fit_indices()
     with pytest.raises(ValueError, match="at most 80 variables"):
         rf.select_graph(X, ordinal=True, method="backward")
 
@@ -295,3 +356,8 @@ def test_cross_validation_scores_as_the_estimator_does():
     validated = RobustGraphicalLassoCV(alphas=[0.05], cv=[split], ordinal=True).fit(X)
     expected = RobustGraphicalLasso(0.05, ordinal=True).fit(X[:800]).score(X[800:])
     assert validated.cv_results_["mean_test_score"] == pytest.approx([expected], abs=2e-3)
+    with pytest.raises(ValueError, match=r"split 0 holds out 2. Score more rows"):
+        RobustGraphicalLassoCV(cv=500, ordinal=True).fit(X)
+    X[0, 0] = np.nan
+    with pytest.raises(ValueError, match='missing="pairwise"'):
+        RobustGraphicalModel(ordinal=True).fit(X)

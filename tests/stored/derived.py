@@ -58,6 +58,8 @@ def derive(stored):
         parts["validated"] = {"alpha, score": [validated.alpha_, validated.score(marks)]}
     if "old_dates" in stored:  # From format 3 on.
         parts["old_dates"] = of_table(stored["old_dates"].outliers(0.05))
+    if "ordinal" in stored:  # From format 3 on.
+        parts["ordinal"] = of_fit(stored["ordinal"])
     if "rows" in stored:  # From format 3 on.
         rows = stored["rows"]
         parts["rows"] = of_table(rows.table) | {

@@ -52,6 +52,7 @@ results = {
     "cells": rf.find_bad_cells(frame.mask((i == 30) & (j == 2), 500)),
     "rows": rf.find_bad_rows(frame + np.outer(np.arange(88) < 15, [90, -70, 80, 0, -90])),
     "tails": rf.estimate_df(frame),
+    "ordinal": rf.fit_graph(incomplete // 25, butterfly, ordinal=True),
     "summary": fit.summary(),
     "call": functools.partial(rf.fit_graph, amat=butterfly, tol=1e-12),
     "error": rf.DegenerateDataError("no estimate"),

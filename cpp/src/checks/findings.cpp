@@ -168,7 +168,8 @@ Findings inspect_fit(const DataView& data, const double* frequencies, const Desi
   };
   if (fit.polychoric) {
     add(inspect_as_numbers(data, frequencies, design, screened, execution));
-    add(inspect_items(fit));
+    const ItemRows rows{data, frequencies, incomplete};
+    add(inspect_items(fit, design.survey && frequencies ? &rows : nullptr));
     return findings;
   }
   const bool few_rows = fit.marginal && fit.n <= few_for_search(data.columns);

@@ -6,6 +6,7 @@
 #include "estimators/estimator.hpp"
 #include "robfitcongraph/design.hpp"
 #include "robfitcongraph/weight_function.hpp"
+#include "rows/answer_counts.hpp"
 
 namespace robfitcongraph {
 
@@ -99,11 +100,20 @@ std::optional<Finding> screen_for_groups(const Inspected& table);
 /// What the gaps do to a fit's tests, to a scatter that fills them, or to one that is `for_lasso`.
 Findings inspect_gaps(const Estimated& fit, bool for_lasso);
 
-/// What an ordinal fit's tables of counts show. "rare_item" has as its value the rows that lack the
-/// commonest answer, "same_item" the pair's correlation, and "indefinite" as its size the most that
-/// mending moved a correlation. The others are "many_values", "single_answer", "empty_cells" and
-/// "flat_pair".
-Findings inspect_items(const Estimated& fit);
+/// What an ordinal fit's tables of counts show. If its frequencies are survey weights, `sampled`
+/// holds its rows, so that they can be counted.
+///
+/// | kind           | columns                  | value                   | size |
+/// |----------------|--------------------------|-------------------------|-------------------------|
+/// | rare_item      | one                      | rows off the mode       | | | single_answer  | one
+/// |                         |                         | | many_values    | one | | | | thin_pair
+/// | a pair                   | its rows                |                         | | same_item | a
+/// pair                   | its correlation         |                         | | empty_cells    |
+/// a pair                   |                         |                         | | flat_pair | a
+/// pair                   |                         |                         | | selective_gaps |
+/// the gaps, and their gate |                         | the shift in the gate   | | indefinite |
+/// the pair moved most      |                         | how far it was moved    |
+Findings inspect_items(const Estimated& fit, const ItemRows* sampled = nullptr);
 
 /// What the sample covariance of the complete rows shows, for a fit that has no distances.
 Findings inspect_as_numbers(const DataView& data, const double* frequencies, const Design& design,

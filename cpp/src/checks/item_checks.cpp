@@ -7,10 +7,10 @@
 namespace robfitcongraph {
 namespace {
 
-void add_margins(const Polychoric& items, Findings& findings) {
+void add_margins(const Polychoric& items, const Vector& rows, Findings& findings) {
   constexpr double kFewRows = 5;
   for (Index j = 0; j < items.levels.columns(); ++j) {
-    const Vector counts = items.margin(j);
+    const Vector counts = rows.segment(items.levels.first(j), items.levels.count(j));
     if (const double others = counts.sum() - counts.maxCoeff(); others < kFewRows) {
       findings.push_back({"rare_item", {j}, others});
     } else if (items.levels.scales()[j].ranked) {
@@ -26,7 +26,9 @@ void add_pairs(const Polychoric& items, Findings& findings) {
     for (Index i = j + 1; i < items.levels.columns(); ++i) {
       const double rho = items.correlations(i, j);
       const PairTable::Shape shape = items.table(i, j).shape();
-      if (std::abs(rho) > 0.98) {
+      if (const double rows = items.cells(i, j).sum(); rows < items.pair_rows / 4) {
+        findings.push_back({"thin_pair", {j, i}, rows});
+      } else if (std::abs(rho) > 0.98) {
         findings.push_back({"same_item", {j, i}, rho});
       } else if (shape != PairTable::Shape::ordinary) {
         findings.push_back({shape == PairTable::Shape::flat ? "flat_pair" : "empty_cells", {j, i}});
@@ -35,14 +37,48 @@ void add_pairs(const Polychoric& items, Findings& findings) {
   }
 }
 
+/// The rows that have the column `gappy` should be typical in every other column, whose thresholds
+/// they share with the rest. This returns how far off they are, in latent standard deviations, if
+/// that is beyond chance.
+double selection(const Polychoric& items, Index gappy, Index other) {
+  const Thresholds& own = items.thresholds[other];
+  const Vector counts = other > gappy ? Vector(items.cells(other, gappy).rowwise().sum())
+                                      : Vector(items.cells(gappy, other).colwise().sum());
+  const double rows = counts.sum(),
+               shift = std::abs(counts.dot(own.means)) / (rows * own.explained);
+  const double variance = (1 / rows - 1 / own.rows) / own.explained;
+  return shift * shift > 25 * variance ? shift : 0;
+}
+
+void add_selective_gaps(const Polychoric& items, Findings& findings) {
+  constexpr double kLeastShift = 0.1;
+  for (Index j = 0; j < items.levels.columns(); ++j) {
+    Finding worst{"selective_gaps", {}, 0, 0, kLeastShift};
+    for (Index i = 0; i < items.levels.columns() && items.thresholds[j].rows < items.rows; ++i) {
+      if (const double shift = i == j ? 0 : selection(items, j, i); shift > worst.size)
+        worst.columns = {j, i}, worst.size = shift;
+    }
+    if (!worst.columns.empty()) findings.push_back(std::move(worst));
+  }
+}
+
 }  // namespace
 
-Findings inspect_items(const Estimated& fit) {
+Findings inspect_items(const Estimated& fit, const ItemRows* sampled) {
+  const Polychoric& items = *fit.polychoric;
+  Vector rows = items.counts.diagonal();
+  if (sampled) {
+    const Vector used =
+        (Vector::Map(sampled->frequencies, sampled->data.rows).array() > 0).cast<double>();
+    rows = count_answers({sampled->data, used.data(), sampled->incomplete}, items.levels, {})
+               .diagonal();
+  }
   Findings findings;
-  add_margins(*fit.polychoric, findings);
-  add_pairs(*fit.polychoric, findings);
+  add_margins(items, rows, findings);
+  add_pairs(items, findings);
+  add_selective_gaps(items, findings);
   Index i, j;
-  const Matrix changes = (fit.unconstrained.scatter - fit.polychoric->correlations).cwiseAbs();
+  const Matrix changes = (fit.unconstrained.scatter - items.correlations).cwiseAbs();
   if (const double most = changes.maxCoeff(&i, &j); most > 0)
     findings.push_back({"indefinite", {std::min(i, j), std::max(i, j)}, 0, 0, most});
   return findings;

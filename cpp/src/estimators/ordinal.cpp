@@ -1,5 +1,6 @@
 #include "estimators/ordinal.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "base/parallel.hpp"
@@ -10,24 +11,28 @@
 namespace robfitcongraph {
 namespace {
 
-constexpr double kLeastEigenvalue = 1e-3;  // Of a matrix that is taken as it is.
-constexpr double kMendedEigenvalue = 0.1;
+/// Noise scatters the eigenvalues of the pairs' correlations, and can take the least below zero.
+/// One that stops just short of zero is no more real, and would make all the partial correlations
+/// noise.
+double least_eigenvalue(const Polychoric& items) {
+  return std::clamp(1.5 * static_cast<double>(items.levels.columns()) / items.pair_rows, 0.02, 0.1);
+}
 
-/// Raises the eigenvalues to about `kMendedEigenvalue` if the matrix is indefinite or nearly so.
-/// That changes it little outside the columns that are at fault.
-Matrix mended(const Matrix& correlations) {
+/// Raises the eigenvalues that are below `least` to about that. It changes the matrix little
+/// outside the columns that are at fault.
+Matrix mended(const Matrix& correlations, double least) {
   const Matrix identity = Matrix::Identity(correlations.rows(), correlations.rows());
-  if (Cholesky(correlations - kLeastEigenvalue * identity).regular()) return correlations;
+  const Matrix excess = correlations - least * identity;
+  if (Cholesky(excess).regular()) return correlations;
   // The positive part of A is (A + A sign A) / 2, and Newton and Schulz's steps find the sign.
-  const Matrix excess = correlations - kMendedEigenvalue * identity;
   const double bound = excess.norm();
   Matrix sign = excess / bound;
-  for (double resolved = bound; resolved > kMendedEigenvalue / 100; resolved /= 1.5) {
+  for (double resolved = bound; resolved > least / 100; resolved /= 1.5) {
     const Matrix factor = 1.5 * identity - 0.5 * Matrix(sign * sign);
     sign = sign * factor;
   }
   const Matrix sizes = excess * sign;
-  return correlation(excess / 2 + (sizes + sizes.transpose()) / 4 + kMendedEigenvalue * identity);
+  return correlation(excess / 2 + (sizes + sizes.transpose()) / 4 + least * identity);
 }
 
 void require_information(const Polychoric& items) {
@@ -89,7 +94,8 @@ Estimated estimate_from_counts(Levels levels, Matrix counts, const Graph* graph,
   fit.polychoric =
       std::make_shared<const Polychoric>(std::move(levels), std::move(counts), execution);
   require_information(*fit.polychoric);
-  fit.unconstrained = {Vector::Zero(p), mended(fit.polychoric->correlations)};
+  fit.unconstrained = {Vector::Zero(p),
+                       mended(fit.polychoric->correlations, least_eigenvalue(*fit.polychoric))};
   fit.n = fit.polychoric->rows;
   fit.pair_rows = fit.polychoric->pair_rows;
   fit.constrain = constrain_once;

@@ -21,6 +21,11 @@ inline Vector shares_of(const std::vector<Indices>& groups, const double* freque
   return shares / shares.sum();
 }
 
+/// How far the groups that count most lie above one of n rows, in their leverage on p variables.
+inline double excess_leverage(const Vector& shares, double n, Index p) {
+  return (shares.array().cube().sum() / shares.squaredNorm() - 1 / n) * static_cast<double>(p);
+}
+
 /// Kish's effective number of the groups with these shares.
 inline double effective_count(const Vector& shares) {
   return shares.sum() * shares.sum() / shares.squaredNorm();

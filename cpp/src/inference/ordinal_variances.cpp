@@ -200,7 +200,8 @@ Variances ordinal_variances(const ItemRows& answers, const Design& design, const
   const std::vector<Indices> groups =
       independent_groups(answers.data, answers.frequencies, design, answers.incomplete);
   require(length(groups) > 1, "there must be at least two clusters");
-  const double units = effective_count(shares_of(groups, answers.frequencies));
+  const Vector shares = shares_of(groups, answers.frequencies);
+  const double units = effective_count(shares);
   Influences influences(fit, tested);
   InfluenceSums sums = pass(design, influences.request);
   const double centring = units / std::max(units - 1, 0.1);  // The units' influences add up to 0.
@@ -211,6 +212,7 @@ Variances ordinal_variances(const ItemRows& answers, const Design& design, const
       influences.factors(influences.completed(pass({}, influences.request)), fit.pair_rows));
   influences.request.covariance = covariance;
   Variances found = variances_from(influences, std::move(sums), fit.pair_rows, units, simple);
+  found.pairs->leverage = excess_leverage(shares, fit.n, answers.data.columns);
   if (design.clusters) found.pairs->clusters = length(groups), found.pairs->dof = units - 1;
   return found;
 }

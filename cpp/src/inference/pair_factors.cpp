@@ -46,8 +46,7 @@ PairFactors pair_factors(const DataView& data, const double* frequencies, const 
     const Meat meat = meat_of(sum_moments(data, frequencies, true, residuals, accuracy, execution),
                               residuals, rows);
     PairFactors factors = sandwich(moments, residuals, &meat);
-    const double typical_share = shares.array().cube().sum() / shares.squaredNorm();
-    factors.leverage = (typical_share - 1 / residuals.n) * static_cast<double>(data.columns);
+    factors.leverage = excess_leverage(shares, residuals.n, data.columns);
     return factors;
   }
   const GroupSums sums = sum_groups(data, frequencies, groups, shares, residuals, execution);

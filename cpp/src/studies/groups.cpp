@@ -6,6 +6,7 @@
 
 #include "estimators/estimator.hpp"
 #include "estimators/limits.hpp"
+#include "estimators/ordinal.hpp"
 #include "inference/variances.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
@@ -87,18 +88,93 @@ Matrix steadied(const Matrix& factors, double n) {
   return (n * factors.array() + kSteadyRows * mean) / (n + kSteadyRows);
 }
 
-/// Fits the groups that a labelling of the units makes.
+/// One group's rows, copied out of the pool.
+struct GroupRows {
+  GroupRows(const PooledRows& pool, const Grouping& grouping, const Indices& members)
+      : table(pool.data.columns, length(members)), weights(length(members)), pool_(pool) {
+    const Index n = length(members);
+    if (n < kFewestRows) throw DataError(Cause::too_few_rows, {}, static_cast<double>(n));
+    for (Index i = 0; i < n; ++i) {
+      for (Index j = 0; j < table.rows(); ++j) table(j, i) = pool.data(members[i], j);
+      weights(i) = pool.survey_weights ? pool.survey_weights[members[i]] : 1;
+      units.push_back(grouping.unit_of_row[members[i]]);
+    }
+    weights /= weights.mean();
+  }
+
+  DataView data() const { return DataView::of(table.transpose()); }
+  const double* frequencies() const { return pool_.survey_weights ? weights.data() : nullptr; }
+  Design design() const { return {bool(frequencies()), pool_.clustered ? units.data() : nullptr}; }
+
+  Estimated fit(const Graph& graph, const FitOptions& options, const Execution& execution) const {
+    return estimate(
+        {*rows_in_memory(data(), frequencies(), pool_.incomplete), &graph, options, execution});
+  }
+
+  Matrix table;  ///< One column for each row.
+  Vector weights;
+  Indices units;
+
+ private:
+  const PooledRows& pool_;
+};
+
+std::vector<GroupRows> split(const PooledRows& pool, const Grouping& grouping,
+                             const Indices& labels) {
+  std::vector<Indices> members(*std::max_element(labels.begin(), labels.end()) + 1);
+  for (Index i = 0; i < pool.data.rows; ++i) members[labels[grouping.unit_of_row[i]]].push_back(i);
+  std::vector<GroupRows> groups;
+  for (const Indices& own : members) groups.emplace_back(pool, grouping, own);
+  return groups;
+}
+
+/// Groups may cut their latent variables at other places, which makes their answers unequally
+/// precise. A permutation would mix that away. So this draws new answers from one latent network,
+/// and each group keeps its thresholds, its gaps and its design.
+class CommonNetwork {
+ public:
+  CommonNetwork(std::vector<GroupRows> groups, const Graph& graph, const FitOptions& options,
+                const Execution& execution)
+      : groups_(std::move(groups)) {
+    Matrix total = Matrix::Zero(graph.size(), graph.size());
+    for (const GroupRows& rows : groups_) {
+      const Estimated fit = rows.fit(graph, options, execution);
+      const Variances found = variances_of(rows.data(), rows.frequencies(), rows.design(), fit,
+                                           options, true, nullptr, execution);
+      total += fit.pair_rows / *found.variance_factor * fit.unconstrained.scatter;
+      thresholds_.push_back(fit.polychoric->thresholds);
+    }
+    root_ = Cholesky(fit_constrained(correlation(total), graph, options.stopping).scatter).lower();
+  }
+
+  std::vector<GroupRows> draw(Random& random) const {
+    std::vector<GroupRows> groups = groups_;
+    Normal normal;
+    for (Index g = 0; g < length(groups); ++g) {
+      Matrix& answers = groups[g].table;
+      Matrix latent(answers.rows(), answers.cols());
+      for (Index k = 0; k < latent.size(); ++k) latent(k) = normal(random);
+      latent = root_ * latent;
+      for (Index k = 0; k < latent.size(); ++k) {
+        const auto level = (thresholds_[g][k % latent.rows()].at.array() < latent(k)).count();
+        if (!std::isnan(answers(k))) answers(k) = static_cast<double>(level);
+      }
+    }
+    return groups;
+  }
+
+ private:
+  std::vector<GroupRows> groups_;
+  std::vector<std::vector<Thresholds>> thresholds_;
+  Matrix root_;
+};
+
+/// Fits groups, and contrasts them.
 class Contraster {
  public:
-  Contraster(const PooledRows& rows, const Grouping& grouping, const Graph& graph,
-             const Graph& tested, const FitOptions& options, const Execution& execution)
-      : rows_(rows),
-        grouping_(grouping),
-        graph_(graph),
-        options_(options),
-        edges_(tested.pairs(true)),
-        groups_(*std::max_element(grouping.label_of_unit.begin(), grouping.label_of_unit.end()) +
-                1) {
+  Contraster(const PooledRows& rows, const Graph& graph, const Graph& tested,
+             const FitOptions& options, const Execution& execution)
+      : rows_(rows), graph_(graph), options_(options), edges_(tested.pairs(true)) {
     // These vary slowly with the fit, and cost far more than it, so the pool's serve throughout.
     const auto pool = rows_in_memory(rows.data, rows.survey_weights, rows.incomplete);
     const Matrix fitted =
@@ -113,13 +189,11 @@ class Contraster {
   }
 
   /// Nothing if a fit did not converge.
-  std::optional<Contrast> operator()(const Indices& labels, const Execution& execution) const {
-    std::vector<Indices> members(groups_);
-    for (Index i = 0; i < rows_.data.rows; ++i)
-      members[labels[grouping_.unit_of_row[i]]].push_back(i);
-    ByGroup z(length(edges_), groups_), variances(length(edges_), groups_);
-    for (Index g = 0; g < groups_; ++g) {
-      if (!fit_group(members[g], &z(0, g), &variances(0, g), execution)) return {};
+  std::optional<Contrast> operator()(const std::vector<GroupRows>& groups,
+                                     const Execution& execution) const {
+    ByGroup z(length(edges_), length(groups)), variances(length(edges_), length(groups));
+    for (Index g = 0; g < z.cols(); ++g) {
+      if (!fit_group(groups[g], &z(0, g), &variances(0, g), execution)) return {};
     }
     return contrast_of(z, variances);
   }
@@ -136,29 +210,14 @@ class Contraster {
   }
 
   /// Writes each edge's z and its variance.
-  bool fit_group(const Indices& members, double* z, double* variances,
+  bool fit_group(const GroupRows& rows, double* z, double* variances,
                  const Execution& execution) const {
-    const Index n = length(members), p = rows_.data.columns;
-    if (n < kFewestRows) throw DataError(Cause::too_few_rows, {}, static_cast<double>(n));
-    Matrix table(p, n);
-    Vector weights(n);
-    Indices units(n);
-    for (Index i = 0; i < n; ++i) {
-      for (Index j = 0; j < p; ++j) table(j, i) = rows_.data(members[i], j);
-      weights(i) = rows_.survey_weights ? rows_.survey_weights[members[i]] : 1;
-      units[i] = grouping_.unit_of_row[members[i]];
-    }
-    weights /= weights.mean();
-    const DataView data = DataView::of(table.transpose());
-    const double* frequencies = rows_.survey_weights ? weights.data() : nullptr;
-    const Design design{frequencies != nullptr, rows_.clustered ? units.data() : nullptr};
-
-    const Estimated fit = estimate(
-        {*rows_in_memory(data, frequencies, rows_.incomplete), &graph_, options_, execution});
+    const Index p = graph_.size();
+    const Estimated fit = rows.fit(graph_, options_, execution);
     if (!fit.converged) return false;
     const Matrix k = unit_precision(fit.estimate.scatter);
-    const Variances found =
-        variances_of(data, frequencies, design, fit, options_, rows_.by_pair, nullptr, execution);
+    const Variances found = variances_of(rows.data(), rows.frequencies(), rows.design(), fit,
+                                         options_, rows_.by_pair, nullptr, execution);
     Matrix factors = Matrix::Constant(p, p, found.design_effect.value_or(1));
     if (fit.uneven) factors = gap_factors(fit.patterns, k);
     if (found.pairs) factors = steadied(found.pairs->intervals, fit.n);
@@ -176,11 +235,9 @@ class Contraster {
   }
 
   const PooledRows& rows_;
-  const Grouping& grouping_;
   const Graph& graph_;
   const FitOptions& options_;
   Pairs edges_;
-  Index groups_;
   Eigen::ArrayXd gaussian_variances_;  // Per row, on the scale of z.
 };
 
@@ -226,12 +283,17 @@ GroupTest compare_groups(const PooledRows& rows, const Grouping& grouping, const
   check_grouping(grouping, rows.data.rows);
   require(tested.edges() > 0 && (graph.adjacency().array() >= tested.adjacency().array()).all(),
           "some edges must be tested, and the graph must have them");
-  const Contraster contrast(rows, grouping, graph, tested, options, execution);
-  const std::optional<Contrast> observed = contrast(grouping.label_of_unit, execution);
+  const Contraster contrast(rows, graph, tested, options, execution);
+  const std::vector<GroupRows> given = split(rows, grouping, grouping.label_of_unit);
+  const std::optional<Contrast> observed = contrast(given, execution);
   if (!observed) return {};
 
   std::vector<Indices> blocks(grouping.block_of_unit.size());
   for (Index u = 0; u < length(blocks); ++u) blocks[grouping.block_of_unit[u]].push_back(u);
+  // The rows of a person in several groups must stay together, so those are always permuted.
+  std::optional<CommonNetwork> common;
+  if (options.ordinal && blocks[0].size() == blocks.size())
+    common.emplace(given, graph, options, execution);
   Indices order = up_to(tested.edges());
   std::stable_sort(order.begin(), order.end(),
                    [&](Index a, Index b) { return observed->edges(a) < observed->edges(b); });
@@ -241,7 +303,10 @@ GroupTest compare_groups(const PooledRows& rows, const Grouping& grouping, const
   run_resamples(
       resampling, execution,
       [&](Random& random, const Execution& alone) {
-        return contrast(shuffled(grouping.label_of_unit, blocks, random), alone);
+        return contrast(
+            common ? common->draw(random)
+                   : split(rows, grouping, shuffled(grouping.label_of_unit, blocks, random)),
+            alone);
       },
       [&](Index, const Contrast& permuted) { tally(test, *observed, order, permuted); });
   test.mean_statistics /= static_cast<double>(test.succeeded);

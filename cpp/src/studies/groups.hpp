@@ -12,7 +12,7 @@ struct Grouping {
   Indices unit_of_row, label_of_unit, block_of_unit;
 };
 
-/// Rows that each group has standardised by its own location and scales.
+/// Rows that each group has standardised by its own location and scales, unless they are ordinal.
 struct PooledRows {
   DataView data;
   const double* survey_weights;  ///< On any scale, or null.

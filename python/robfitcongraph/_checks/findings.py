@@ -204,7 +204,7 @@ _WORDINGS: dict[str, Callable[[list[core.Finding], Setting], list[Note]]] = {
 _CAUSES = {
     "identical_rows": ["ties"],
     "heavy_row": ["repeated_rows"],
-    "near_dependence": ["wandering", "serial"],
+    "near_dependence": ["wandering", "serial", "far_value"],
 }
 _MADE_BY_MEANINGLESS_ROWS = ("ties", "identical_rows", "near_dependence", "wandering", "serial")
 
@@ -297,5 +297,7 @@ def about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
             raw["distances"], np.asarray(problem.data.values), n, len(names)
         )
     notes += _about_shape(n, len(names)) + about_categories(names, problem.data.categories)
-    notes += about_gaps(findings, names) + (about_items(findings, names) if problem.ordinal else [])
+    notes += about_gaps(findings, names) + (
+        about_items(findings, problem) if problem.ordinal else []
+    )
     return carried(problem.data.notes, notes) + notes if problem.data.notes else notes

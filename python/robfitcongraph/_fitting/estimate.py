@@ -15,9 +15,10 @@ from .._base.notes import Note
 from .._base.types import Mask
 from .._checks.diagnose import explain, swamped
 from .._checks.findings import about_the_rows
+from .._checks.items import as_numbers
 from .._checks.losses import about_convergence, about_dropped
 from .._checks.serial import serial_factor
-from .._inference.doubts import doubts
+from .._inference.doubts import about_few_answers, doubts
 from .._inference.evidence import Covariance, Evidence, MarginalDesign, PairFactors, RegressionSums
 from .._input.blocks import Blocks
 from .._input.problem import Problem
@@ -112,6 +113,8 @@ def estimate(
         evidence = dataclasses.replace(
             evidence, regressions=sum_regressions(evidence, problem, graph)
         )
+    if problem.ordinal:
+        notes += about_few_answers(evidence, as_numbers(problem))
     return Estimated(raw, evidence, notes + doubts(evidence, tested=graph is not None))
 
 

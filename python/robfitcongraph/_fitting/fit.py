@@ -84,7 +84,8 @@ def fit_graph(
         Rows with missing values are dropped, with a warning, or refused. ``"em"`` uses every
         observed value, which is valid if values are missing at random. With incomplete rows it
         is the direct estimator. ``"pairwise"`` is for ordinal columns: each correlation uses the
-        rows that have its pair. ``"auto"`` is that with ``ordinal=True``, and otherwise ``"drop"``.
+        rows that have its pair, which is valid if the gaps do not depend on the answers.
+        ``"auto"`` is that with ``ordinal=True``, and otherwise ``"drop"``.
     max_iter : int, default 1000
         The limit on each iteration. Reaching it warns, and sets ``converged`` to False.
     n_threads : int, optional

@@ -309,8 +309,8 @@ class GraphFit(Network, Frozen):
     def _distances_for(self, purpose: str) -> Floats:
         if self._evidence.counted:
             raise ValueError(
-                f"{purpose} has no meaning with ordinal=True: a row has no distance on the latent "
-                "scale. find_bad_rows finds careless rows"
+                "an outlier, or a row's distance, has no meaning with ordinal=True: the latent "
+                "values are unknown. find_bad_rows finds careless rows"
             )
         if self.distances is None:
             raise ValueError(f"{purpose} needs the rows, but this fit is from a scatter matrix")

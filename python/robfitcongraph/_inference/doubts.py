@@ -1,5 +1,6 @@
 """When the rows are too few for the tests. docs/simulations.md shows where the limits come from."""
 
+from .._base.names import plural
 from .._base.notes import Note
 from .evidence import Evidence
 
@@ -50,22 +51,24 @@ def too_few_answers(evidence: Evidence) -> bool:
     return evidence.has_latent_variances and _latent_rows(evidence) < _ROWS_A_VARIABLE * evidence.p
 
 
-def _about_few_answers(evidence: Evidence) -> list[str]:
+def about_few_answers(evidence: Evidence, instead: str) -> list[Note]:
+    """Say if the options ``instead``, which take the answers for numbers, would do better."""
     if not too_few_answers(evidence):
         return []
-    factor, worth = evidence.variance_factor, _latent_rows(evidence)
+    worth = _latent_rows(evidence)
     remedy = "df=inf would not find the graph better. Fewer variables would help"
-    if factor > _COARSE and worth < _ROWS_TO_BEAT_PEARSON * evidence.p / evidence.design_effect:
-        remedy = "In place of ordinal=True, df=inf would find the graph better, with weaker edges"
-    return [
-        f"the answers are worth only {worth:.0f} rows of the latent variables, too few for "
-        f"{evidence.p} of them. Edges will be missed, and the test may reject a true graph too "
-        f"often. {remedy}"
-    ]
+    too_few = worth * evidence.design_effect < _ROWS_TO_BEAT_PEARSON * evidence.p
+    if too_few and evidence.variance_factor > _COARSE:
+        remedy = f"Using {instead} would find the graph better, with weaker edges"
+    text = (
+        f"the answers are worth only {worth:.0f} {plural('row', round(worth))} of the latent "
+        f"variables, too few for {evidence.p} of them. Edges will be missed, and the test may "
+        f"reject a true graph too often. {remedy}"
+    )
+    return [Note(text, serious=True)]
 
 
 def doubts(evidence: Evidence, tested: bool) -> list[Note]:
     """Return the reasons not to rely on a scatter, and on its tests if it is to be ``tested``."""
     found = _about_few_clusters(evidence) or (_about_leverage(evidence) if tested else [])
-    found += _about_few_answers(evidence)
     return [Note(doubt, serious=True) for doubt in found]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import chndtr, ndtri
 
+from .._base import core
 from .._base.graph import Graph
 from .._base.types import Floats
 from .evidence import Evidence
@@ -67,6 +68,10 @@ def fit_indices(
     """Return the indices for the variance factor s."""
     if evidence.wide:
         raise ValueError("fit indices need a deviance, and so more rows than columns")
+    if evidence.has_latent_variances and evidence.covariance is None and graph.missing_edges:
+        raise ValueError(
+            f"with ordinal=True, fit indices take at most {core.most_for_covariance} variables"
+        )
     p, q, inflation = evidence.p, graph.missing_edges, s * evidence.design_effect
     deviance = evidence.effective_n * evidence.log_det_ratio
     # On skewed columns s can be far too large for the missing pairs, and would hide their misfit.

@@ -25,6 +25,7 @@ from .factor import FEW_TO_WARN, LOST
 from .lasso_fit import LassoFit
 from .rules import read_pairs
 
+_FEWEST_TO_SCORE = 20  # Rows of ordinal columns.
 _DECADES = 3  # That the penalties span at most.
 _ROUGH_TOL = 1e-2  # A score needs few digits, and the likelihood is flat where it matters.
 
@@ -36,6 +37,15 @@ class Validation(NamedTuple):
     @property
     def best(self) -> float:
         return float(self.penalties[self.scores.mean(axis=1).argmax()])
+
+
+def _correlations(rows: Rows, whose: str) -> Floats:
+    if (n := len(rows.table)) < _FEWEST_TO_SCORE:
+        raise DegenerateDataError(
+            f"with ordinal=True a score needs the correlations of {_FEWEST_TO_SCORE} rows or more, "
+            f"but {whose} {n}. Score more rows at a time"
+        )
+    return core.polychoric(rows._replace(incomplete=True))
 
 
 def _fold(problem: Problem, number: int, train: Indices, test: Indices) -> tuple[Fold, float]:
@@ -59,9 +69,9 @@ def _fold(problem: Problem, number: int, train: Indices, test: Indices) -> tuple
             "together have an estimate, so you can pass a cv whose training sets are larger"
         ) from None
     if problem.ordinal:
-        held_out = subproblem(problem, test).rows()._replace(incomplete=True)
+        held_out = _correlations(subproblem(problem, test).rows(), f"split {number} holds out")
         # A normal likelihood reads the rows only through their scatter, so its axes serve as rows.
-        variances, axes = np.linalg.eigh(core.polychoric(held_out))
+        variances, axes = np.linalg.eigh(held_out)
         p = len(axes)
         fold = Fold(np.zeros(p), evidence.scatter, math.sqrt(p) * axes, variances / p)
         return fold, float(log_constant(math.inf, np.array([p]))[0])
@@ -109,7 +119,7 @@ def validate(
 
 def latent_score(rows: Floats, precision: Floats) -> float:
     """Return the mean normal log likelihood of latent rows with these answers' correlations."""
-    misfit = np.sum(precision * core.polychoric(Rows(rows, None, incomplete=True)))
+    misfit = np.sum(precision * _correlations(Rows(rows, None, incomplete=True), "X has"))
     constant = log_constant(math.inf, np.array([len(precision)]))[0]
     return float(constant + (np.linalg.slogdet(precision)[1] - misfit) / 2)
 

@@ -8,7 +8,7 @@ from .._base.graph import headline
 from .._base.names import listing
 from .._base.table import Table, html_block, html_lines, printable
 from .._base.types import Names
-from .._fitting.result import GraphFit
+from .._fitting.result import GraphFit, evidence_of
 from .._fitting.summary import Report, note_paragraphs
 
 _EDGES_SHOWN = 10
@@ -74,6 +74,10 @@ class GroupComparison(Frozen):
         parts = *self._paragraphs(), [repr(self.edges[:_EDGES_SHOWN])]
         return Report("\n\n".join("\n".join(lines) for lines in parts))
 
+    @property
+    def _resamples(self) -> str:
+        return "resamples" if evidence_of(self._fits[0]).counted else "permutations"
+
     def _paragraphs(self) -> list[list[str]]:
         adjusted = "adjusted" in self.strength  # Pickles of format 2 lack it.
         totals = self.strength["adjusted" if adjusted else "strength"]
@@ -90,7 +94,7 @@ class GroupComparison(Frozen):
             ],
             *note_paragraphs([*self.notes, *notes]),
             [
-                f"From {self.n_resamples:,} permutations",
+                f"From {self.n_resamples:,} {self._resamples}",
                 f"  pval          = {self.pval:<7.3g} a small value says that some edge differs",
                 f"  pval_strength = {self.pval_strength:<7.3g} likewise for the {kind}",
                 *["The adjusted strength is the sum of the edges' sizes, less what noise adds."]
@@ -101,7 +105,7 @@ class GroupComparison(Frozen):
     def __repr__(self) -> str:
         return (
             f"<GroupComparison of {listing(self.groups)}: pval={self.pval:.4g}, "
-            f"pval_strength={self.pval_strength:.4g}, from {self.n_resamples} permutations>"
+            f"pval_strength={self.pval_strength:.4g}, from {self.n_resamples} {self._resamples}>"
         )
 
     def _repr_html_(self) -> str:

@@ -82,7 +82,8 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
         rows = _validation.check_array(
             values,
             dtype=np.float64,
-            ensure_all_finite=self.missing == "raise" or "allow-nan",
+            ensure_all_finite=(self.missing == "raise" and not (self.ordinal and reset))
+            or "allow-nan",
             ensure_min_samples=self._fewest_rows() if reset else 1,
             ensure_min_features=2 if reset else 1,
             estimator=self,
