@@ -10,6 +10,7 @@ nav:
   - Tutorial: tutorial.md
   - A network study: study.md
   - Which estimator?: estimators.md
+  - Ordinal items: ordinal.md
   - Data and limits: data.md
   - More columns than rows: wide.md
   - Plots: plots.md

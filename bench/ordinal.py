@@ -90,13 +90,13 @@ def print_level(
 
 
 def level(samples: int) -> None:
-    print_header("items, n", "rejected", "above 0.95", "covered", "warned", "rejected at df=inf")
+    print_header("items, n", "rejected", "above 0.95", "covered", "too few", "rejected at df=inf")
     for kind, n in SIZES:
         print_level(f"{kind}, {n:,}", partial(plain, kind, n), GRID, GRID_PARTIAL, samples)
 
 
 def designs(samples: int) -> None:
-    print_header("items, n", "rejected", "above 0.95", "covered", "warned", "rejected at df=inf")
+    print_header("items, n", "rejected", "above 0.95", "covered", "too few", "rejected at df=inf")
     draws = {
         "mixed columns, 1,000": mixed,
         "floor, 2,000, 20% missing": partial(survey, gaps=0.2),
@@ -147,7 +147,7 @@ def groups(samples: int) -> None:
     settings = {  # The two sizes, the cuts, the second group's shift, and the first's change.
         "floors, 300 and 600, equal networks": ([300, 600], [0.6, 1.3, 2], 0.8, 0),
         "the same, one edge differs": ([300, 600], [0.6, 1.3, 2], 0.8, 0.5),
-        "binary, 600 at 50% and 3,000 at 10%": ([600, 3000], [0], -1.65, 0),
+        "binary, 600 at 50% and 3,000 at 10%": ([600, 3000], [0], -1.06, 0),
     }
     for name, (sizes, cuts, shift, change) in settings.items():
         labels = np.repeat([0, 1], sizes)
@@ -161,17 +161,16 @@ def groups(samples: int) -> None:
             pvals.append([[one.pval, one.pval_strength] for one in found])
         shares = 100 * np.less_equal(pvals, 0.05).mean(axis=0)
         print_row(name, *(f"{edge:.1f}, strength {total:.1f}" for edge, total in shares))
-    items = np.array(real("symptoms"))[:, 16:22]
-    for name, options in {
-        "six real symptoms, split at random": {"groups": np.arange(408) % 3 == 0},
-        "the same, as 204 pairs": {"groups": np.arange(408) % 2, "paired": True},
-    }.items():
-        found = [
-            rf.compare_groups(
-                rng.permutation(items), ordinal=True, n_resamples=99, rng=rng, **options
-            )
-            for rng in generators(samples // 4)
-        ]
+    items, third = np.array(real("symptoms"))[:, 16:22], np.arange(408) % 3 == 0
+    for name, floor, options in [
+        ("six real symptoms, split at random", 0, {"groups": third}),
+        ("the same, with a floor put under one group", 2, {"groups": third}),
+        ("the same, as 204 pairs", 0, {"groups": np.arange(408) % 2, "paired": True}),
+    ]:
+        found = []
+        for rng in generators(samples // 4):
+            X = np.maximum(rng.permutation(items), floor * ~third[:, None])
+            found.append(rf.compare_groups(X, ordinal=True, n_resamples=99, rng=rng, **options))
         edge, total = 100 * np.mean([[f.pval <= 0.05, f.pval_strength <= 0.05] for f in found], 0)
         print_row(name, f"{edge:.1f}, strength {total:.1f}", "-")
 

@@ -224,6 +224,24 @@ void few_rows_can_be_out_of_sight() {
   CHECK(fit.marginal && equation_error(x, fit.estimate, empty, 3) < 1e-7);
 }
 
+/// Cutting a normal variable loses some precision, but changes no correlation.
+void ordinal_columns_give_the_latent_correlations() {
+  std::normal_distribution<double> normal;
+  Matrix x(4000, 5);
+  for (Index i = 0; i < x.rows(); ++i) {
+    const double shared = normal(rng);
+    for (Index j = 0; j < x.cols(); ++j) x(i, j) = shared + normal(rng);
+    x(i, 1) = x(i, 1) > 1;
+    x(i, 2) = std::clamp(std::round(2 * x(i, 2)), -6.0, 5.0);  // The most levels that there can be.
+    x(i, 3) = i % 5 == 0 ? kNaN : std::round(x(i, 3));
+  }
+  FitOptions options;
+  options.ordinal = true;
+  const Fit found = fit_graph(IncompleteRows(DataView::of(x)), Graph::complete(5), options);
+  const Matrix expected = (Matrix::Identity(5, 5) + Matrix::Ones(5, 5)) / 2;
+  CHECK((found.estimate.scatter - expected).cwiseAbs().maxCoeff() < 0.06);
+}
+
 }  // namespace
 
 int main() {
@@ -242,5 +260,6 @@ int main() {
   variances_of_independent_variables_are_one();
   resamples_do_not_depend_on_threads();
   elliptical_rows_have_pair_factors_of_one();
+  ordinal_columns_give_the_latent_correlations();
   return failures == 0 ? 0 : 1;
 }

@@ -128,6 +128,19 @@ std::vector<GroupRows> split(const PooledRows& pool, const Grouping& grouping,
   return groups;
 }
 
+/// Whether a threshold of either has none of the other, or of its ends, within four standard
+/// errors.
+bool differ(const Thresholds& first, const Thresholds& second) {
+  for (const auto& [own, other] : {std::pair(&first, &second), std::pair(&second, &first)}) {
+    for (const double share : own->below) {
+      const double gap =
+          std::min({(other->below.array() - share).abs().minCoeff(), share, 1 - share});
+      if (gap * gap > 16 * share * (1 - share) * (1 / first.rows + 1 / second.rows)) return true;
+    }
+  }
+  return false;
+}
+
 /// Groups may cut their latent variables at other places, which makes their answers unequally
 /// precise. A permutation would mix that away. So this draws new answers from one latent network,
 /// and each group keeps its thresholds, its gaps and its design.
@@ -145,6 +158,16 @@ class CommonNetwork {
       thresholds_.push_back(fit.polychoric->thresholds);
     }
     root_ = Cholesky(fit_constrained(correlation(total), graph, options.stopping).scatter).lower();
+  }
+
+  /// Whether a permutation would do, which assumes less of the latent variables.
+  bool thresholds_alike() const {
+    for (const std::vector<Thresholds>& group : thresholds_) {
+      for (Index j = 0; j < root_.rows(); ++j) {
+        if (differ(group[j], thresholds_[0][j])) return false;
+      }
+    }
+    return true;
   }
 
   std::vector<GroupRows> draw(Random& random) const {
@@ -294,6 +317,7 @@ GroupTest compare_groups(const PooledRows& rows, const Grouping& grouping, const
   std::optional<CommonNetwork> common;
   if (options.ordinal && blocks[0].size() == blocks.size())
     common.emplace(given, graph, options, execution);
+  if (common && common->thresholds_alike()) common.reset();
   Indices order = up_to(tested.edges());
   std::stable_sort(order.begin(), order.end(),
                    [&](Index a, Index b) { return observed->edges(a) < observed->edges(b); });

@@ -1,4 +1,7 @@
-"""The options that have no meaning for ordinal columns."""
+"""What ordinal columns rule out: some options, and tables that are too wide for memory."""
+
+from .._base import core
+from .._base.machine import require_memory
 
 _INSTEAD = {
     "df": "no row is weighted",
@@ -15,3 +18,13 @@ def refuse_with_ordinal(**given: bool) -> None:
             raise ValueError(
                 f"{option} has no meaning with ordinal=True: {_INSTEAD[option]}. Leave one out"
             )
+
+
+def check_ordinal_size(p: int, threads: int) -> None:
+    """Allow for three tables of each two levels, and for copies of the correlations' covariance."""
+    covariance = p**4 / 4 if p <= core.most_for_covariance else 0
+    require_memory(
+        3 * ((core.most_levels + 1) * p) ** 2 + (5 + threads) * (covariance + 160 * p * p),
+        f"a fit of {p:,} ordinal variables",
+        "Use fewer variables or threads.",
+    )

@@ -15,7 +15,7 @@ from .._base.types import CenterLike, ColumnLike, Floats, Names, TableLike
 from .blocks import Blocks, count_gaps, is_dask, not_on_dask
 from .columns import column_to_floats
 from .misread import wrong_separator
-from .ordinal import refuse_with_ordinal
+from .ordinal import check_ordinal_size, refuse_with_ordinal
 from .problem import FIT_MATRICES, Problem, check_size
 from .sampling import read_labels, read_weights, scaled_to_count
 from .tables import Data, read_table
@@ -184,6 +184,8 @@ def read_problem(
         raise ValueError(message)
     _check_shape(data.values)
     check_size(0 if isinstance(data.values, Blocks) else n, p, threads, matrices)
+    if ordinal:
+        check_ordinal_size(p, threads)
     frequencies = None if weights is None else read_weights("weights", weights, X, n)
     location = None if center is None else _read_center(center, data.names)
     dimensions = _dimensions_for_em(data.values, frequencies, df) if missing == "em" else None

@@ -258,8 +258,8 @@ def compare_groups(
     The groups may differ in size, means, units and tails. Each needs more rows than columns,
     unless ``amat`` is sparse.
     Items with a floor are an exception, and give a warning: other means change their correlations.
-    With ``ordinal=True`` they do not. Unless the groups share people or clusters, it then draws
-    new answers from a common latent network, in place of the permutations.
+    With ``ordinal=True`` they do not. If independent groups then differ in their answers' shares,
+    it draws new answers from a common latent network, in place of the permutations.
 
     Parameters
     ----------
