@@ -35,18 +35,14 @@ class Setting(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, n: float) -> Setting:
-        clustered, design = (
-            problem.clusters is not None,
-            not (problem.incomplete or problem.elliptical),
-        )
         return cls(
             problem.data.names,
             n,
             problem.df,
-            clustered,
-            problem.allows_em,
-            design,
-            problem.allows_ordinal(n),
+            clustered=problem.clusters is not None,
+            allows_em=problem.allows_em,
+            allows_design=not (problem.dimensions is not None or problem.elliptical),
+            allows_ordinal=problem.allows_ordinal(n),
         )
 
 
@@ -76,10 +72,8 @@ def _ties(found: list[core.Finding], setting: Setting) -> list[Note]:
         f"in {_columns(found, setting)}, up to {share:.0%} of the rows have one value, and "
         f"df={setting.df:g} gives the other rows a mean weight as low as {weight:.2f}. {effect}. "
         "Items on a bounded scale cannot hold gross values: for them, use df=inf"
-        + OR_ORDINAL
-        * setting.allows_ordinal
     )
-    return [Note(text, serious)]
+    return [Note(text + OR_ORDINAL * setting.allows_ordinal, serious)]
 
 
 def _far_value(found: list[core.Finding], setting: Setting) -> list[Note]:
@@ -297,7 +291,5 @@ def about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
             raw["distances"], np.asarray(problem.data.values), n, len(names)
         )
     notes += _about_shape(n, len(names)) + about_categories(names, problem.data.categories)
-    notes += about_gaps(findings, names) + (
-        about_items(findings, problem) if problem.ordinal else []
-    )
+    notes += about_items(findings, problem) if problem.ordinal else about_gaps(findings, names)
     return carried(problem.data.notes, notes) + notes if problem.data.notes else notes

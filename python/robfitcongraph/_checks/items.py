@@ -101,7 +101,7 @@ def _indefinite(found: list[core.Finding], problem: Problem) -> Note:
     [one] = found
     text = (
         "the polychoric correlations, each estimated alone, are not positive definite, or barely "
-        f"so. Mending that moved the correlation of "
+        "so. Mending that moved the correlation of "
         f"{columns_named(problem.data.names, one['columns'])} most, by {one['size']:.2g}"
     )
     if one["size"] < 0.02:

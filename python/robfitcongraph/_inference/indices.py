@@ -81,17 +81,11 @@ def fit_indices(
     statistic = deviance / divisor
     empty = -_summed_log_det(evidence, standardise(evidence.scatter)) / divisor
     q0, n, scale = p * (p - 1) // 2, evidence.n / evidence.design_effect, 1.0
-    if (
-        evidence.counted
-    ):  # As Savalei (2021) has them: each deviance less its own mean under chance.
-        own, of_empty = (
-            mean_factor(evidence, g) for g in (graph.adjacency, np.zeros((p, p), bool))
-        )
-        statistic, n = deviance / own, evidence.effective_n / own
-        empty, scale = (
-            empty * divisor / of_empty * (evidence.effective_n / evidence.n),
-            of_empty / own,
-        )
+    if evidence.counted:  # As in Savalei (2021), each deviance loses its own mean under chance.
+        own = mean_factor(evidence, graph.adjacency)
+        of_empty = mean_factor(evidence, np.zeros((p, p), bool))
+        statistic, n, scale = deviance / own, evidence.effective_n / own, of_empty / own
+        empty *= divisor / of_empty * evidence.effective_n / evidence.n
     excess = max(statistic - q, 0)
     worst = max(scale * (empty - q0), excess)
 

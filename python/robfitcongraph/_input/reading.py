@@ -14,6 +14,7 @@ from .._base.names import check_names, columns_named, order_of
 from .._base.types import CenterLike, ColumnLike, Floats, Names, TableLike
 from .blocks import Blocks, count_gaps, is_dask, not_on_dask
 from .columns import column_to_floats
+from .groups import usable_rows
 from .misread import wrong_separator
 from .ordinal import check_ordinal_size, refuse_with_ordinal
 from .problem import FIT_MATRICES, Problem, check_size
@@ -119,9 +120,7 @@ def _with_design(
     if problem.elliptical:
         raise ValueError(f"elliptical=True skips the pass that {option} needs. Leave one out")
     n = len(problem.data.values)
-    complete = count_gaps(problem.data.values, axis=1) < (
-        len(problem.data.names) if problem.pairwise else 1
-    )
+    complete = usable_rows(problem._replace(frequencies=None))
     if survey_weights is not None:
         if problem.frequencies is not None:
             raise ValueError(
