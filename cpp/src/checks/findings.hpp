@@ -103,16 +103,17 @@ Findings inspect_gaps(const Estimated& fit, bool for_lasso);
 /// What an ordinal fit's tables of counts show. If its frequencies are survey weights, `sampled`
 /// holds its rows, so that they can be counted.
 ///
-/// | kind           | columns                  | value                   | size |
-/// |----------------|--------------------------|-------------------------|-------------------------|
-/// | rare_item      | one                      | rows off the mode       | | | single_answer  | one
-/// |                         |                         | | many_values    | one | | | | thin_pair
-/// | a pair                   | its rows                |                         | | same_item | a
-/// pair                   | its correlation         |                         | | empty_cells    |
-/// a pair                   |                         |                         | | flat_pair | a
-/// pair                   |                         |                         | | selective_gaps |
-/// the gaps, and their gate |                         | the shift in the gate   | | indefinite |
-/// the pair moved most      |                         | how far it was moved    |
+/// | kind           | columns                  | value             | size                  |
+/// |----------------|--------------------------|-------------------|-----------------------|
+/// | rare_item      | one                      | rows off the mode |                       |
+/// | single_answer  | one                      |                   |                       |
+/// | many_values    | one                      |                   |                       |
+/// | thin_pair      | a pair                   | its rows          |                       |
+/// | same_item      | a pair                   | its correlation   |                       |
+/// | empty_cells    | a pair                   |                   |                       |
+/// | flat_pair      | a pair                   |                   |                       |
+/// | selective_gaps | the gaps, and their gate |                   | the shift in the gate |
+/// | indefinite     | the pair moved most      |                   | how far it was moved  |
 Findings inspect_items(const Estimated& fit, const ItemRows* sampled = nullptr);
 
 /// What the sample covariance of the complete rows shows, for a fit that has no distances.

@@ -12,7 +12,7 @@ from .._base.binding import DataError
 from .._base.errors import DegenerateDataError
 from .._base.names import columns_named, plural
 from .._base.types import Floats
-from .._input.blocks import count_gaps, first_rows
+from .._input.blocks import complete_rows, count_gaps, first_rows
 from .._input.problem import Problem
 from .bad_rows import blame_groups
 from .causes import explain_cause, too_dense
@@ -161,8 +161,7 @@ def _too_few_together(problem: Problem, columns: list[int]) -> str | None:
 def _structural(problem: Problem, columns: list[int]) -> str | None:
     """Say so if the dependence is no single column's fault, so that leaving one out is no cure."""
     values, names = problem.data.values, problem.data.names
-    rows = first_rows(values)
-    rows = rows[~np.isnan(rows).any(axis=1)]
+    rows = complete_rows(first_rows(values))
     block = rows[:, columns]
     if len(rows) <= len(columns) or abs(rows).max() > 1e150 or not np.ptp(rows, axis=0).all():
         return None

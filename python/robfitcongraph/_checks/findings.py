@@ -272,6 +272,11 @@ def about_categories(names: Names, categories: Categories) -> list[Note]:
     return notes
 
 
+def beyond_headings(findings: list[core.Finding], headings: list[Note]) -> list[core.Finding]:
+    """Drop the counters if the headings have a note: a saved index needs no second warning."""
+    return [one for one in findings if one["kind"] != "counter"] if headings else findings
+
+
 def about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
     """Return all the notes on the table behind one of the core's fits."""
     names, findings, n = problem.data.names, raw["findings"], raw["n"]
@@ -282,8 +287,7 @@ def about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
             names, raw["unconstrained_location"], raw["unconstrained"].diagonal()
         )
     if findings:
-        if notes:  # A saved index counts the rows too, which needs no second warning.
-            findings = [one for one in findings if one["kind"] != "counter"]
+        findings = beyond_headings(findings, notes)
         notes += _word_with_groups(findings, problem, Setting.of(problem, n))
     plain_rows = problem.frequencies is None and isinstance(raw["distances"], np.ndarray)
     if problem.df == math.inf and plain_rows and not problem.ordinal and not raw["marginal"]:

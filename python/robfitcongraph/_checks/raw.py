@@ -9,18 +9,14 @@ from .._base.notes import Note, sentences
 from .._base.types import Floats
 from .._input.blocks import first_rows
 from .._input.tables import Data
-from .findings import Setting, about_categories, word
+from .findings import Setting, about_categories, beyond_headings, word
 from .headings import about_raw_headings
 
 
 def about_raw_values(data: Data, cleaned: Floats | None = None) -> list[Note]:
     """Return the notes on a table as it was given. A code must remain in ``cleaned`` to count."""
-    notes, findings = (
-        about_raw_headings(data.names, first_rows(data.values)),
-        core.inspect_raw_values(data.values),
-    )
-    if notes:  # A saved index counts the rows too, which needs no second warning.
-        findings = [one for one in findings if one["kind"] != "counter"]
+    notes = about_raw_headings(data.names, first_rows(data.values))
+    findings = beyond_headings(core.inspect_raw_values(data.values), notes)
     if cleaned is not None:
         findings = [
             one

@@ -9,7 +9,7 @@ import numpy as np
 from .._base import core
 from .._base.binding import DataError, Options, Rows, Scale
 from .._base.types import Floats, Mask
-from .._input.blocks import Blocks, without_places
+from .._input.blocks import Blocks, complete_rows, without_places
 
 _MOST_VALUES = 1024  # That a block reports of a column. More are thinned to so many quantiles.
 
@@ -17,7 +17,7 @@ _MOST_VALUES = 1024  # That a block reports of a column. More are thinned to so 
 def _values_in(incomplete: bool, rows: Floats) -> list[tuple[Floats, Floats]]:
     """Return each column's distinct values, and how many rows each stands for."""
     found = []
-    for column in (rows if incomplete else rows[~np.isnan(rows).any(axis=1)]).T:
+    for column in (rows if incomplete else complete_rows(rows)).T:
         held = np.sort(column[~np.isnan(column)])
         values, counts = np.unique(held, return_counts=True)
         if len(values) > _MOST_VALUES:

@@ -27,10 +27,10 @@ def adjusted_tail(log_det_ratio: float, m: float, priority: Floats, graph: Mask)
 
 def adjusted_pvalue(evidence: Evidence, log_det_ratio: float, graph: Mask) -> float:
     """Return the p-value of the evidence's own graph, or NaN if the rows are too few."""
-    complete = ~np.eye(evidence.p, dtype=bool)
     if evidence.has_latent_variances:
-        law = latent_law(evidence, graph, complete)
+        law = latent_law(evidence, graph, ~np.eye(evidence.p, dtype=bool))
     elif evidence.regressions is None:
+        complete = ~np.eye(evidence.p, dtype=bool)
         m, factors = evidence.test_dof, evidence.pair_factors
         law = wishart_law(m, evidence.priority, graph, complete, factors)
     else:

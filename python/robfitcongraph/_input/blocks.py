@@ -113,7 +113,7 @@ def _runs_of(count: int, rows: Floats) -> Floats:
     return rows.compress(np.arange(len(rows)) // 64 % (1 + len(rows) // count) == 0, axis=0)
 
 
-def _complete(rows: Floats) -> Floats:
+def complete_rows(rows: Floats) -> Floats:
     return rows.compress(~np.isnan(rows).any(axis=1), axis=0)
 
 
@@ -252,7 +252,7 @@ class Blocks:
         """Fit few rows in memory, where they take no more room than four scatters do."""
         if self.complete_rows < 2:
             raise DataError("too_few_rows", amount=self.complete_rows)
-        parts = self.gather(_complete)
+        parts = self.gather(complete_rows)
         raw = core.fit_graph(Rows(np.vstack(parts), None, False), adjacency, options, 1)
         values = np.split(raw["distances"], np.cumsum([len(part) for part in parts])[:-1])
         spread_out = self._dask.delayed(_spread_out, pure=False)

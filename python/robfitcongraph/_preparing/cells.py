@@ -191,9 +191,9 @@ def find_bad_cells(
     mask[found["rows"], found["columns"]] = True
     cleaned = np.where(mask, math.nan, data.values)
     notes = about_cleaning(data, found, mask, cleaned, level)
-    raw = about_raw_values(
-        data, cleaned if not any(note.serious for note in notes) else cleaned[:0]
-    )
+    # Beside a warning about the cleaning itself, codes go unmentioned: no row is searched for them.
+    searched = cleaned[:0] if any(note.serious for note in notes) else cleaned
+    raw = about_raw_values(data, searched)
     announce(notes + raw)
     return BadCells(
         table=_tabulate(found, data),

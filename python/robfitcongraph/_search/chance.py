@@ -29,7 +29,8 @@ def column_kurtosis(
     problem: Problem, evidence: Evidence, rules: Rules, distances: Floats | None = None
 ) -> Floats | None:
     """Return each weighted column's excess kurtosis; None where it has no effect on chance."""
-    if reads_the_factors(rules) or evidence.counted:  # The first have no edges of chance.
+    # Searches by tests have no figure for chance, and counts of answers have no far values.
+    if reads_the_factors(rules) or evidence.counted:
         return None
     assert evidence.location is not None
     weights, units = None, (evidence.location, np.sqrt(np.diag(evidence.scatter)))
