@@ -80,7 +80,8 @@ class GivenRows {
         clusters_(field<Column<Index>>(rows, "clusters")),
         data(view_of(table_)),
         frequencies(values_of(frequencies_)),
-        design{field<bool>(rows, "survey"), values_of(clusters_)},
+        design{field<bool>(rows, "survey"), values_of(clusters_),
+               field<std::optional<double>>(rows, "worth")},
         incomplete(field<bool>(rows, "incomplete")) {
     if (!frequencies) return;
     const auto values = Eigen::ArrayXd::Map(frequencies, data.rows);
@@ -143,6 +144,7 @@ void bind_fit(py::module_& module);
 void bind_inference(py::module_& module);
 void bind_lasso(py::module_& module);
 void bind_ordinal(py::module_& module);
+void bind_regression(py::module_& module);
 void bind_search(py::module_& module);
 
 }  // namespace robfitcongraph::bindings

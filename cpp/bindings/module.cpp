@@ -43,5 +43,6 @@ PYBIND11_MODULE(MODULE_NAME, module) {
   bind_inference(module);
   bind_lasso(module);
   bind_ordinal(module);
+  bind_regression(module);
   bind_search(module);
 }

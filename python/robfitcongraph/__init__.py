@@ -22,7 +22,9 @@ from ._fitting.result import GraphFit
 from ._fitting.summary import Report as _Report
 from ._inference.constants import find_eta, find_sigma1, find_sigma2
 from ._inference.matrices import correlation, partial_correlation
+from ._preparing.adjusted import Adjusted
 from ._preparing.cells import BadCells, find_bad_cells
+from ._preparing.covariates import adjust_for
 from ._preparing.rows import BadRows, find_bad_rows
 from ._preparing.scores import normal_scores
 from ._preparing.tails import DfEstimate, estimate_df
@@ -36,8 +38,11 @@ from ._studies.compare import Comparison, compare
 from ._studies.group_comparison import GroupComparison
 from ._studies.groups import compare_groups
 from ._studies.stability import edge_stability
+from ._studies.temporal import temporal_network
+from ._studies.temporal_result import TemporalNetwork
 
 __all__ = [
+    "Adjusted",
     "BadCells",
     "BadRows",
     "BootstrapTest",
@@ -55,6 +60,8 @@ __all__ = [
     "MissingDataWarning",
     "Selection",
     "Table",
+    "TemporalNetwork",
+    "adjust_for",
     "bootstrap_test",
     "build_info",
     "centrality_stability",
@@ -78,6 +85,7 @@ __all__ = [
     "robFitConGraph",
     "select_from_scatter",
     "select_graph",
+    "temporal_network",
 ]
 
 _publish(globals())

@@ -145,6 +145,7 @@ std::optional<double> autocorrelation(Eigen::Ref<Eigen::ArrayXd> z, Index column
   if (size < kFewestValues) return {};
   z = z.max(-3.0).min(3.0);  // So that no outlier decides it.
   const double steps = (z.tail(size - 1) - z.head(size - 1)).square().sum();
+  if (steps == 0) return {};  // The ratio below would be one of rounding errors.
   const double rho = 1 - steps / (2 * (z - z.mean()).square().sum());  // By von Neumann's ratio.
 
   // Chance takes hardly one of p independent columns past this many standard errors.

@@ -108,7 +108,7 @@ Findings inspect_rows(const Inspected& table) {
   };
 
   // Rows with frequencies are a tally, whose order means nothing.
-  const bool in_order = !table.frequencies || table.design.survey;
+  const bool in_order = !table.frequencies || table.design.survey || table.design.worth;
   SampledColumn glance(table, sample_rows(table, few));
   std::optional<SampledColumn> runs, closer;
   if (table.design.clusters) runs.emplace(table, first_rows(table, few, table.design.clusters));
@@ -155,6 +155,16 @@ Findings inspect_rows(const Inspected& table) {
   if (auto group = table.screened ? screen_for_groups(table) : std::nullopt) {
     if (!(in_order && moves_in_waves(table, first_rows(table, kCloserLook / 2, nullptr))))
       add(group);
+  }
+  return findings;
+}
+
+Findings inspect_ties(const Inspected& table) {
+  Findings findings;
+  SampledColumn column(table, sample_rows(table, kCloserLook));
+  for (Index j = 0; j < table.data.columns; ++j) {
+    column.read(j);
+    if (auto found = column.ties()) findings.push_back(std::move(*found));
   }
   return findings;
 }

@@ -66,6 +66,9 @@ Findings inspect_fit(const DataView& data, const double* frequencies, const Desi
 /// in more of them.
 Findings inspect_rows(const Inspected& table);
 
+/// Its part for ties, which reads no estimate. Residuals hide the ties of the values behind them.
+Findings inspect_ties(const Inspected& table);
+
 /// What it would find of codes, counters and dependent columns, in a table that has no fit.
 Findings inspect_raw_values(const DataView& data);
 

@@ -113,6 +113,7 @@ RegressionSums sum_clusters(const DataView& data, const double* frequencies, con
       [&](ClusterWorker& worker, Index c, const Execution& alone) {
         worker.add(clusters[c], alone);
       });
+  sums.values.col(RegressionSums::kProducts) /= design.worth.value_or(1);
   // The leverages of the rows add up to the number of regressors.
   for (Index t = 0; t < length(maps.bases); ++t) {
     const Index place = regressions.tested[t], size = maps.bases[t].rows();

@@ -22,6 +22,13 @@ Meat meat_of_clusters(const GroupSums& sums, const Moments& moments, const Resid
   return {squares, squares, clusters - 1};
 }
 
+/// The meat takes the units of a design for independent, which residuals are not.
+Meat allowing_for(const Design& design, Meat meat) {
+  meat.intervals /= design.worth.value_or(1);
+  meat.tests /= design.worth.value_or(1);
+  return meat;
+}
+
 }  // namespace
 
 PairFactors pair_factors(const DataView& data, const double* frequencies, const Design& design,
@@ -43,14 +50,15 @@ PairFactors pair_factors(const DataView& data, const double* frequencies, const 
   const Vector shares = shares_of(groups, frequencies);
   const double rows = design.survey ? effective_count(Vector::Map(frequencies, data.rows)) : fit.n;
   if (!design.clusters) {
-    const Meat meat = meat_of(sum_moments(data, frequencies, true, residuals, accuracy, execution),
-                              residuals, rows);
+    const Moments sampled = sum_moments(data, frequencies, true, residuals, accuracy, execution);
+    const Meat meat = allowing_for(design, meat_of(sampled, residuals, rows));
     PairFactors factors = sandwich(moments, residuals, &meat);
     factors.leverage = excess_leverage(shares, residuals.n, data.columns);
     return factors;
   }
   const GroupSums sums = sum_groups(data, frequencies, groups, shares, residuals, execution);
-  const Meat meat = meat_of_clusters(sums, moments, residuals, effective_count(shares), rows);
+  const Meat meat = allowing_for(
+      design, meat_of_clusters(sums, moments, residuals, effective_count(shares), rows));
   PairFactors factors = sandwich(moments, residuals, &meat);
   factors.clusters = length(groups);
   factors.leverage = std::max(sums.third / sums.second - residuals.typical_leverage, 0.0);

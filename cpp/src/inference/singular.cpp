@@ -70,7 +70,7 @@ double mean_design_effect(const DataView& data, const double* frequencies, const
         (v.dot(products.cwiseAbs2() * v) - 2 * total * v.dot(along) + total * total * square) /
         (1 - total / fit.n);
   }
-  return std::max(grouped / single * (1 - 1 / fit.n), 1e-6);
+  return std::max(grouped / single * (1 - 1 / fit.n) / design.worth.value_or(1), 1e-6);
 }
 
 }  // namespace robfitcongraph

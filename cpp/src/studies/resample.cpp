@@ -23,7 +23,7 @@ double Normal::operator()(Random& random) {
 
 Population::Population(const DataView& data, const double* frequencies, const Design& design,
                        const Vector& distances, bool incomplete)
-    : rows_(data.rows), frequencies_(frequencies) {
+    : rows_(data.rows), frequencies_(frequencies), worth_(design.worth.value_or(1)) {
   if (!design.simple()) {
     groups_ = independent_groups(data, frequencies, design, incomplete);
     members_.resize(groups_.size());
@@ -31,19 +31,26 @@ Population::Population(const DataView& data, const double* frequencies, const De
     return;
   }
   for (Index i = 0; i < rows_; ++i) {
-    const double times = frequencies ? frequencies[i] : 1;
-    require(times == std::floor(times) && times < 1e15, "resampling needs whole frequencies");
+    const double given = frequencies ? frequencies[i] / worth_ : 1, times = std::round(given);
+    require(std::abs(times - given) <= 1e-12 * times && times < 1e15,
+            "resampling needs whole frequencies");
     if (!std::isnan(distances(i))) members_.insert(members_.end(), static_cast<size_t>(times), i);
   }
 }
 
-Index Population::draw(Random& random) const { return members_[draw_below(size(), random)]; }
+Index Population::size() const {
+  return std::lround(worth_ * static_cast<double>(members_.size()));
+}
+
+Index Population::draw(Random& random) const {
+  return members_[draw_below(length(members_), random)];
+}
 
 void Population::count(Index member, Vector& frequencies) const {
   if (groups_.empty()) {
     ++frequencies(member);
   } else {
-    for (Index i : groups_[member]) frequencies(i) += frequencies_ ? frequencies_[i] : 1;
+    for (Index i : groups_[member]) frequencies(i) += frequencies_ ? frequencies_[i] / worth_ : 1;
   }
 }
 
@@ -55,13 +62,16 @@ Vector Population::draw_frequencies(Random& random) const {
 
 Vector Population::draw_subsample(double share, Random& random) const {
   Vector frequencies = Vector::Zero(rows_);
-  Index wanted = std::lround(share * static_cast<double>(size()));
-  for (Index k = 0; k < size(); ++k) {
-    if (draw_below(size() - k, random) >= wanted) continue;
+  // To stray from the whole as far as a share of independent members would, it takes fewer.
+  const double fewer = worth_ == 1 ? 1 : worth_ / (1 - share * (1 - worth_));
+  const Index all = length(members_);
+  Index wanted = std::lround(fewer * share * static_cast<double>(all));
+  for (Index k = 0; k < all; ++k) {
+    if (draw_below(all - k, random) >= wanted) continue;
     count(members_[k], frequencies);
     --wanted;
   }
-  return frequencies;
+  return frequencies * (worth_ / fewer);
 }
 
 }  // namespace robfitcongraph

@@ -29,7 +29,8 @@ class Population {
   Population(const DataView& data, const double* frequencies, const Design& design,
              const Vector& distances, bool incomplete = false);
 
-  Index size() const { return length(members_); }
+  /// The number of independent members that they are worth.
+  Index size() const;
   Index draw(Random& random) const;
 
   /// The frequency of each row of the table after `size()` draws: a resample that copies no row.
@@ -43,6 +44,7 @@ class Population {
 
   Index rows_;
   const double* frequencies_;
+  double worth_;
   Indices members_;
   std::vector<Indices> groups_;  // What the members stand for, if not for rows.
 };

@@ -20,6 +20,7 @@ class Rows(NamedTuple):
     incomplete: bool  # Whether rows with gaps are used, by EM.
     survey: bool = False  # Whether the frequencies are sampling weights.
     clusters: Indices | None = None
+    worth: float | None = None  # As in the core's Design.
 
 
 class Options(NamedTuple):
@@ -110,6 +111,33 @@ class Grouping(NamedTuple):
     unit_of_row: Indices
     label_of_unit: Indices
     block_of_unit: Indices
+
+
+class Covariates(NamedTuple):
+    """As the core's."""
+
+    groups: Indices
+    values: Floats
+
+
+class Timeline(NamedTuple):
+    """Where each pair of rows stands; as the core's."""
+
+    people: Indices
+    runs: Indices
+    steps: Indices
+    times: Floats
+
+
+class TemporalOptions(NamedTuple):
+    """As the core's."""
+
+    fit: Options
+    centred: bool
+    clustered: bool
+    trend: str
+    select: bool
+    gamma: float
 
 
 class Fold(NamedTuple):

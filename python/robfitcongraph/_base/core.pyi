@@ -4,6 +4,7 @@ from typing import Any, Protocol, TypedDict
 from numpy.typing import NDArray
 
 from .binding import (
+    Covariates,
     DataError,
     Fold,
     Grouping,
@@ -17,6 +18,8 @@ from .binding import (
     Rules,
     Scale,
     Searched,
+    TemporalOptions,
+    Timeline,
 )
 from .types import Floats, Indices, Mask
 
@@ -200,6 +203,38 @@ fewest_values: int
 
 def fewest_for_groups(p: int, /) -> int: ...
 def find_bad_rows(table: Floats, level: float, threads: int, /) -> BadRows: ...
+
+class Adjustment(TypedDict):
+    residuals: Floats
+    coefficients: Floats
+    weights: Floats
+    distances: Floats
+    spent: float
+    converged: bool
+
+def adjust(rows: Rows, covariates: Covariates, options: Options, threads: int, /) -> Adjustment: ...
+def inspect_ties(rows: Rows, distances: Floats, df: float, /) -> list[Finding]: ...
+
+class Temporal(TypedDict):
+    effects: Floats
+    variances: Floats
+    dof: float
+    classical: bool
+    size: float
+    spreads: Floats
+    explained: Floats
+    autocorrelation: Floats
+    common_trend: Floats
+    own_trends: Floats
+    residuals: Floats
+    distances: Floats
+    spent: float
+    corrected: bool
+    converged: bool
+
+def fit_temporal(
+    pairs: Floats, timeline: Timeline, options: TemporalOptions, threads: int, /
+) -> Temporal: ...
 
 class ProfilePoint(TypedDict):
     misfit: float

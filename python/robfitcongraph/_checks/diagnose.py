@@ -35,6 +35,11 @@ def _too_few_rows(problem: Problem, usable: float) -> str:
             f"ordinal=True needs more rows than columns, but {usable:g} are usable for {p}. Use "
             "fewer variables; or leave it out, and give df=inf to select_graph"
         )
+    if problem.worth < 1 and not gaps.any():
+        return (
+            f"the covariates leave {usable - 1:.0f} degrees of freedom, but the complete graph of "
+            f"{p} columns needs {p}. Use fewer covariates, give a sparser graph, or {_FIND_ONE}"
+        )
     if usable == problem.data.values.shape[0] and usable >= core.fewest_rows:
         return (
             f"X has {usable:g} rows and {p} columns, but the complete graph needs more rows than "

@@ -277,15 +277,30 @@ def beyond_headings(findings: list[core.Finding], headings: list[Note]) -> list[
     return [one for one in findings if one["kind"] != "counter"] if headings else findings
 
 
+def about_hidden_ties(problem: Problem, given: Floats, distances: Floats) -> list[Note]:
+    """Look for a floor in the ``given`` values, whose residuals have these distances.
+
+    Columns beyond the problem's own only count in the weights.
+    """
+    rows = problem.rows()._replace(table=given, incomplete=True)
+    found, names = core.inspect_ties(rows, distances, problem.df), problem.data.names
+    setting = Setting(names, int(np.count_nonzero(distances >= 0)), problem.df)
+    return _ties([one for one in found if one["columns"][0] < len(names)], setting)
+
+
 def about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
     """Return all the notes on the table behind one of the core's fits."""
-    names, findings, n = problem.data.names, raw["findings"], raw["n"]
+    names, findings, n = problem.data.names, raw["findings"], raw["n"] / problem.worth
     if problem.ordinal:  # Its estimate is not in the units of the data.
         notes = about_raw_headings(names, first_rows(problem.data.values))
     else:
         notes = about_headings(
             names, raw["unconstrained_location"], raw["unconstrained"].diagonal()
         )
+    if adjustment := problem.data.adjustment:
+        findings = [one for one in findings if one["kind"] != "ties"]
+        if adjustment.given is not None:
+            notes += about_hidden_ties(problem, adjustment.given, raw["distances"])
     if findings:
         findings = beyond_headings(findings, notes)
         notes += _word_with_groups(findings, problem, Setting.of(problem, n))

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from .._base.adjustment import Adjustment
 from .._base.names import columns_named
 from .._base.notes import Note
-from .._base.types import Floats, Indices, Names
+from .._base.types import Floats, Indices, Mask, Names
+from .._input.residuals import small_groups
 
 
 def about_groups(values: Floats, codes: Indices, names: Names) -> list[Note]:
@@ -35,3 +37,18 @@ def about_groups(values: Floats, codes: Indices, names: Names) -> list[Note]:
         )
         notes.append(Note(text, serious=bool(np.ptp(lacking) > 0.1)))
     return notes
+
+
+def about_shared_means(adjustment: Adjustment | None, usable: Mask, codes: Indices) -> list[Note]:
+    """Say if the few rows behind one mean lie in several groups, and so mirror each other."""
+    if adjustment is None or (levels := small_groups(adjustment)) is None:
+        return []
+    owners = np.unique([levels[usable], codes[usable]], axis=1)[0]
+    if (np.bincount(owners)[owners] > 1).mean() < 0.25:
+        return []
+    text = (
+        f"the means of {adjustment.grouped_by} were taken over rows of several groups. That mixes "
+        "the groups' networks, so the test can hardly find a difference. Leave that covariate out, "
+        "and pass it as clusters= here"
+    )
+    return [Note(text, serious=True)]

@@ -13,6 +13,12 @@ from .._base.notes import Note
 from .._base.types import Floats, Names
 
 _RUN = 4  # A cluster should be this many times as long as the dependence lasts.
+_OVER_TIME = "model the dependence with temporal_network"
+_BY_GROUP = (
+    "If the rows come in groups, such as people or batches, adjust_for(X, groups, "
+    "categorical=True) takes out the groups' means. To keep those in the network, pass the groups "
+    "as clusters="
+)
 
 
 def serial_factor(findings: list[core.Finding]) -> float:
@@ -34,31 +40,34 @@ def about_wandering(found: core.Finding, names: Names) -> Note:
     text = (
         f"each row is close to the one before it in {columns_named(names, found['columns'])}, as "
         "with prices. Such series look related even when they are not. Fit their differences or "
-        "log returns; or, if the rows are repeated measurements, pass clusters="
+        f"log returns. {_BY_GROUP}"
     )
     return Note(text, serious=True)
 
 
 def _remedy(spacing: int, n: float, p: int) -> str:
-    by_group = "If they come in groups, such as people, pass those as clusters="
     if not spacing:
-        return f"For a time series, fit the differences. {by_group}"
+        return f"For a time series, fit the differences; or {_OVER_TIME}. {_BY_GROUP}"
     run = _RUN * spacing
     if n / run >= max(20, 2 * p):
-        return f"For a time series, pass clusters=numpy.arange(len(X)) // {run}. {by_group}"
+        return (
+            f"For a time series, pass clusters=numpy.arange(len(X)) // {run}; or {_OVER_TIME}. "
+            + _BY_GROUP
+        )
     return (
         f"For a time series, fit X[::{spacing}], whose rows are nearly independent, and search "
-        f"with gamma=0.5. {by_group}"
+        f"with gamma=0.5; or {_OVER_TIME}. {_BY_GROUP}"
     )
 
 
 def about_serial(found: core.Finding, names: Names, n: float) -> Note:
     factor, p = found["value"], len(names)
     serious = misleads(factor, n, p)
+    worth = f"about {n / factor:,.0f}" if factor > 1.02 else "nearly as many"
     text = (
         f"neighbouring rows are alike in {columns_named(names, found['columns'])}, with an "
         f"autocorrelation of up to {found['size']:.1f}. Unless they are just sorted, the "
-        f"{n:,.0f} rows are worth about {n / factor:,.0f} independent ones"
+        f"{n:,.0f} rows are worth {worth} independent ones"
         f"{', so unrelated variables will look related' * serious}. "
     )
     return Note(text + _remedy(round(found["share"]), n, p), serious)

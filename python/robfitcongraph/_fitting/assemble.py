@@ -38,7 +38,7 @@ def _result(
         em_it=raw["passes"],
         ips_it=raw["sweeps"] if direct else int(raw["sweeps"]),
         converged=raw["converged"],
-        n=evidence.n,
+        n=evidence.rows,
         df=evidence.df,
         estimator="direct" if direct else "plug-in",
         graph=graph,
@@ -90,11 +90,12 @@ def constrain(
     free: GraphFit, graph: Graph, regressions: RegressionSums | None, max_iter: int
 ) -> Noted:
     """Return the plug-in fit of a graph from that of the complete graph."""
-    raw = _constrained(free.Shat, graph, free.n, evidence_of(free).tol, max_iter)
+    evidence = evidence_of(free)
+    raw = _constrained(free.Shat, graph, evidence.n, evidence.tol, max_iter)
     fit = dataclasses.replace(
         free,
         Shat=raw["scatter"],
-        dev=raw["deviance"] * (evidence_of(free).effective_n / free.n),
+        dev=raw["deviance"] * (evidence.effective_n / evidence.n),
         ips_it=int(raw["sweeps"]),
         converged=free.converged and raw["converged"],
         graph=graph,

@@ -57,11 +57,12 @@ def _run_core(
 
 def read_evidence(raw: core.Fit, **facts: Any) -> Evidence:
     """Make evidence of the core's fit, and of the ``facts`` that the core lacks."""
+    sampled = facts.get("survey") and facts["worth"] == 1  # Then the weights add up to a count.
     return assembled(
         Evidence,
         scatter=raw["unconstrained"],
         location=raw["unconstrained_location"] if facts["df"] is not None else None,
-        n=round(raw["n"]) if raw["n"].is_integer() or facts.get("survey") else raw["n"],
+        n=round(raw["n"]) if raw["n"].is_integer() or sampled else raw["n"],
         effective_n=raw["effective_n"],
         dropped=raw["dropped"],
         patterns=Patterns(**raw["patterns"]) if raw["patterns"] else None,
@@ -84,9 +85,11 @@ def estimate(
     design = None
     if (effect := raw["design_effect"]) is not None:
         design = MarginalDesign(effect, problem.clusters_among(~np.isnan(raw["distances"])))
+    if not problem.inspected:
+        raw["dropped"], raw["findings"] = 0, []
     notes = about_dropped(raw["dropped"], problem)
     notes += about_convergence(raw["converged"], problem.max_iter, problem.dimensions is not None)
-    notes += about_the_rows(problem, raw)
+    notes += about_the_rows(problem, raw) if problem.inspected else []
     serial = serial_factor(raw["findings"]) if problem.clusters is None else 1
     evidence = read_evidence(
         raw,
@@ -102,6 +105,8 @@ def estimate(
         serial_factor=max(serial / (sigma1 or 1), 1),
         survey=problem.survey,
         fractional=problem.fractional,
+        adjusted_for=problem.data.adjustment.covariates if problem.data.adjustment else "",
+        worth=problem.worth,
         row_labels=problem.data.row_labels,
         dimensions=problem.dimensions,
         weightless=problem.weightless,

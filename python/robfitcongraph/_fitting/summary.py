@@ -39,20 +39,26 @@ class Report(str):
         return str, (str(self),)
 
 
+def estimator_named(df: float, normal: str) -> str:
+    if df == math.inf:
+        return f"{normal} (df=inf)"
+    return "Tyler's estimator (df=0)" if df == 0 else f"t M-estimator with df={df:g}"
+
+
 def _estimator(fit: Facts) -> str:
     df = fit.evidence.df
     if fit.evidence.counted:
         return "polychoric correlations (ordinal=True)"
     if df is None:
         return "a given scatter matrix"
-    if df == math.inf:
-        return f"{'normal likelihood' if fit.evidence.patterns else 'sample covariance'} (df=inf)"
-    name = "Tyler's estimator (df=0)" if df == 0 else f"t M-estimator with df={df:g}"
-    return f"{name}, {fit.estimator}"
+    name = estimator_named(
+        df, "normal likelihood" if fit.evidence.patterns else "sample covariance"
+    )
+    return name if df == math.inf else f"{name}, {fit.estimator}"
 
 
 def _size(fit: Facts) -> str:
-    return f"{fit.evidence.n:.10g}, {headline(fit.graph)}"
+    return f"{fit.evidence.rows:.10g}, {headline(fit.graph)}"
 
 
 def one_line(fit: Facts) -> str:
@@ -124,6 +130,9 @@ def _about_power(fit: Facts) -> list[str]:
 def _about_the_fit(fit: Facts) -> list[str]:
     evidence = fit.evidence
     lines = [f"Graphical model: {_estimator(fit)}", f"n = {_size(fit)}"]
+    if evidence.adjusted_for:
+        left = f"which leaves {evidence.n - 1:,.0f} degrees of freedom"
+        lines += wrapped(f"Adjusted for {evidence.adjusted_for}, {left}")
     if evidence.dropped:
         lines.append(f"Rows dropped for missing values: {evidence.dropped:,}")
     if patterns := evidence.patterns:

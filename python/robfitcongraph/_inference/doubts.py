@@ -2,9 +2,9 @@
 
 from .._base.names import plural
 from .._base.notes import Note
+from .._input.residuals import FEW_CLUSTERS
 from .evidence import Evidence
 
-_FEW_CLUSTERS = 20
 _ROWS_A_VARIABLE = 7  # Of the latent variables.
 _ROWS_TO_BEAT_PEARSON, _COARSE = 5, 2  # The latter is a variance factor.
 
@@ -19,11 +19,11 @@ def _clusters(evidence: Evidence) -> tuple[float, str]:
 
 def _about_few_clusters(evidence: Evidence) -> list[str]:
     worth, count = _clusters(evidence)
-    if not evidence.clusters or worth >= _FEW_CLUSTERS - 0.5:
+    if not evidence.clusters or worth >= FEW_CLUSTERS - 0.5:
         return []
     return [
         f"there are too few clusters: {count}. Tests, intervals and the choice of a graph need "
-        f"{_FEW_CLUSTERS} or more"
+        f"{FEW_CLUSTERS} or more"
     ]
 
 

@@ -74,6 +74,8 @@ class Evidence:
     serial_factor: float = 1  # How much autocorrelation raises the variances, beyond the above.
     survey: bool = False  # Whether the rows had sampling weights.
     fractional: bool = False  # Whether they had frequencies that are not whole numbers.
+    adjusted_for: str = ""  # The covariates, in words, if the rows are residuals.
+    worth: float = 1  # Each row of residuals counts for this much in n.
 
     dropped: int = 0
     row_labels: Any = None  # An array, lazy on Dask; None if the rows are just numbered.
@@ -94,6 +96,14 @@ class Evidence:
     @property
     def p(self) -> int:
         return len(self.scatter)
+
+    @property
+    def rows(self) -> float:
+        """The number of rows, before any coefficients were spent."""
+        if self.worth == 1:
+            return self.n
+        rows = self.n / self.worth
+        return rows if self.fractional else round(rows)
 
     @property
     def wide(self) -> bool:

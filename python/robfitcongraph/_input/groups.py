@@ -70,7 +70,10 @@ def subproblem(problem: Problem, rows: Indices) -> Problem:
     """Return the problem of these rows alone. They keep their labels, or get their old numbers."""
     data, weights = problem.data, problem.frequencies
     labels = rows if data.row_labels is None else data.row_labels[rows]
-    part = problem._replace(data=data._replace(values=data.values[rows], row_labels=labels))
+    adjustment = data.adjustment and data.adjustment.of_rows(rows)
+    part = problem._replace(
+        data=data._replace(values=data.values[rows], row_labels=labels, adjustment=adjustment)
+    )
     if weights is not None:
         weights = weights[rows]
         if problem.survey and weights.any():

@@ -30,6 +30,9 @@ class Problem(NamedTuple):
     ordinal: bool | None = None  # None if the entry point has no such option. With it, df is inf.
     pairwise: bool = False  # Whether it has gaps, and each ordinal pair uses the rows that have it.
     for_tests: bool = False  # Whether its fit of the complete graph must serve to test others.
+    worth: float = 1  # Of a row of residuals, in degrees of freedom.
+    unit_worth: float | None = None  # The core's Design::worth.
+    inspected: bool = True  # Whether the rows are the user's, so that a fit has notes on them.
 
     @property
     def incomplete(self) -> bool:
@@ -48,7 +51,8 @@ class Problem(NamedTuple):
 
     def allows_ordinal(self, n: float) -> bool:
         """Tell whether the entry point would take ordinal=True for so many of these rows."""
-        return self.ordinal is not None and n > len(self.data.names)
+        takes_it = self.ordinal is not None and self.data.adjustment is None
+        return takes_it and n > len(self.data.names)
 
     @property
     def fractional(self) -> bool:
@@ -70,12 +74,17 @@ class Problem(NamedTuple):
         return len(np.unique(self.clusters[used]))
 
     def rows(self) -> Rows:
+        frequencies = self.frequencies
+        if self.worth != 1:
+            ones = np.ones(len(self.data.values))
+            frequencies = self.worth * (ones if frequencies is None else frequencies)
         return Rows(
             table=self.data.values,
-            frequencies=self.frequencies,
+            frequencies=frequencies,
             incomplete=self.incomplete,
             survey=self.survey,
             clusters=self.clusters,
+            worth=self.unit_worth,
         )
 
     def options(self, direct: bool, by_pair: bool = False, screened: bool = False) -> Options:

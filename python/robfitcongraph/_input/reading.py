@@ -18,6 +18,7 @@ from .groups import usable_rows
 from .misread import wrong_separator
 from .ordinal import check_ordinal_size, refuse_with_ordinal
 from .problem import FIT_MATRICES, Problem, check_size
+from .residuals import NOT_ORDINAL, allow_for_adjustment, with_own_weights
 from .sampling import read_labels, read_weights, scaled_to_count
 from .tables import Data, read_table
 
@@ -155,6 +156,7 @@ def read_problem(
     n_threads: int | None,
     matrices: int = FIT_MATRICES,
     takes_em: bool = True,
+    sigma1: float | None = None,
     **_others: object,
 ) -> Problem:
     """Check the arguments of an entry point, which begins with ``read_problem(**locals())``.
@@ -178,6 +180,10 @@ def read_problem(
         data = _read_blocks(X, names, df, per_row, missing, matrices)
     else:
         data = read_table(X, names)
+    if data.adjustment is not None:
+        if ordinal:
+            raise ValueError(NOT_ORDINAL)
+        data, weights, survey_weights = with_own_weights(data, weights, survey_weights)
     n, p = data.values.shape
     if p == 1 and (message := wrong_separator(data.names[0])):
         raise ValueError(message)
@@ -196,6 +202,8 @@ def read_problem(
         problem = problem._replace(pairwise=True, data=data._replace(notes=data.notes + remarks))
     if survey_weights is not None or clusters is not None:
         problem = _with_design(problem, X, survey_weights, clusters)
+    if data.adjustment is not None:
+        problem = allow_for_adjustment(problem, not (problem.incomplete or elliptical or sigma1))
     if missing == "raise" and (gaps := count_gaps(data.values)).any():
         raise ValueError(
             f"there are missing values in {columns_named(data.names, np.flatnonzero(gaps))}, "

@@ -9,6 +9,7 @@ from .._base.errors import DegenerateDataError, is_instance
 from .._base.frames import as_list, is_missing
 from .._base.names import plain
 from .._base.types import ColumnLike, Floats, Indices, Mask, Names, TableLike
+from .categories import as_categorical
 from .columns import column_to_floats
 from .tables import row_index
 
@@ -21,7 +22,7 @@ def refuse_a_name(what: str, column: object) -> None:
         )
 
 
-def _check_one_per_row(what: str, column: Any, X: Any, n: int) -> None:
+def check_one_per_row(what: str, column: Any, X: Any, n: int) -> None:
     refuse_a_name(what, column)
     shape = (len(column),) if isinstance(column, (list, tuple)) else np.shape(column)
     if shape != (n,):
@@ -32,7 +33,7 @@ def _check_one_per_row(what: str, column: Any, X: Any, n: int) -> None:
 
 
 def read_weights(what: str, weights: ColumnLike, X: TableLike, n: int) -> Floats:
-    _check_one_per_row(what, weights, X, n)
+    check_one_per_row(what, weights, X, n)
     values = np.array(column_to_floats(weights, what))
     if (bad := ~((values >= 0) & (values < 1e100))).any():
         row = int(bad.argmax())
@@ -54,16 +55,35 @@ def _no_label(label: object) -> bool:
     return is_missing(label) or bool(label != label)
 
 
-def read_labels(what: str, column: Any, X: TableLike, n: int) -> tuple[Indices, Names]:
-    """Return each row's label as a number from 0, and the labels, as they first appear."""
-    _check_one_per_row(what, column, X, n)
-    labels = as_list(column)
+def _as_they_appear(what: str, column: Any) -> tuple[Indices, list[Any]]:
     numbers: dict[Hashable, int] = {}
     try:
-        codes = np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.intp)
+        codes = [numbers.setdefault(label, len(numbers)) for label in as_list(column)]
     except TypeError as error:
         raise TypeError(f"{what} must hold labels, such as numbers or text: {error}") from None
-    for label, number in numbers.items():
+    return np.array(codes, np.intp), list(numbers)
+
+
+def read_labels(what: str, column: Any, X: TableLike, n: int) -> tuple[Indices, Names]:
+    """Return each row's label as a number from 0, and the labels, as they first appear."""
+    check_one_per_row(what, column, X, n)
+    codes, labels = _as_they_appear(what, column)
+    for number, label in enumerate(labels):
         if _no_label(label):
             raise ValueError(f"{what} has no label for row {(codes == number).argmax()}")
-    return codes, tuple(map(plain, numbers))
+    return codes, tuple(map(plain, labels))
+
+
+def code_labels(what: str, column: Any) -> tuple[Indices, Names]:
+    """Return each row's label as its place among the sorted labels, or -1; and those labels."""
+    if (found := as_categorical(column)) is not None and is_instance(column, "pandas", "Series"):
+        return np.nan_to_num(found.codes, nan=-1).astype(np.intp), found.levels
+    codes, labels = _as_they_appear(what, column)
+    order = [k for k, label in enumerate(labels) if not _no_label(label)]
+    try:
+        order.sort(key=labels.__getitem__)
+    except TypeError:
+        order.sort(key=lambda k: str(labels[k]))
+    places = np.full(len(labels), -1, np.intp)
+    places[order] = np.arange(len(order))
+    return places[codes], tuple(plain(labels[k]) for k in order)

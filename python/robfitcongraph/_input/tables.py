@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base.adjustment import Adjustment
+from .._base.dataset import Dataset
 from .._base.errors import is_instance
 from .._base.frames import frame_columns, is_frame
 from .._base.machine import require_memory
@@ -22,6 +24,7 @@ class Data(NamedTuple):
     row_labels: Any  # An array of its own, lazy for Blocks; None if the rows are just numbered.
     categories: Categories = ()
     notes: tuple[str, ...] = ()  # From the steps that prepared it.
+    adjustment: Adjustment | None = None  # If the values are residuals.
 
 
 def _shared_index(parts: Iterable[tuple[Any, Any]], what: str) -> Any:
@@ -44,7 +47,17 @@ def row_index(X: Any) -> Any:
     return _shared_index(X.items(), "X") if isinstance(X, Mapping) else None
 
 
-def _labelled_columns(X: Any, what: str) -> tuple[list[Any], list[Any]] | None:
+def row_labels_of(X: Any) -> Any:
+    """Return a copy of a DataFrame's index; None if the rows are just numbered."""
+    if not is_instance(X, "pandas", "DataFrame"):
+        return None
+    numbered = is_instance(X.index, "pandas", "RangeIndex") and X.index.equals(
+        type(X.index)(len(X))
+    )
+    return None if numbered else X.index.to_numpy(copy=True)
+
+
+def labelled_columns(X: Any, what: str) -> tuple[list[Any], list[Any]] | None:
     """Return the labels and the columns of a table that is stored column by column."""
     if is_frame(X):
         return frame_columns(X)
@@ -56,7 +69,7 @@ def _labelled_columns(X: Any, what: str) -> tuple[list[Any], list[Any]] | None:
     return None
 
 
-def _as_array(X: Any, what: str) -> Any:
+def as_array(X: Any, what: str) -> Any:
     if hasattr(X, "toarray"):
         raise TypeError(f"{what} is a sparse matrix; pass {what}.toarray()")
     if isinstance(X, (list, tuple)):
@@ -116,22 +129,19 @@ def _stack(columns: list[Any], names: Names, what: str) -> tuple[Floats, Categor
 
 def read_table(X: Any, names: Any = None, what: str = "X") -> Data:
     """Read a table of real numbers. A float64 array is not copied, whatever its strides."""
-    own, row_labels = None, None
+    own, row_labels, adjustment = None, None, None
     notes: tuple[str, ...] = ()
     if type(X) is not np.ndarray or X.dtype.names:
         own, notes = getattr(X, "names", None), notes_of(X)  # Data sets have names.
-        if is_instance(X, "pandas", "DataFrame"):
-            numbered = is_instance(X.index, "pandas", "RangeIndex") and X.index.equals(
-                type(X.index)(len(X))
-            )
-            row_labels = None if numbered else X.index.to_numpy(copy=True)
-            if (X.dtypes == np.float64).all():
-                own, X = X.columns, X.to_numpy()
-        if labelled := _labelled_columns(X, what):
+        adjustment = getattr(X, "_adjustment", None) if isinstance(X, Dataset) else None
+        row_labels = adjustment.row_labels if adjustment else row_labels_of(X)
+        if is_instance(X, "pandas", "DataFrame") and (X.dtypes == np.float64).all():
+            own, X = X.columns, X.to_numpy()
+        if labelled := labelled_columns(X, what):
             checked = resolve_names(labelled[0], names, len(labelled[0]))
             values, categories = _stack(labelled[1], checked, what)
             return Data(values, checked, row_labels, categories, notes)
-        X = _as_array(X, what)
+        X = as_array(X, what)
 
     if X.ndim != 2:
         raise ValueError(
@@ -141,4 +151,4 @@ def read_table(X: Any, names: Any = None, what: str = "X") -> Data:
     checked = resolve_names(own, names, X.shape[1])
     if X.dtype != np.float64 or not X.flags.aligned or np.ma.isMaskedArray(X):
         X = _stack(list(X.T), checked, what)[0] if X.size else np.empty(X.shape)
-    return Data(X, checked, row_labels, notes=notes)
+    return Data(X, checked, row_labels, notes=notes, adjustment=adjustment)

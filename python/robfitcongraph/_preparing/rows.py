@@ -26,6 +26,7 @@ from .._fitting.summary import Report, note_paragraphs, wrapped
 from .._input.forms import Form, as_dataset, form_of, in_form, read_in_memory
 from .._input.problem import check_size
 from .._input.tables import Data
+from .adjusted import Adjusted, of_rows
 from .row_notes import about_search
 
 _HIGHEST_LEVEL = 0.01  # Beyond it, chance alone would fill a group.
@@ -138,6 +139,8 @@ def _without(dataset: Dataset, form: Form, mask: Mask) -> tuple[Dataset, Form]:
     """Take these rows out of the covariates and the labels too."""
     if dataset.covariates is not None:
         dataset = dataclasses.replace(dataset, covariates=dataset.covariates[~mask])
+    if isinstance(dataset, Adjusted) and mask.any():
+        dataset = of_rows(dataset, ~mask)
     if "labels" in form and mask.any():
         form["labels"] = np.flatnonzero(~mask) if form["labels"] is None else form["labels"][~mask]
     return dataset, form

@@ -117,7 +117,8 @@ def about_shared_tails(evidence: Evidence, fit: GraphFit, rules: Rules, size: fl
     chance = chance_edges(evidence, rules, size, noise=noise)
     if chance is None or not _explains_much(chance, found, evidence.p):
         return []
-    remedy = "raise gamma" if own.survey or own.clusters else f"pass sigma1={factor:.1f}"
+    takes_none = own.survey or own.clusters or own.adjusted_for
+    remedy = "raise gamma" if takes_none else f"pass sigma1={factor:.1f}"
     text = (
         f"large values come together in the same rows, which makes the correlations {factor:.1f} "
         f"times as variable as those of normal data. Up to {min(chance, found):.0f} of the {found} "

@@ -218,7 +218,8 @@ def lasso_graph(
         notes,
         converged=raw["converged"],
         mu=evidence.location,
-        n=evidence.n,
+        n=evidence.rows,
+        _adjusted_for=evidence.adjusted_for,
         df=evidence.df,
         ordinal=evidence.counted,
     )

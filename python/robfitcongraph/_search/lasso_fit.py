@@ -7,7 +7,7 @@ from .._base.graph import Graph, headline
 from .._base.table import Table
 from .._base.types import Floats
 from .._fitting.network import Network
-from .._fitting.summary import UNCONVERGED, note_paragraphs
+from .._fitting.summary import UNCONVERGED, note_paragraphs, wrapped
 from .._inference.nodes import residual_shares
 
 
@@ -65,6 +65,7 @@ class LassoFit(Network, Frozen):
     notes: tuple[str, ...]
     ordinal: bool = False
     _scatter: Floats | None = None  # That of the data. Pickles of format 2 lack it.
+    _adjusted_for: str = ""
 
     def __repr__(self) -> str:
         ending = "" if self.converged else "; not converged"
@@ -87,6 +88,8 @@ class LassoFit(Network, Frozen):
             ("" if self.n is None else f"n = {self.n:.10g}, ") + headline(self.graph),
             f"Penalty: {self._penalty_shown}{choice}. It shrinks the partial correlations.",
         ]
+        if self._adjusted_for:
+            lines += wrapped(f"Adjusted for {self._adjusted_for}")
         if not self.converged:
             lines.append(UNCONVERGED)
         if self._scatter is None:

@@ -124,6 +124,51 @@ def _select(
     return selection, about_frequencies(evidence) + notes + doubts
 
 
+def search_rows(
+    problem: Problem,
+    rules: Rules,
+    method: str,
+    tell: Callable[[list[Note]], object],
+    sigma1: float | None = None,
+    direct: bool = False,
+    progress: bool = False,
+) -> Selection:
+    """Search by the rules that ``method`` gave. ``tell`` gets each note once it is known."""
+    columns, n = problem.data.names, count_rows(problem)
+    refit: Refit
+    if has_own_scatter(rules, n):
+        _, evidence, notes = estimate(
+            sharpened(problem, rules)._replace(screened=False), None, sigma1
+        )
+        rules = for_scatter(rules, method, evidence.scatter, n)
+        notes = on_convergence(notes)  # The final fit has the notes on the rows.
+        final = problem._replace(searched=problem.incomplete or not direct)
+        refit = partial(fit_rows, final, sigma1=sigma1, direct=direct)
+        tell(notes)
+    else:
+        free, notes = fit_rows(problem._replace(for_tests=True), Graph.complete(columns), sigma1)
+        tell(notes)
+        evidence, rules, refit = _from_complete(free, rules, problem.max_iter, problem)
+        if (sharp := sharpened(problem, rules)) is not problem:
+            evidence = refined(evidence, sharp, sigma1)
+        if direct:
+            refit = partial(_refit_directly, problem, sigma1)
+    size = criterion_size(evidence, sigma1)
+    select = partial(_select, evidence, columns, size)
+    try:
+        found, later = select(rules, progress, problem.threads, refit, problem)
+    except DegenerateDataError:
+        if message := few_distinct_rows(problem):
+            raise DegenerateDataError(message) from None
+        if method != "auto" or rules.method != "bic" or not evidence.wide:
+            raise
+        # The path may end before it joins the columns that are linearly dependent.
+        path = rules._replace(method="lasso")
+        found, later = select(path, progress, problem.threads, refit, problem)
+    tell([note for note in later if note not in notes])
+    return found
+
+
 def select_graph(
     X: TableLike,
     df: float = 3,
@@ -205,43 +250,11 @@ def select_graph(
     ('vectors', 'algebra')
     """
     problem = read_problem(**locals())
-    columns = problem.data.names
-    n = count_rows(problem)
+    columns, n = problem.data.names, count_rows(problem)
     rules = read_rules(columns, method, gamma, alpha, threshold, required, forbidden, n=n)
     direct, sigma1 = wants_direct(plug_in, direct, problem), read_sigma1(sigma1, problem)
     require_a_test(rules, problem)
-    refit: Refit
-    if has_own_scatter(rules, n):
-        _, evidence, notes = estimate(
-            sharpened(problem, rules)._replace(screened=False), None, sigma1
-        )
-        rules = for_scatter(rules, method, evidence.scatter, n)
-        notes = on_convergence(notes)  # The final fit has the notes on the rows.
-        final = problem._replace(searched=problem.incomplete or not direct)
-        refit = partial(fit_rows, final, sigma1=sigma1, direct=direct)
-        announce(notes)
-    else:
-        free, notes = fit_rows(problem._replace(for_tests=True), Graph.complete(columns), sigma1)
-        announce(notes)
-        evidence, rules, refit = _from_complete(free, rules, problem.max_iter, problem)
-        if (sharp := sharpened(problem, rules)) is not problem:
-            evidence = refined(evidence, sharp, sigma1)
-        if direct:
-            refit = partial(_refit_directly, problem, sigma1)
-    size = criterion_size(evidence, sigma1)
-    select = partial(_select, evidence, columns, size)
-    try:
-        found, later = select(rules, progress, problem.threads, refit, problem)
-    except DegenerateDataError:
-        if message := few_distinct_rows(problem):
-            raise DegenerateDataError(message) from None
-        if method != "auto" or rules.method != "bic" or not evidence.wide:
-            raise
-        # The path may end before it joins the columns that are linearly dependent.
-        path = rules._replace(method="lasso")
-        found, later = select(path, progress, problem.threads, refit, problem)
-    announce(later, known=notes)
-    return found
+    return search_rows(problem, rules, method, announce, sigma1, direct, progress)
 
 
 def select_from_scatter(

@@ -20,7 +20,7 @@ from .._base.progress import progress_bar
 from .._base.table import Table, labels, pair_table
 from .._base.types import ColumnLike, Floats, GraphLike, Indices, Names, SeedLike, TableLike
 from .._checks.causes import explain_cause
-from .._checks.groups import about_groups
+from .._checks.groups import about_groups, about_shared_means
 from .._checks.losses import about_dropped
 from .._fitting.assemble import Noted, fit_rows
 from .._fitting.result import GraphFit, evidence_of, quiet_pvalue
@@ -34,6 +34,7 @@ from .._input.groups import (
 )
 from .._input.problem import Problem
 from .._input.reading import read_problem
+from .._input.residuals import small_groups
 from .._input.sampling import refuse_a_name
 from .group_comparison import GroupComparison
 from .resampling import about_failures, draw_seeds, why_failed
@@ -123,6 +124,8 @@ def _pool(
         if problem.survey and problem.frequencies is not None:
             weights[own] = problem.frequencies[rows[own]] / problem.frequencies[rows[own]].mean()
     together = partners if problem.clusters is None else problem.clusters
+    if together is None:
+        together = small_groups(problem.data.adjustment)
     grouping = exchangeable_units(codes, None if together is None else together[rows])
     clusters = None if problem.clusters is None else grouping.unit_of_row
     pool = Rows(
@@ -323,6 +326,7 @@ def compare_groups(
         if problem.ordinal
         else about_groups(problem.data.values[usable], split.codes[usable], graph.names)
     )
+    notes += about_shared_means(problem.data.adjustment, usable, split.codes)
     notes += _about_the_graph(split.labels, fits)
     announce(notes)
     pool, grouping = _pool(problem, split, partners, fits)

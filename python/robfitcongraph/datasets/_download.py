@@ -39,6 +39,12 @@ SOURCES = {
         "Rogers.rda",
         "3746a35100b47880d04b1a9096dd3aed74e356d6c8d5a42b00378f74cbb3b761",
     ),
+    "symptom_data.RData": _on_cran(
+        "mgm",
+        "a3600a6535de40bb174177d5e5f9526f24f04a5b",
+        "symptom_data.RData",
+        "0d671c6cdb03424d8c85fa5818dff43d3eb91a854ba2a87ca03f065b0381298a",
+    ),
     "stockdata.rda": _on_cran(
         "huge",
         "3bff80f158fb1ff2069dbda50f532bd7ed730130",

@@ -1,5 +1,6 @@
 """Published data sets."""
 
+from datetime import datetime
 from importlib.resources import files
 from pathlib import Path
 
@@ -168,6 +169,49 @@ def fetch_symptoms(path: PathLike | None = None, *, cache_dir: PathLike | None =
         tuple(map(str, frame.columns)),
         "Symptoms of 408 patients. McNally, Mair, Mugno and Riemann (2017), R package MPsychoR.",
         disorders,
+    )
+
+
+def fetch_diary(path: PathLike | None = None, *, cache_dir: PathLike | None = None) -> Dataset:
+    """Return one man's answers to 12 mood items, at 1,476 beeps on 238 days.
+
+    He was reducing his antidepressant, and was beeped ten times a day. They are the data of
+    Kossakowski, Groot, Haslbeck, Borsboom and Wichers (2017), are published in the R package mgm,
+    under the GPL, and are downloaded as for `fetch_anxieties`.
+
+    Parameters
+    ----------
+    path : path-like, optional
+        A copy of ``symptom_data.RData``, to read instead.
+    cache_dir : path-like, optional
+        As for `fetch_anxieties`.
+
+    Returns
+    -------
+    Dataset
+        Its ``covariates`` are ``day``, which counts the dates from 1, and ``beep``, from 1 to 10.
+        A beep that he skipped has no row.
+
+    Examples
+    --------
+    >>> from robfitcongraph import datasets
+    >>> diary = datasets.fetch_diary()
+    >>> diary.shape, diary.names[0], diary["beep"][:3]
+    ((1476, 12), 'Relaxed', array([1, 5, 6]))
+    """
+    file = download("symptom_data.RData", cache_dir) if path is None else Path(path)
+    found = read_rda(file, "symptom_data")
+    if not (isinstance(found, dict) and {"data", "data_time", "colnames"} <= set(found)):
+        raise ValueError(f"{file} does not hold the symptom data of the R package mgm")
+    when = found["data_time"]  # Its own day number starts anew at New Year.
+    dates = np.array([datetime.strptime(date, "%d/%m/%y").toordinal() for date in when["date"]])
+    return Dataset(
+        np.array(np.asarray(found["data"], dtype=np.float64)[:, :12], order="C"),
+        tuple(map(str, found["colnames"][:12])),
+        "One man's moods at 1,476 beeps. Kossakowski and others (2017), R package mgm.",
+        covariates=Table(
+            {"day": dates - dates[0] + 1, "beep": np.array(when["beepno"], dtype=int)}
+        ),
     )
 
 

@@ -78,7 +78,7 @@ class Covariance(_base.BaseEstimator):  # type: ignore[misc, name-defined]
         if categories:
             values = self._with_fitted_levels(X)
         elif is_frame(X) or np.ma.isMaskedArray(X):
-            values, _, _, categories, _ = read_table(X)
+            values, _, _, categories, *_ = read_table(X)
         rows = _validation.check_array(
             values,
             dtype=np.float64,

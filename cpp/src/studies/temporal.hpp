@@ -1,0 +1,53 @@
+// The lagged effects in one or several people's series. docs/methods.md gives the reasons.
+#pragma once
+
+#include "base/least_squares.hpp"
+#include "robfitcongraph/fit.hpp"
+
+namespace robfitcongraph {
+
+/// Where each pair of rows stands. The pairs are sorted by person, and then in time.
+struct Timeline {
+  Indices people;  ///< From 0 up.
+  Indices runs;    ///< The pairs of one run are of one person, with no night between them.
+  Indices steps;   ///< The beep of the later row, counted within its run.
+  Vector times;    ///< Of the later row, for a trend.
+};
+
+enum class Trend { none, common, own };
+
+struct TemporalOptions {
+  FitOptions fit;
+  bool centred;    ///< Whether each person has a mean, and not all one.
+  bool clustered;  ///< Whether people, and not stretches of time, are the independent units.
+  Trend trend;
+  bool select;
+  double gamma;
+};
+
+struct Temporal {
+  Matrix effects;    ///< In the units of the data.
+  Matrix variances;  ///< Of the effects, were all estimated. NaN if one unit decides the fit.
+  double dof;        ///< Student's, for those.
+  bool classical;    ///< Whether they are those of least squares, and not the jackknife's.
+  double size;       ///< The effects are as precise as those of so many normal pairs.
+
+  Vector spreads;          ///< Of the centred variables.
+  Vector explained;        ///< The share of each one's scatter that the effects explain.
+  Vector autocorrelation;  ///< Of each.
+
+  /// The share of each one's scatter that a common trend explains, and that people's own do.
+  Vector common_trend, own_trends;
+
+  Matrix residuals;  ///< NaN for a pair that its centring fits exactly.
+  Vector distances;  ///< Of the pairs, from their joint estimate.
+  double spent;      ///< The coefficients of a column's centring.
+  bool corrected;    ///< False if the bias from the people's means could not be removed.
+  bool converged;
+};
+
+/// `pairs` has the p columns of the earlier rows, then those of the later ones, and no gaps.
+Temporal fit_temporal(const DataView& pairs, const Timeline& timeline,
+                      const TemporalOptions& options, const Execution& execution);
+
+}  // namespace robfitcongraph
