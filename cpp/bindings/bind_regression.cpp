@@ -58,12 +58,13 @@ void bind_regression(py::module_& module) {
     return record_of(
         "effects"_a = std::move(found.effects), "variances"_a = std::move(found.variances),
         "dof"_a = found.dof, "classical"_a = found.classical, "size"_a = found.size,
-        "spreads"_a = std::move(found.spreads), "explained"_a = std::move(found.explained),
+        "noise_factor"_a = found.noise_factor, "spreads"_a = std::move(found.spreads),
+        "explained"_a = std::move(found.explained),
         "autocorrelation"_a = std::move(found.autocorrelation),
         "common_trend"_a = std::move(found.common_trend),
         "own_trends"_a = std::move(found.own_trends), "residuals"_a = std::move(found.residuals),
         "distances"_a = std::move(found.distances), "spent"_a = found.spent,
-        "corrected"_a = found.corrected, "converged"_a = found.converged);
+        "uncorrected"_a = found.uncorrected, "converged"_a = found.converged);
   });
 
   module.def("inspect_ties", [](const py::handle& given_rows, const Vector& distances, double df) {

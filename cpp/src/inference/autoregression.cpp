@@ -1,7 +1,5 @@
 #include "inference/autoregression.hpp"
 
-#include <utility>
-
 #include "robfitcongraph/cholesky.hpp"
 
 namespace robfitcongraph {
@@ -33,7 +31,6 @@ class Correction {
   explicit Correction(const LagSums& sums)
       : sums_(sums), p_(sums.second.rows() / 2), predictors_(sums.second.topLeftCorner(p_, p_)) {}
 
-  bool regular() const { return predictors_.regular(); }
   Matrix plain() const { return solved(Matrix::Zero(p_, p_)); }
   Matrix operator()(const Matrix& effects) const {
     return solved(echo_of(sums_.shared, effects) * noise_of(sums_, effects));
@@ -51,37 +48,43 @@ class Correction {
 
 }  // namespace
 
-std::optional<Effects> solve_effects(const LagSums& sums, const Matrix* start) {
-  constexpr int kMostSteps = 500;
+Effects solve_effects(const LagSums& sums, int most_steps) {
   const Correction correct(sums);
-  if (!correct.regular()) return {};
-  const bool plain = sums.shared.isZero(0);
-  Matrix effects = start && !plain ? *start : correct.plain();
-  for (int step = 0; !plain; ++step) {
-    const Matrix before = std::exchange(effects, correct(effects));
-    const double change = (effects - before).cwiseAbs().maxCoeff();
-    if (step == kMostSteps || !(change < 1e3)) return {};
-    if (change < 1e-7) break;
+  Effects found{correct.plain(), {}, 0, 0};
+  for (double before = kInfinity; !sums.shared.isZero(0); ++found.steps) {
+    const Matrix step = correct(found.effects) - found.effects;
+    found.change = step.cwiseAbs().maxCoeff();
+    if (found.change < 1e-7 || found.steps == most_steps || !(step.norm() < before)) break;
+    before = step.norm();
+    found.effects += step;
   }
-  Matrix noise = noise_of(sums, effects);
-  return Effects{std::move(effects), std::move(noise)};
+  found.noise = noise_of(sums, found.effects);
+  return found;
 }
 
-Matrix jackknife_variances(const LagSums& whole, const std::vector<LagSums>& parts,
-                           const Matrix& effects, const Matrix& response,
-                           const Execution& execution) {
-  const Index p = effects.rows();
+Jackknife jackknife(const LagSums& whole, const std::vector<LagSums>& parts, const Effects& fitted,
+                    const Matrix& response, const Execution& execution) {
+  const Index p = response.rows();
+  const Cholesky noise(fitted.noise);
+  const auto shape_change = [&](const Matrix& other) {
+    const Matrix change = noise.whiten(noise.whiten(other - fitted.noise).transpose());
+    return change.squaredNorm() - change.trace() * change.trace() / static_cast<double>(p);
+  };
   Matrix variances = Matrix::Zero(p, p);
+  double moved = 0, held = 0;
   for (const LagSums& part : parts) {
     execution.poll();
     LagSums rest = whole;
     rest.second -= part.second, rest.kept -= part.kept, rest.shared -= part.shared;
-    const std::optional<Effects> found = solve_effects(rest, &effects);
-    if (!found) return Matrix::Constant(p, p, kNaN);
-    const Matrix change = (found->effects - effects) * response;
+    // One part alone may vary a predictor. The rest then give it no effects.
+    rest.second.diagonal() += 1e-9 * whole.second.diagonal();
+    const Effects found = solve_effects(rest, fitted.steps);
+    const Matrix change = (found.effects - fitted.effects) * response;
     variances += rest.kept / whole.kept * change.cwiseAbs2();
+    moved += shape_change(found.noise);
+    held += shape_change(noise_of(rest, fitted.effects));
   }
-  return variances;
+  return {variances, moved > held ? moved / held : 1};
 }
 
 }  // namespace robfitcongraph

@@ -2,8 +2,6 @@
 // the correction for short series.
 #pragma once
 
-#include <optional>
-
 #include "robfitcongraph/execution.hpp"
 #include "robfitcongraph/types.hpp"
 
@@ -27,16 +25,26 @@ struct LagSums {
 struct Effects {
   Matrix effects;  ///< B, in y = B z + e.
   Matrix noise;    ///< The scatter of e.
+  int steps;       ///< That led from least squares to B.
+  double change;   ///< The most that another would change an effect by.
 };
 
 /// Solves sum w e z' = -noise sum_l shared_l B'^l, whose right side is the left's mean. Without
-/// `shared` that is least squares. Returns nothing if the iteration from `start` finds no root.
-std::optional<Effects> solve_effects(const LagSums& sums, const Matrix* start = nullptr);
+/// `shared` that is least squares. In a small sample there may be no root, so the iteration ends
+/// where it comes nearest. The scatter of z must be regular.
+Effects solve_effects(const LagSums& sums, int most_steps = 30);
 
-/// The variance of each effect, from leaving out each of the `parts` of `whole` in turn. The
-/// weights are held fixed, and `response` is what their change would multiply a change of B by.
-Matrix jackknife_variances(const LagSums& whole, const std::vector<LagSums>& parts,
-                           const Matrix& effects, const Matrix& response,
-                           const Execution& execution);
+struct Jackknife {
+  Matrix variances;  ///< Of each effect.
+
+  /// After centring, the residuals are not orthogonal to z, so an error in B moves their scatter.
+  /// This is how much that raises the variance of its shape.
+  double noise_factor;
+};
+
+/// Leaves out each of the `parts` of `whole` in turn. The weights are held fixed, and `response` is
+/// what their change would multiply a change of B by.
+Jackknife jackknife(const LagSums& whole, const std::vector<LagSums>& parts, const Effects& fitted,
+                    const Matrix& response, const Execution& execution);
 
 }  // namespace robfitcongraph

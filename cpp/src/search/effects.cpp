@@ -20,12 +20,12 @@ class Stepwise {
         right_(k_ * full.effects * s_),
         pivots_(k_.diagonal() * s_.diagonal().transpose()) {}
 
-  /// Adds or removes the effect that gains most, if an effect costs `penalty`. False if none gains.
-  bool step(double penalty) {
+  /// Adds or removes the effect that gains most, beyond its cost. False if none gains.
+  bool step(const Matrix& costs) {
     Index best = -1;
-    double most = 1e-9 * penalty;
+    double most = 1e-9 * costs.maxCoeff();
     for (Index e = 0; e < pivots_.size(); ++e) {
-      const double gain = right_(e) * right_(e) / pivots_(e) - std::copysign(penalty, pivots_(e));
+      const double gain = right_(e) * right_(e) / pivots_(e) - std::copysign(costs(e), pivots_(e));
       if (gain > most) most = gain, best = e;
     }
     if (best >= 0) sweep(best);
@@ -69,7 +69,7 @@ Matrix select_effects(const Autoregression& full, double size, double gamma,
   constexpr int kRounds = 3;
   const auto p = static_cast<double>(full.effects.rows());
   const double penalty = (std::log(std::max(size, 2.0)) + 4 * gamma * std::log(p)) / size;
-  Matrix effects = full.effects;
+  Matrix effects = full.effects, costs = Matrix::Constant(effects.rows(), effects.cols(), penalty);
   for (int round = 0; round < kRounds; ++round) {
     const Matrix lost =
         Cholesky(full.predictors).lower().transpose() * (full.effects - effects).transpose();
@@ -77,9 +77,12 @@ Matrix select_effects(const Autoregression& full, double size, double gamma,
     const Matrix precision =
         sparse_precision((noise + noise.transpose()) / 2, size, gamma, execution);
     Stepwise stepwise(full, precision);
-    while (stepwise.step(penalty)) execution.poll();
+    while (stepwise.step(costs)) execution.poll();
     const Matrix before = std::exchange(effects, stepwise.effects());
     if (((before.array() == 0) == (effects.array() == 0)).all()) break;
+    // Where most variables follow their own last values, the others probably do too.
+    if (2 * (effects.diagonal().array() != 0).count() >= effects.rows())
+      costs.diagonal().setConstant(std::min(2 / size, penalty));
   }
   return effects;
 }

@@ -18,17 +18,14 @@ LagSums total_of(const std::vector<LagSums>& parts, Index p) {
   return whole;
 }
 
-/// Frees the effects of the bias from the people's means, unless the equations have no root. The
-/// second round judges the sizes of the shocks by the effects of the first.
-bool correct(const WeightedPairs& pairs, std::vector<LagSums>& parts, Effects& full) {
-  std::vector<LagSums> corrected;
-  std::optional<Effects> found = full;
-  for (int round = 0; round < 2 && found; ++round) {
-    pairs.add_shared(corrected = parts, *found);
-    found = solve_effects(total_of(corrected, full.effects.rows()));
+/// Frees the effects of the bias from the people's means. The second round judges the sizes of the
+/// shocks by the effects of the first.
+void correct(const WeightedPairs& pairs, std::vector<LagSums>& parts, Effects& full) {
+  for (int round = 0; round < 2; ++round) {
+    for (LagSums& part : parts) part.shared.setZero();
+    pairs.add_shared(parts, full);
+    full = solve_effects(total_of(parts, full.effects.rows()));
   }
-  if (found) parts = std::move(corrected), full = std::move(*found);
-  return found.has_value();
 }
 
 /// Whether these ratios of the jackknife's variances to the classical ones are beyond chance. Noise
@@ -51,8 +48,9 @@ void add_variances(Temporal& result, const WeightedPairs& pairs, const LagSums& 
   Vector shares(length(parts));
   for (Index k = 0; k < shares.size(); ++k) shares(k) = parts[k].kept;
   result.dof = std::min(effective_count(shares) - 1, dof);
-  result.variances =
-      jackknife_variances(whole, parts, full.effects, pairs.response(whole, full), execution);
+  const Jackknife found = jackknife(whole, parts, full, pairs.response(whole, full), execution);
+  result.variances = found.variances;
+  result.noise_factor = found.noise_factor;
   if (!options.clustered) result.variances *= n / left;  // The centring was held fixed too.
 
   const Vector inverse = Cholesky(whole.second.topLeftCorner(p, p)).inverse().diagonal();
@@ -64,7 +62,8 @@ void add_variances(Temporal& result, const WeightedPairs& pairs, const LagSums& 
 
   // People differ most in their autoregressions, which no search is in doubt about.
   const double factor = (ratios.sum() - ratios.trace()) / static_cast<double>(p * (p - 1));
-  result.size = result.classical || std::isnan(factor) ? dof : dof / factor;
+  result.size =
+      result.classical || !(factor > 0 && factor < 1e6) ? left : left * left / (dof * factor);
 }
 
 /// Sets what the chosen `effects`, and a variable's own last value, explain of it.
@@ -98,8 +97,9 @@ Temporal fit_temporal(const DataView& data, const Timeline& timeline,
     throw DataError(Cause::collinear_columns, dependent_columns(second));
 
   Temporal result;
-  Effects full = *solve_effects(total_of(parts, p));
-  result.corrected = !options.centred || correct(pairs, parts, full);
+  Effects full = solve_effects(total_of(parts, p));
+  if (options.centred) correct(pairs, parts, full);
+  result.uncorrected = full.change;
   const LagSums whole = total_of(parts, p);
   add_variances(result, pairs, whole, parts, full, options, execution);
 

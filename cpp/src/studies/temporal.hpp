@@ -26,11 +26,12 @@ struct TemporalOptions {
 };
 
 struct Temporal {
-  Matrix effects;    ///< In the units of the data.
-  Matrix variances;  ///< Of the effects, were all estimated. NaN if one unit decides the fit.
-  double dof;        ///< Student's, for those.
-  bool classical;    ///< Whether they are those of least squares, and not the jackknife's.
-  double size;       ///< The effects are as precise as those of so many normal pairs.
+  Matrix effects;       ///< In the units of the data.
+  Matrix variances;     ///< Of the effects, were all estimated.
+  double dof;           ///< Student's, for those.
+  bool classical;       ///< Whether they are those of least squares, and not the jackknife's.
+  double noise_factor;  ///< How much their error raises the variances of the residuals' network.
+  double size;          ///< The effects are as precise as those of so many normal pairs.
 
   Vector spreads;          ///< Of the centred variables.
   Vector explained;        ///< The share of each one's scatter that the effects explain.
@@ -39,10 +40,10 @@ struct Temporal {
   /// The share of each one's scatter that a common trend explains, and that people's own do.
   Vector common_trend, own_trends;
 
-  Matrix residuals;  ///< NaN for a pair that its centring fits exactly.
-  Vector distances;  ///< Of the pairs, from their joint estimate.
-  double spent;      ///< The coefficients of a column's centring.
-  bool corrected;    ///< False if the bias from the people's means could not be removed.
+  Matrix residuals;    ///< NaN for a pair that its centring fits exactly.
+  Vector distances;    ///< Of the pairs, from their joint estimate.
+  double spent;        ///< The coefficients of a column's centring.
+  double uncorrected;  ///< What another step against the bias from the means would change B by.
   bool converged;
 };
 

@@ -220,6 +220,7 @@ class Temporal(TypedDict):
     variances: Floats
     dof: float
     classical: bool
+    noise_factor: float
     size: float
     spreads: Floats
     explained: Floats
@@ -229,7 +230,7 @@ class Temporal(TypedDict):
     residuals: Floats
     distances: Floats
     spent: float
-    corrected: bool
+    uncorrected: float
     converged: bool
 
 def fit_temporal(

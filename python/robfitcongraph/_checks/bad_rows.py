@@ -56,6 +56,8 @@ def about_bad_rows(groups: list[Group], problem: Problem) -> str:
         remedy += f" without {columns_named(problem.data.names, constant)}, constant in those rows"
     if problem.frequencies is not None or problem.clusters is not None:
         remedy += ", with the weights and clusters of the rows that its .mask does not mark"
+    if problem.data.adjustment is None and not any(g.meaningless or g.coded for g in groups):
+        remedy = f"If you know each row's batch, adjust_for takes out their means. {remedy}"
     if len(groups) == 1:
         return f"{said[0]}. {groups[0].choices('find_bad_rows(X)')}. {remedy}"
     if not all(group.meaningless for group in groups):

@@ -18,6 +18,7 @@ from .._input.series import Series
 
 _TREND = 0.05  # Of a variance. That raises an autoregression by about as much.
 _PERSISTENT = 0.92
+_UNCORRECTED = 0.02
 _FEWEST_CHANGES = 10
 LONG_ENOUGH = 10  # Pairs of the median person, for each to have a trend.
 
@@ -114,11 +115,11 @@ def about_drift(
             "autoregressions, and makes variables that drift look related. Pass detrend=True"
         )
         notes.append(Note(text, serious=True))
-    elif not found["corrected"]:
+    elif found["uncorrected"] > _UNCORRECTED:
         text = (
-            "the series are too short to tell persistence from the people's own means. The effects "
-            "are those of the centred rows, whose autoregressions are far too low. Fit the changes "
-            "from wave to wave instead"
+            "the series are too short, or the people too few, to tell persistence from the people's "
+            "own means. The autoregressions may be too low, and the intervals off. Fewer variables "
+            "help. If the series wander, fit their differences"
         )
         notes.append(Note(text, serious=True))
     elif (slow := np.flatnonzero(found["autocorrelation"] > _PERSISTENT)).size and not panel:

@@ -43,8 +43,6 @@ def _quadrature(df: float, p: int, reach: float) -> tuple[Floats, Floats]:
 
 
 def _by_quadrature(df_data: float, df: float, p: int) -> Constants:
-    from scipy.optimize import brentq  # Slow to import, and closed forms often suffice.
-
     v, probability = _quadrature(df_data, p, reach=math.log1p(df))
     logit = v + math.log(p) - math.log(df)  # Of x / (df + x), at eta = 1.
 
@@ -52,7 +50,10 @@ def _by_quadrature(df_data: float, df: float, p: int) -> Constants:
         """Return phi(R / eta) - p, in a form that does not cancel."""
         return np.asarray(df * expit(logit - log_eta) - p * expit(log_eta - logit))
 
-    log_eta = brentq(lambda t: float(probability @ excess(t)), v[0], v[-1], xtol=1e-15, rtol=1e-15)
+    # Bisection takes a millisecond, and importing scipy.optimize a fifth of a second.
+    low, high = float(v[0]), float(v[-1])
+    while high - low > 1e-15 * (1 + abs(log_eta := (low + high) / 2)):
+        low, high = (log_eta, high) if probability @ excess(log_eta) > 0 else (low, log_eta)
     variance = float((probability * excess(log_eta)) @ excess(log_eta))
     slope = (df + p) * expit(logit - log_eta) * expit(log_eta - logit)  # x phi'(x)
     gamma1, gamma2 = (p * p + variance) / (p * (p + 2)), float(probability @ slope) / p

@@ -1,5 +1,7 @@
 """When the rows are too few for the tests. docs/simulations.md shows where the limits come from."""
 
+import math
+
 from .._base.names import plural
 from .._base.notes import Note
 from .._input.residuals import FEW_CLUSTERS
@@ -43,6 +45,18 @@ def _about_leverage(evidence: Evidence) -> list[str]:
     ]
 
 
+def _about_leaks(evidence: Evidence) -> list[str]:
+    """Say if least squares has spread outliers over many residuals, and no clusters hold them."""
+    leaky = evidence.df == math.inf and evidence.worth < 0.93 and not evidence.clusters
+    if not (leaky and evidence.variance_factor > 1.3):
+        return []
+    return [
+        "the residuals have heavy tails, and with so many coefficients each large value leaks into "
+        "other rows. The test may reject a true graph far too often. Unless these are items on a "
+        "bounded scale, use df=3 throughout"
+    ]
+
+
 def _latent_rows(evidence: Evidence) -> float:
     return evidence.effective_n / (evidence.variance_factor * evidence.design_effect)
 
@@ -70,5 +84,5 @@ def about_few_answers(evidence: Evidence, instead: str) -> list[Note]:
 
 def doubts(evidence: Evidence, tested: bool) -> list[Note]:
     """Return the reasons not to rely on a scatter, and on its tests if it is to be ``tested``."""
-    found = _about_few_clusters(evidence) or (_about_leverage(evidence) if tested else [])
+    found = _about_few_clusters(evidence) or (_about_leverage(evidence) + _about_leaks(evidence) if tested else [])
     return [Note(doubt, serious=True) for doubt in found]

@@ -63,7 +63,7 @@ def _calendar(labels: Names, days: Indices, people: Indices) -> tuple[Floats, bo
     except ValueError:
         cells = people * len(labels) + days
         _, first, places = np.unique(cells, return_index=True, return_inverse=True)
-        return first[places].astype(float), bool(np.count_nonzero(np.diff(cells)) < len(first))
+        return np.argsort(np.argsort(first))[places].astype(float), bool(np.count_nonzero(np.diff(cells)) < len(first))
 
 
 def _repeated(columns: dict[str, Any], rows: Indices, count: int) -> ValueError:
@@ -135,7 +135,7 @@ def read_series(X: Any, names: Any, **given: Any) -> Series:
     elapsed, dated = _since_start(steps.astype(float), runs), True
     if "day" in columns:
         calendar, dated = _calendar(day_labels, days, people)
-        elapsed = _since_start(calendar[rows], people[rows])
+        elapsed = _since_start(calendar[rows], people[rows]) + elapsed / (elapsed.max() + 1)
     kept = used[rows]
     rows = rows[kept]
     return Series(data, rows, people[rows], labels, runs[kept], steps[kept], elapsed[kept], dated)

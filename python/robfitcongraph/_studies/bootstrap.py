@@ -155,14 +155,18 @@ def bootstrap_test(
     problem = read_problem(**locals(), takes_em=False)
     graph = as_graph(amat, problem.data.names)
     _require_complete_rows(problem, graph)
-    if problem.has_design:
-        method = "rows"
+    drawn = problem
+    if method == "elliptical" and problem.df < math.inf and clusters is None:
+        # Small groups of residuals are clusters unasked. Under t weights, their worth suffices.
+        drawn = problem._replace(clusters=None, unit_worth=problem.unit_worth and problem.worth)
+    if drawn.has_design:
+        drawn, method = problem, "rows"
     seeds = draw_seeds(problem, n_resamples, rng)
     fit, notes = fit_rows(problem, graph)
     announce(notes)
     with progress_bar(progress, len(seeds), "resample") as report:
         found = core.bootstrap_deviances(
-            problem.rows(),
+            drawn.rows(),
             graph.adjacency,
             problem.options(direct=False),
             method == "rows",

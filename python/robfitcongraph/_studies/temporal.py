@@ -109,8 +109,7 @@ def _run_core(
 def _method(found: core.Temporal, options: TemporalOptions, chance: float) -> tuple[str, ...]:
     lines = []
     if options.centred:
-        freed = ", and the effects are corrected for that" * found["corrected"]
-        lines.append(f"Each person's means are taken out{freed}")
+        lines.append("Each person's means are taken out, and the effects are corrected for that")
     if options.trend != "none":
         whose = "Each person's own" if options.trend == "own" else "A"
         lines.append(f"{whose} linear trend is taken out")

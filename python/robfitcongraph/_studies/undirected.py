@@ -52,7 +52,10 @@ def contemporaneous(
     data = Data(values, series.data.names, series.data.row_labels, adjustment=adjustment)
     clusters = people if options.clustered else None
     problem = problem._replace(data=data, clusters=clusters, inspected=False)
-    return _network(allow_for_adjustment(problem, may_cluster=False), options.select, options.gamma)
+    problem = allow_for_adjustment(problem, may_cluster=False)
+    if options.clustered and options.centred and problem.unit_worth:
+        problem = problem._replace(unit_worth=problem.unit_worth / found["noise_factor"])
+    return _network(problem, options.select, options.gamma)
 
 
 def between(
