@@ -59,7 +59,14 @@ def level(samples: int) -> None:
     """A true graph, and the same without one edge."""
     wrong = rf.Graph(GRID).remove_edges([(5, 6)])
     print_header(
-        "Covariates", "Data", "df", "rejected, %", "as plain rows", "covered", "power", "false edges"
+        "Covariates",
+        "Data",
+        "df",
+        "rejected, %",
+        "as plain rows",
+        "covered",
+        "power",
+        "false edges",
     )
     for name, (draw, options) in SETTINGS.items():
         for data, df in ((np.inf, 3), (3, 3), (np.inf, np.inf), (3, np.inf)):
@@ -68,10 +75,14 @@ def level(samples: int) -> None:
                 adjusted = rf.adjust_for(*draw(data, rng), df)
                 fit, plain, short = (
                     rf.fit_graph(X, graph, df, **options)
-                    for X, graph in ((adjusted, GRID), (adjusted.residuals, GRID), (adjusted, wrong))
+                    for X, graph in (
+                        (adjusted, GRID),
+                        (adjusted.residuals, GRID),
+                        (adjusted, wrong),
+                    )
                 )
                 edges = fit.edge_table()
-                covered = np.mean((edges["lower"] < PARTIAL) & (PARTIAL < edges["upper"]))
+                covered = np.mean((edges["lower"] < PARTIAL) & (edges["upper"] > PARTIAL))
                 chosen = rf.select_graph(adjusted, df, **options).graph.adjacency
                 rejected = [one.pval_adjusted < 0.05 for one in (fit, plain, short)]
                 found.append([*rejected[:2], covered, rejected[2], (chosen & ~GRID).sum() / 200])

@@ -34,7 +34,9 @@ def search(samples: int) -> None:
         for kind in ("normal", "t3", "spikes"):
             cells = []
             for df in (3, np.inf):
-                found = [rf.temporal_network(cases.diary(n, kind, rng), df) for rng in generators(100)]
+                found = [
+                    rf.temporal_network(cases.diary(n, kind, rng), df) for rng in generators(100)
+                ]
                 lagged = np.mean([f1(one.effects != 0, EFFECTS != 0) for one in found])
                 within = np.mean([f1(one.contemporaneous.graph.adjacency, CYCLE) for one in found])
                 cells.append(f"{lagged:.2f} / {within:.2f}")
@@ -47,7 +49,9 @@ def bias(samples: int) -> None:
     for rows, beeps in ((3, 3), (6, 6), (6, 3), (10, 10), (10, 5), (60, 60), (60, 5)):
         cells = []
         for kind, df in (("normal", np.inf), ("normal", 3), ("t3", 3), ("spikes", 3)):
-            drawn = (cases.people(100, rows, kind, rng, beeps=beeps) for rng in generators(samples // 5))
+            drawn = (
+                cases.people(100, rows, kind, rng, beeps=beeps) for rng in generators(samples // 5)
+            )
             found = [rf.temporal_network(X, df, select=False, **keys).effects for X, keys in drawn]
             cells.append(f"{np.mean(found, axis=0).trace() / 8:.3f}")
         print_row(rows, beeps, *cells)
@@ -69,7 +73,10 @@ def volatile(rng: Rng) -> Sample:
 def trending(rng: Rng) -> Sample:
     X, keys = cases.people(50, 40, "normal", rng)
     slopes = 0.1 * rng.standard_normal((50, 8))[keys["person"]]
-    return X + slopes * (np.arange(len(X)) % 40)[:, None], {"person": keys["person"], "detrend": True}
+    return X + slopes * (np.arange(len(X)) % 40)[:, None], {
+        "person": keys["person"],
+        "detrend": True,
+    }
 
 
 def skipping(rng: Rng) -> Sample:

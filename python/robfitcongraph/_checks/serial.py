@@ -63,7 +63,9 @@ def _remedy(spacing: int, n: float, p: int) -> str:
 def about_serial(found: core.Finding, names: Names, n: float) -> Note:
     factor, p = found["value"], len(names)
     serious = misleads(factor, n, p)
-    worth = f"worth about {n / factor:,.0f} independent ones" if factor > 1.02 else "not independent"
+    worth = (
+        f"worth about {n / factor:,.0f} independent ones" if factor > 1.02 else "not independent"
+    )
     text = (
         f"neighbouring rows are alike in {columns_named(names, found['columns'])}, with an "
         f"autocorrelation of up to {found['size']:.1f}. Unless they are just sorted, the "

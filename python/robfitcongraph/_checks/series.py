@@ -117,7 +117,7 @@ def about_drift(
         notes.append(Note(text, serious=True))
     elif found["uncorrected"] > _UNCORRECTED:
         text = (
-            "the series are too short, or the people too few, to tell persistence from the people's "
+            "the series are too short, or the people too few, to tell persistence from their "
             "own means. The autoregressions may be too low, and the intervals off. Fewer variables "
             "help. If the series wander, fit their differences"
         )

@@ -84,5 +84,7 @@ def about_few_answers(evidence: Evidence, instead: str) -> list[Note]:
 
 def doubts(evidence: Evidence, tested: bool) -> list[Note]:
     """Return the reasons not to rely on a scatter, and on its tests if it is to be ``tested``."""
-    found = _about_few_clusters(evidence) or (_about_leverage(evidence) + _about_leaks(evidence) if tested else [])
+    found = _about_few_clusters(evidence) or (
+        _about_leverage(evidence) + _about_leaks(evidence) if tested else []
+    )
     return [Note(doubt, serious=True) for doubt in found]

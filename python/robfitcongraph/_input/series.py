@@ -63,7 +63,9 @@ def _calendar(labels: Names, days: Indices, people: Indices) -> tuple[Floats, bo
     except ValueError:
         cells = people * len(labels) + days
         _, first, places = np.unique(cells, return_index=True, return_inverse=True)
-        return np.argsort(np.argsort(first))[places].astype(float), bool(np.count_nonzero(np.diff(cells)) < len(first))
+        return np.argsort(np.argsort(first))[places].astype(float), bool(
+            np.count_nonzero(np.diff(cells)) < len(first)
+        )
 
 
 def _repeated(columns: dict[str, Any], rows: Indices, count: int) -> ValueError:

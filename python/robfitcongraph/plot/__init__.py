@@ -16,6 +16,7 @@ from ._pairs import pairs
 from ._path import path
 from ._rows import rows
 from ._stability import centrality_stability, edge_stability
+from ._temporal import temporal
 
 __all__ = [
     "cells",
@@ -31,6 +32,7 @@ __all__ = [
     "pairs",
     "path",
     "rows",
+    "temporal",
 ]
 
 _publish(globals())

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from .. import TemporalNetwork
 from .._base import arguments
 from .._base.errors import import_extra
 from .._base.names import joined, order_of
@@ -24,6 +25,7 @@ from ._style import (
     series_style,
 )
 
+_USUAL = ("strength", "expected_influence", "closeness", "betweenness")
 _LINE = 10  # Points, for a line of the remarks under a panel.
 
 
@@ -71,10 +73,10 @@ def _make_room(axes: Axes, lines: int) -> None:
 
 
 def centrality(
-    fit: Network | Mapping[Any, Network],
+    fit: Network | TemporalNetwork | Mapping[Any, Network],
     ax: Axes | None = None,
     *,
-    measures: Iterable[str] = ("strength", "expected_influence", "closeness", "betweenness"),
+    measures: Iterable[str] = _USUAL,
     most: int = 60,
 ) -> Axes:
     """Draw the variables' centralities, in their own units, sorted by the first.
@@ -84,12 +86,12 @@ def centrality(
 
     Parameters
     ----------
-    fit : GraphFit, LassoFit, or a mapping from labels to them
+    fit : GraphFit, LassoFit, TemporalNetwork, or a mapping from labels to them
         A mapping, such as a comparison's ``fits``, gives each fit its own marker.
     ax : array of matplotlib.axes.Axes, optional
         One for each measure.
     measures : sequence of str
-        Columns of ``fit.node_table()``.
+        Columns of ``fit.node_table()``. For lagged effects the default is out- and in-strength.
     most : int, default 60
         Of more variables, the most central are shown, and the picture says so.
 
@@ -105,7 +107,10 @@ def centrality(
     """
     fits: dict[Any, Any] = dict(fit) if isinstance(fit, Mapping) and fit else {None: fit}
     for one in fits.values():
-        check_fit(one, or_network=True)
+        if not isinstance(one, TemporalNetwork):
+            check_fit(one, or_network=True)
+        elif measures is _USUAL:
+            measures = ("out_strength", "in_strength")
     shown = [measures] if isinstance(measures, str) else list(measures)
     if not shown:
         raise ValueError("measures must name at least one column of the node table")

@@ -9,7 +9,7 @@ from .._base import arguments
 from .._base.errors import import_extra
 from .._base.table import printable
 from .._base.types import Axes
-from ._network import edge_zoom, graph, legend_entries
+from ._network import Vertices, graph, legend_entries
 from ._nodes import looks_of
 from ._places import read_places
 from ._style import GREY, PLAIN, axes_row, legend_below, name_rows, pair_names, series_style
@@ -115,9 +115,7 @@ def comparison(
         graph(fit, panel, layout=places, legend=own_legend, **options)
         panel.set_title(f"{printable(label)}, n = {fit.n:,.10g}", size=10, **PLAIN)
     if explained and strip is not None:
-        zoom = edge_zoom(axes[0], len(places))
-        legend_below(
-            strip, legend_entries(looks, zoom, options.get("minimum", 0), options.get("rings"))
-        )
+        shown = Vertices(fit, places, groups=options.get("groups"), rings=options.get("rings"))
+        legend_below(strip, legend_entries(shown, axes[0], options.get("minimum", 0)))
     _draw_differences(axes[-1], result, most)
     return axes

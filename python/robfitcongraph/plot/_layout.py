@@ -1,6 +1,7 @@
 """Where the vertices of a network go."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.optimize import minimize
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
-from .. import Graph, GroupComparison, Selection
+from .. import Graph, GroupComparison, Selection, TemporalNetwork
 from .._base.types import Floats, GraphLike, Indices, Names
 from .._fitting.network import Network
 from ._style import is_network
@@ -18,6 +19,12 @@ _MOST_UNTANGLED = 150  # Edges. Among more, crossings cannot be avoided, and are
 
 def _networks(source: Any) -> list[Any]:
     """Return the fits in a source, or else the one graph that it is."""
+    if isinstance(source, TemporalNetwork):
+        sizes = (abs(source.standardised) + abs(source.standardised.T)) / 2
+        return [
+            source.contemporaneous,
+            SimpleNamespace(names=source.names, partial_correlation=sizes),
+        ]
     if isinstance(source, GroupComparison):
         source = source.fits
     several = list(source.values()) if isinstance(source, Mapping) else source
@@ -122,7 +129,12 @@ def _spread(points: Floats, edges: Indices) -> Floats:
 
 
 def layout(
-    source: Network | GroupComparison | GraphLike | Iterable[Network] | Mapping[Any, Network],
+    source: Network
+    | GroupComparison
+    | TemporalNetwork
+    | GraphLike
+    | Iterable[Network]
+    | Mapping[Any, Network],
 ) -> dict[Hashable, tuple[float, float]]:
     """Return a place for each variable, so that several pictures can share them.
 
@@ -132,7 +144,7 @@ def layout(
 
     Parameters
     ----------
-    source : a fit, a graph, a list or dict of fits, or a GroupComparison
+    source : a fit, a graph, a list or dict of fits, a GroupComparison or a TemporalNetwork
         Several fits get one layout, from the mean size of each edge.
 
     Returns

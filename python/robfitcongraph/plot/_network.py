@@ -6,80 +6,15 @@ from typing import Any
 import numpy as np
 
 from .._base import arguments
-from .._base.errors import import_extra
 from .._base.table import printable
-from .._base.types import Axes, CenterLike, ColumnLike, Floats, Indices, TableLike
+from .._base.types import Axes, CenterLike, ColumnLike, Floats, TableLike
 from .._fitting.network import Network
-from ._nodes import Look, draw_nodes, fitted_geometry, looks_of, natural_size, node_texts
+from ._edges import Scene, draw_edges, edge_zoom, line_style, write_values
+from ._nodes import draw_nodes, fitted_geometry, looks_of, name_boxes, natural_size, node_texts
 from ._places import read_places
-from ._style import (
-    BLUE,
-    VERMILION,
-    check_fit,
-    inches,
-    legend_below,
-    make_room_below,
-    new_axes,
-    per_variable,
-)
+from ._style import check_fit, inches, legend_below, make_room_below, new_axes, per_variable
 
-_MOST_LINES = 500  # Each edge is a line that can be restyled, until that would take seconds.
 _MOST_NAMED = 150  # Variables.
-
-
-def _line(partial: float, zoom: float) -> dict[str, Any]:
-    """Return an edge's style. It depends on no other edge, so that pictures share a scale."""
-    size = abs(partial)
-    width = zoom * (0.3 + 17 * size / (1 + size))
-    style = {"linewidth": width, "alpha": min(0.08 + (size / 0.22) ** 1.3, 1)}
-    if partial >= 0:
-        return style | {"color": BLUE, "linestyle": "-"}
-    dash = 3 + 1.5 * width  # Matplotlib scales dashes by the width.
-    return style | {"color": VERMILION, "linestyle": (0, (dash / width, 0.25 * dash / width))}
-
-
-def edge_zoom(ax: Axes, p: int) -> float:
-    return min(1, 1.2 * float(inches(ax).min()) / (p + 4) ** 0.5)
-
-
-def _draw_edges(ax: Axes, ends: Floats, partials: Floats, zoom: float) -> None:
-    if len(ends) <= _MOST_LINES:
-        for segment, partial in zip(ends, partials, strict=True):
-            ax.plot(
-                *segment.T, **_line(partial, zoom), solid_capstyle="butt", zorder=1 + abs(partial)
-            )
-        return
-    collection = import_extra("matplotlib.collections", "plot").LineCollection
-    steps = np.copysign(
-        np.round(abs(partials) / 0.005) * 0.005 + 1e-9, partials
-    )  # Finer than an eye.
-    for partial in np.unique(steps):
-        lines = collection(ends[steps == partial], **_line(partial, zoom), zorder=1 + abs(partial))
-        ax.add_collection(lines, autolim=False)
-
-
-def _clearest(a: Floats, b: Floats, taken: list[Floats]) -> Floats:
-    """Return the point of an edge that is furthest from the labels so far, favouring its middle."""
-    shares = np.linspace(0.2, 0.8, 13)
-    spots = a + shares[:, None] * (b - a)
-    room = np.linalg.norm((spots[:, None] - np.array(taken)) / (1.4, 1), axis=2).min(axis=1)
-    return np.asarray(spots[(room * (1 - abs(shares - 0.5) / 2)).argmax()])
-
-
-def _write_values(ax: Axes, points: Floats, edges: Indices, partials: Floats, size: float) -> None:
-    taken = list(points)
-    box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none"}
-    for (i, j), partial in zip(edges, partials, strict=True):
-        taken.append(_clearest(points[i], points[j], taken))
-        ax.text(
-            *taken[-1],
-            f"{partial:.2f}",
-            ha="center",
-            va="center",
-            size=size,
-            color="black",
-            bbox=box,
-        )
 
 
 def _node_values(what: str, given: Any, fit: Network) -> Floats:
@@ -119,18 +54,75 @@ def _frame(ax: Axes, places: Floats, half: Floats) -> None:
     ax.set_axis_off()
 
 
+class Vertices:
+    """The vertices of a picture, checked. Several panels may draw the same."""
+
+    def __init__(
+        self,
+        fit: Network,
+        places: Mapping[Hashable, Floats],
+        labels: Any = None,
+        groups: Any = None,
+        sizes: Any = None,
+        rings: Any = None,
+        reach: float = 1,
+    ) -> None:
+        """``reach`` is the room that a vertex needs around its centre, in radii."""
+        names = fit.names
+        self.texts = node_texts(len(names) <= _MOST_NAMED if labels is None else labels, names)
+        self.looks, self.by_group = looks_of(groups, names)
+        self.scale, self.shares = _radii(sizes, fit), _read_rings(rings, fit)
+        self.rings = (
+            "predictability" if rings is True else rings if isinstance(rings, str) else None
+        )
+        self.points = np.array([places[name] for name in names], dtype=float)
+        self.everywhere = np.array(list(places.values()), dtype=float)
+        self.reach = reach
+
+    def natural_size(self) -> Floats:
+        return natural_size(self.texts, self.shares is not None)
+
+    def draw(self, ax: Axes) -> Scene:
+        ringed = self.shares is not None
+        geometry = fitted_geometry(ax, self.everywhere, self.texts, ringed)
+        draw_nodes(ax, self.points, self.texts, self.looks, geometry, self.scale, self.shares)
+        _frame(ax, self.everywhere, np.maximum(geometry.half, self.reach * geometry.radius + 2))
+        radii = geometry.radius * self.scale * (1.3 if ringed else 1)
+        zoom = edge_zoom(ax, len(self.everywhere))
+        scene = Scene(ax, self.points, radii, max(0.8 * geometry.font, 5), zoom, np.empty((0, 4)))
+        return scene._replace(names=name_boxes(scene.centres, radii, self.texts, geometry))
+
+
 def legend_entries(
-    looks: Mapping[Hashable, Look], zoom: float, minimum: float, rings: object
+    vertices: Vertices, ax: Axes, minimum: float, measure: str = "partial r"
 ) -> list[tuple[str, dict[str, Any]]]:
-    entries = [(printable(label), look.key()) for label, look in looks.items()]
-    scale = {"partial r = 0.1": 0.1, "0.3": 0.3, "-0.2": -0.2}
-    entries += [(label, _line(value, zoom)) for label, value in scale.items()]
-    if rings is True or isinstance(rings, str):
+    """Return the entries for the network in these axes."""
+    entries = [(printable(label), look.key()) for label, look in vertices.by_group.items()]
+    scale, zoom = (
+        {f"{measure} = 0.1": 0.1, "0.3": 0.3, "-0.2": -0.2},
+        edge_zoom(ax, len(vertices.everywhere)),
+    )
+    entries += [(label, line_style(value, zoom)) for label, value in scale.items()]
+    if vertices.rings:
         ring = {"marker": "o", "linestyle": "", "mfc": "0.25", "mec": "0.6", "fillstyle": "right"}
-        entries.append(("predictability" if rings is True else rings, ring))
+        entries.append((vertices.rings, ring))
     if minimum:
         entries.append((f"under {minimum:g}: hidden", {"linestyle": ""}))
     return entries
+
+
+def read_minimum(minimum: float) -> float:
+    if not 0 <= arguments.real("minimum", minimum) <= 1:
+        raise ValueError(f"minimum must lie between 0 and 1, not {minimum!r}")
+    return minimum
+
+
+def draw_network(scene: Scene, fit: Network, minimum: float, values: bool) -> None:
+    edges = np.argwhere(np.triu(fit.graph.adjacency & (abs(fit.partial_correlation) >= minimum)))
+    partials = fit.partial_correlation[tuple(edges.T)]
+    bent = draw_edges(scene, edges, partials)
+    if values:
+        write_values(scene, edges, bent, partials, scene.small_font)
 
 
 def graph(
@@ -186,29 +178,14 @@ def graph(
     >>> ax = plot.graph(fit, groups=["closed"] * 2 + ["open"] * 3, rings=True, values=True)
     """
     check_fit(fit, or_network=True)
-    if not 0 <= arguments.real("minimum", minimum) <= 1:
-        raise ValueError(f"minimum must lie between 0 and 1, not {minimum!r}")
-    texts = node_texts(len(fit.names) <= _MOST_NAMED if labels is None else labels, fit.names)
-    looks, by_group = looks_of(groups, fit.names)
-    radii, shares = _radii(sizes, fit), _read_rings(rings, fit)
-    places = read_places(layout, fit, fit.names)
-    points = np.array([places[name] for name in fit.names], dtype=float)
-    everywhere = np.array(list(places.values()), dtype=float)
-
+    minimum = read_minimum(minimum)
+    vertices = Vertices(fit, read_places(layout, fit, fit.names), labels, groups, sizes, rings)
     if ax is None:
-        width, height = natural_size(texts, shares is not None)
+        width, height = vertices.natural_size()
         circle = isinstance(layout, str) and layout == "circle"
         ax = new_axes(width, width + 0.4 * legend if circle else height)
-    zoom = edge_zoom(ax, len(everywhere))
     if legend:
-        legend_below(ax, legend_entries(by_group, zoom, minimum, rings))
+        legend_below(ax, legend_entries(vertices, ax, minimum))
         make_room_below(ax)
-    geometry = fitted_geometry(ax, everywhere, texts, shares is not None)
-    edges = np.argwhere(np.triu(fit.graph.adjacency & (abs(fit.partial_correlation) >= minimum)))
-    partials = fit.partial_correlation[tuple(edges.T)]
-    _draw_edges(ax, points[edges], partials, zoom)
-    if values:
-        _write_values(ax, points, edges, partials, 0.8 * geometry.font)
-    draw_nodes(ax, points, texts, looks, geometry, radii, shares)
-    _frame(ax, everywhere, geometry.half)
+    draw_network(vertices.draw(ax), fit, minimum, values)
     return ax

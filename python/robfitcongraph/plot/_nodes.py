@@ -149,6 +149,18 @@ def draw_nodes(
             ax.text(*point, text, ha="center", zorder=4, in_layout=False, **style, **PLAIN)
 
 
+def name_boxes(centres: Floats, radii: Floats, texts: list[str], geometry: Geometry) -> Floats:
+    """Return the centre and half the size of each name that hangs under its vertex."""
+    if geometry.inside:
+        return np.empty((0, 4))
+    boxes, font = [], geometry.font
+    for (x, y), radius, text in zip(centres, radii, texts, strict=True):
+        lines = text.split("\n")
+        half = font * np.array([0.3 * max(map(len, lines)), 0.6 * len(lines)])
+        boxes.append([x, y - radius - 0.2 * font - half[1], *half])
+    return np.reshape(boxes, (-1, 4))
+
+
 def node_texts(labels: Any, names: Names) -> list[str]:
     if labels is False:
         return [""] * len(names)
