@@ -93,6 +93,7 @@ SETTINGS: dict[str, Callable[[Rng], Sample]] = {
     "100 people of 25": partial(cases.people, 100, 25, "normal"),
     "The same, t3 shocks": partial(cases.people, 100, 25, "t3"),
     "The same, nights and skipped beeps": skipping,
+    "100 people of 3": partial(cases.people, 100, 3, "normal"),
     "100 people of 6": partial(cases.people, 100, 6, "normal"),
     "10 people of 50": partial(cases.people, 10, 50, "normal"),
     "50 people of 40, own trends": trending,
@@ -132,7 +133,7 @@ def trends(samples: int) -> None:
                 X, keys = SETTINGS[name](rng)
                 time = np.arange(len(X)) % (25 if keys else len(X))
                 X[:, 0] += 1.45 * (share / (1 - share)) ** 0.5 * time / time.std()
-                warned.append(any("trend" in note for note in rf.temporal_network(X, **keys).notes))
+                warned.append(any("detrend" in note for note in rf.temporal_network(X, **keys).notes))
             cells.append(f"{100 * np.mean(warned):.0f}")
         print_row(name, *cells)
 

@@ -51,7 +51,8 @@ void bind_regression(py::module_& module) {
                                 const py::handle& given_options, int threads) {
     const DataView pairs = view_of(table);
     const Timeline timeline{indices_in(given, "people"), indices_in(given, "runs"),
-                            indices_in(given, "steps"), field<Vector>(given, "times")};
+                            indices_in(given, "steps"), indices_in(given, "phases"),
+                            field<Vector>(given, "times")};
     const TemporalOptions options = temporal_options_of(given_options);
     Temporal found =
         without_gil([&] { return fit_temporal(pairs, timeline, options, interruptible(threads)); });
@@ -62,9 +63,10 @@ void bind_regression(py::module_& module) {
         "explained"_a = std::move(found.explained),
         "autocorrelation"_a = std::move(found.autocorrelation),
         "common_trend"_a = std::move(found.common_trend),
-        "own_trends"_a = std::move(found.own_trends), "residuals"_a = std::move(found.residuals),
-        "distances"_a = std::move(found.distances), "spent"_a = found.spent,
-        "uncorrected"_a = found.uncorrected, "converged"_a = found.converged);
+        "own_trends"_a = std::move(found.own_trends), "rhythm"_a = std::move(found.rhythm),
+        "residuals"_a = std::move(found.residuals), "distances"_a = std::move(found.distances),
+        "spent"_a = found.spent, "uncorrected"_a = found.uncorrected,
+        "converged"_a = found.converged);
   });
 
   module.def("inspect_ties", [](const py::handle& given_rows, const Vector& distances, double df) {

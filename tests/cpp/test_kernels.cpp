@@ -4,6 +4,8 @@
 #include "inference/moments.hpp"
 #include "inference/regression_sums.hpp"
 #include "problems.hpp"
+#include "studies/adjustment.hpp"
+#include "studies/temporal.hpp"
 
 namespace {
 
@@ -134,9 +136,45 @@ void the_regressions_pass(const Case& one) {
   }
 }
 
+/// With a gap, a covariate that repeats another, and a group of one row.
+void the_pass_of_a_regression() {
+  const Index n = 301;
+  Matrix x = t_sample(Graph::empty(3), n, rng);
+  Covariates covariates{Indices(n), Matrix(n, 2), {}};
+  for (Index i = 0; i < n; ++i) {
+    covariates.groups[i] = i / 5;
+    covariates.values.row(i).setConstant(static_cast<double>(i % 7));
+    x.row(i).array() += 2 * covariates.values(i, 0) + static_cast<double>(covariates.groups[i]);
+  }
+  x(4, 1) = kNaN;
+  const Adjustment found = adjust(DataView::of(x), nullptr, false, covariates, {}, {});
+  CHECK((found.coefficients.row(61).array() - 2).abs().maxCoeff() < 0.15);
+  CHECK(found.coefficients.row(62).hasNaN() && found.residuals.array().isNaN().count() == 4);
+}
+
+/// 500 people of two days, each of which has four pairs, with an autoregression of 0.4.
+void the_pass_of_short_series() {
+  const Index n = 4000;
+  const Matrix shocks = t_sample(Graph::empty(3), 3 * n, rng);
+  Matrix pairs(n, 6), row = Matrix::Zero(1, 3);
+  Timeline timeline{Indices(n), Indices(n), Indices(n), Indices(n), Vector::Zero(n)};
+  for (Index i = 0, t = 0; i < n; ++i) {
+    for (int night = 0; i % 4 == 0 && night < 6; ++night) row = 0.4 * row + shocks.row(t++);
+    pairs.block(i, 0, 1, 3) = row;
+    pairs.block(i, 3, 1, 3) = row = 0.4 * row + shocks.row(t++);
+    timeline.people[i] = i / 8, timeline.runs[i] = i / 4, timeline.phases[i] = i % 4;
+    timeline.steps[i] = i + i / 4;
+  }
+  const Temporal found =
+      fit_temporal(DataView::of(pairs), timeline, {{}, true, true, Trend::common, true, 0.5}, {});
+  CHECK((found.effects - 0.4 * Matrix::Identity(3, 3)).cwiseAbs().maxCoeff() < 0.07);
+}
+
 }  // namespace
 
 int main() {
+  the_pass_of_a_regression();
+  the_pass_of_short_series();
   const std::pair<Index, Index> shapes[] = {{65, 2},   {63, 3},   {129, 5},  {767, 7},
                                             {769, 9},  {191, 15}, {200, 16}, {1801, 17},
                                             {545, 31}, {833, 33}, {271, 67}};

@@ -60,6 +60,14 @@ def derive(stored):
         parts["old_dates"] = of_table(stored["old_dates"].outliers(0.05))
     if "ordinal" in stored:  # From format 3 on.
         parts["ordinal"] = of_fit(stored["ordinal"])
+    if "temporal" in stored:  # From format 3 on.
+        adjusted, temporal = stored["adjusted"], stored["temporal"]
+        parts["adjusted"] = of_fit(rf.fit_graph(adjusted, stored["graph"])) | {
+            "residuals": adjusted.residuals.loc["student 30"].tolist()
+        }
+        parts["temporal"] = of_table(temporal.effect_table()) | of_table(temporal.node_table())
+        parts["contemporaneous"] = of_fit(temporal.contemporaneous)
+        parts["between"] = of_fit(temporal.between)
     if "rows" in stored:  # From format 3 on.
         rows = stored["rows"]
         parts["rows"] = of_table(rows.table) | {

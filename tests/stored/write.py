@@ -53,6 +53,12 @@ results = {
     "rows": rf.find_bad_rows(frame + np.outer(np.arange(88) < 15, [90, -70, 80, 0, -90])),
     "tails": rf.estimate_df(frame),
     "ordinal": rf.fit_graph(incomplete // 25, butterfly, ordinal=True),
+    "adjusted": rf.adjust_for(frame, {"class": np.arange(88) % 22}, categorical=True),
+    "temporal": rf.temporal_network(
+        wide.reshape(-1, 3) + np.arange(280)[:, None] // 14 * [1, 7, 13] % 17,
+        person=np.arange(280) // 14,
+        select=False,
+    ),
     "summary": fit.summary(),
     "call": functools.partial(rf.fit_graph, amat=butterfly, tol=1e-12),
     "error": rf.DegenerateDataError("no estimate"),

@@ -16,8 +16,9 @@ Matrix noise_of(const LagSums& sums, const Matrix& effects) {
 /// sum_l shared_l B^l
 Matrix echo_of(const Vector& shared, const Matrix& effects) {
   Matrix power = Matrix::Identity(effects.rows(), effects.rows()), echo = shared(0) * power;
+  const double largest = shared.cwiseAbs().maxCoeff();
   for (Index lag = 1; lag < shared.size(); ++lag) {
-    if (power.norm() * shared.tail(shared.size() - lag).cwiseAbs().maxCoeff() < 1e-7 * shared(0))
+    if (power.norm() * shared.tail(shared.size() - lag).cwiseAbs().maxCoeff() <= 1e-7 * largest)
       break;
     power = power * effects;
     echo += shared(lag) * power;

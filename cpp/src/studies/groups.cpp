@@ -100,6 +100,12 @@ struct GroupRows {
       units.push_back(grouping.unit_of_row[members[i]]);
     }
     weights /= weights.mean();
+    if (!pool.clustered) return;
+    Indices sorted = units;  // A design numbers its clusters below its own rows.
+    std::sort(sorted.begin(), sorted.end());
+    sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
+    for (Index& unit : units)
+      unit = std::lower_bound(sorted.begin(), sorted.end(), unit) - sorted.begin();
   }
 
   DataView data() const { return DataView::of(table.transpose()); }

@@ -81,14 +81,14 @@ Temporal fit_temporal(const DataView& data, const Timeline& timeline,
                       const TemporalOptions& options, const Execution& execution) {
   const Index n = data.rows, p = data.columns / 2;
   require(p >= 2 && data.columns == 2 * p && n > 0 && length(timeline.people) == n &&
-              length(timeline.runs) == n && length(timeline.steps) == n &&
-              timeline.times.size() == n,
+              length(timeline.runs) == n && length(timeline.phases) == n &&
+              length(timeline.steps) == n && timeline.times.size() == n,
           "each pair must have two halves, and a place in time");
-  for (Index i = 1; i < n; ++i) {
-    require(
-        timeline.people[i] >= timeline.people[i - 1] && timeline.people[0] >= 0 &&
-            (timeline.runs[i] != timeline.runs[i - 1] || timeline.steps[i] > timeline.steps[i - 1]),
-        "the pairs must be sorted");
+  for (Index i = 0; i < n; ++i) {
+    require(0 <= timeline.phases[i] && timeline.phases[i] < n, "phases must be numbered from 0");
+    require(i == 0 || (timeline.people[i] >= timeline.people[i - 1] &&
+                       timeline.steps[i] > timeline.steps[i - 1]),
+            "the pairs must be sorted");
   }
   const WeightedPairs pairs(data, timeline, options, execution);
   std::vector<LagSums> parts = pairs.parts(execution);
@@ -109,8 +109,9 @@ Temporal fit_temporal(const DataView& data, const Timeline& timeline,
                              ? select_effects(regression, result.size, options.gamma, execution)
                              : full.effects;
   add_shares(result, regression, effects);
-  result.common_trend = pairs.share_of(Trend::common);
-  result.own_trends = pairs.share_of(Trend::own);
+  result.common_trend = pairs.share_of(pairs.covariates_for(Trend::common));
+  result.own_trends = pairs.share_of(pairs.covariates_for(Trend::own));
+  result.rhythm = pairs.share_of({timeline.phases, Matrix(n, 0), {}});
 
   const Matrix units = pairs.spreads() * pairs.spreads().cwiseInverse().transpose();
   result.effects = effects.cwiseProduct(units);

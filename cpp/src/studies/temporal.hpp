@@ -9,11 +9,13 @@ namespace robfitcongraph {
 /// Where each pair of rows stands. The pairs are sorted by person, and then in time.
 struct Timeline {
   Indices people;  ///< From 0 up.
-  Indices runs;    ///< The pairs of one run are of one person, with no night between them.
-  Indices steps;   ///< The beep of the later row, counted within its run.
+  Indices runs;    ///< Each night, and each new person, raises it.
+  Indices steps;   ///< The beep of the later row, counted on. A night is one step.
+  Indices phases;  ///< Its beep within the day, or its wave, from 0 up. All 0 if none recurs.
   Vector times;    ///< Of the later row, for a trend.
 };
 
+/// Either trend comes with a mean for each phase.
 enum class Trend { none, common, own };
 
 struct TemporalOptions {
@@ -37,8 +39,8 @@ struct Temporal {
   Vector explained;        ///< The share of each one's scatter that the effects explain.
   Vector autocorrelation;  ///< Of each.
 
-  /// The share of each one's scatter that a common trend explains, and that people's own do.
-  Vector common_trend, own_trends;
+  /// The share of each one's scatter that a common trend explains, people's own, and the phases.
+  Vector common_trend, own_trends, rhythm;
 
   Matrix residuals;    ///< NaN for a pair that its centring fits exactly.
   Vector distances;    ///< Of the pairs, from their joint estimate.

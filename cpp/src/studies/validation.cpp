@@ -49,6 +49,7 @@ bool has_turned(const Vector& means, const std::vector<double>& penalties) {
 Matrix validate_penalties(const std::vector<Fold>& folds, const PenaltyGrid& grid,
                           WeightFunction weight, const Stopping& stopping,
                           const Execution& execution) {
+  require(!folds.empty(), "there must be a fold");
   std::vector<Execution> runners(folds.size(), execution);
   std::deque<LassoSolver> solvers;
   for (Index f = 0; f < length(folds); ++f)

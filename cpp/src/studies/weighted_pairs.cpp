@@ -1,6 +1,7 @@
 #include "studies/weighted_pairs.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "robfitcongraph/cholesky.hpp"
 
@@ -11,7 +12,7 @@ WeightedPairs::WeightedPairs(const DataView& pairs, const Timeline& timeline,
     : timeline_(timeline),
       options_(options),
       p_(pairs.columns / 2),
-      covariates_(covariates_for(options.trend)),
+      covariates_(with_phases(covariates_for(options.trend))),
       centring_(adjust(pairs, nullptr, false, covariates_, options.fit, execution)),
       weights_(centring_.residuals.col(0).array().isNaN().select(0.0, centring_.weights)),
       hat_(covariates_, weights_),
@@ -29,6 +30,7 @@ WeightedPairs::WeightedPairs(const DataView& pairs, const Timeline& timeline,
     later_.col(j) /= spreads_(j);
     earlier_.col(j) = weighted(j) / spreads_(j);
   }
+  if (options.centred) overnight_ = overnight_share(pairs);
 }
 
 Covariates WeightedPairs::covariates_for(Trend trend) const {
@@ -37,6 +39,48 @@ Covariates WeightedPairs::covariates_for(Trend trend) const {
   if (trend == Trend::common) covariates.values = timeline_.times;
   if (trend == Trend::own) covariates.times = timeline_.times;
   return covariates;
+}
+
+Covariates WeightedPairs::with_phases(Covariates covariates) const {
+  if (options_.trend == Trend::none) return covariates;
+  const Indices& phases = timeline_.phases;
+  const Index more = *std::max_element(phases.begin(), phases.end());
+  Matrix values = Matrix::Zero(length(phases), more + covariates.values.cols());
+  for (Index i = 0; i < values.rows(); ++i) {
+    if (phases[i] > 0) values(i, phases[i] - 1) = 1;
+  }
+  values.rightCols(covariates.values.cols()) = covariates.values;
+  covariates.values = std::move(values);
+  return covariates;
+}
+
+/// The change over a night lies between that over a step and that between distant rows. Changes
+/// are free of the people's means.
+double WeightedPairs::overnight_share(const DataView& pairs) const {
+  constexpr Index kFar = 4, kFarPairs = 6;
+  constexpr double kMostSquare = 25;
+  struct Mean {
+    double sum = 0, count = 0;
+  } step, night, far;
+  const auto add = [&](Mean& mean, Index a, Index half_a, Index b, Index half_b) {
+    for (Index j = 0; j < p_; ++j) {
+      const double change = (pairs(a, half_a * p_ + j) - pairs(b, half_b * p_ + j)) / spreads_(j);
+      mean.sum += std::min(change * change, kMostSquare);
+    }
+    ++mean.count;
+  };
+  const auto& [people, runs, steps, phases, times] = timeline_;
+  for (Index i = 0, first = 0; i < pairs.rows; ++i) {
+    if (people[i] != people[first]) first = i;
+    add(step, i, 0, i, 1);
+    if (i > first && runs[i] != runs[i - 1] && steps[i] == steps[i - 1] + 2)
+      add(night, i - 1, 1, i, 0);
+    if (const Index k = std::max(first, i - kFarPairs); steps[i] + 1 - steps[k] >= kFar)
+      add(far, k, 0, i, 1);
+  }
+  if (night.count == 0 || far.count == 0) return 0;
+  const double most = far.sum / far.count, lost = most - step.sum / step.count;
+  return lost > 0 ? std::clamp((most - night.sum / night.count) / lost, 0.0, 1.0) : 0;
 }
 
 Index WeightedPairs::part_of(Index pair) const {
@@ -81,10 +125,12 @@ void WeightedPairs::add_shared(std::vector<LagSums>& parts, const Effects& fitte
   }
   for (Index s = 0; s < n; ++s) {
     Vector& shared = parts[part_of(s)].shared;
-    for (Index t = s - 1; t >= 0 && timeline_.runs[t] == timeline_.runs[s]; --t) {
+    double carried = weights_(s);
+    for (Index t = s - 1; t >= 0 && timeline_.people[t] == timeline_.people[s]; --t) {
       const Index lag = timeline_.steps[s] - 1 - timeline_.steps[t];
-      if (lag >= LagSums::kLags) break;
-      shared(lag) += shocks(t) * weights_(s) * hat_.pull(s, t);
+      if (timeline_.runs[t] != timeline_.runs[t + 1]) carried *= overnight_;
+      if (lag >= LagSums::kLags || carried == 0) break;
+      shared(lag) += shocks(t) * carried * hat_.pull(s, t);
     }
   }
 }
@@ -96,15 +142,16 @@ Matrix WeightedPairs::response(const LagSums& sums, const Effects& fitted) const
   return Cholesky(fixed - earlier_.transpose() * bent).solve(fixed).transpose();
 }
 
-Vector WeightedPairs::share_of(Trend trend) const {
-  const Covariates covariates = covariates_for(trend);
+Vector WeightedPairs::share_of(const Covariates& covariates) const {
   const LeastSquares squares(covariates, weights_);
   const Vector gains = weights_.cwiseSqrt().cwiseMax(1e-150).cwiseInverse();
-  Vector shares(p_);
-  for (Index j = 0; j < p_; ++j) {
-    Vector y = later_.col(j).cwiseProduct(gains);
-    squares.fit(y);
-    shares(j) = 1 - weights_.dot(y.cwiseAbs2()) / weights_.sum();
+  Vector shares = Vector::Zero(p_);
+  for (const Matrix* half : {&earlier_, &later_}) {
+    for (Index j = 0; j < p_; ++j) {
+      Vector y = half->col(j).cwiseProduct(gains);
+      squares.fit(y);
+      shares(j) = std::max(shares(j), 1 - weights_.dot(y.cwiseAbs2()) / half->col(j).squaredNorm());
+    }
   }
   return shares;
 }

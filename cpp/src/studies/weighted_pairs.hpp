@@ -29,14 +29,18 @@ class WeightedPairs {
   /// squares. Returns what that multiplies a change of B by, from the right.
   Matrix response(const LagSums& sums, const Effects& fitted) const;
 
-  /// The share of each variable's scatter that such a trend explains.
-  Vector share_of(Trend trend) const;
+  /// The means, with such a trend.
+  Covariates covariates_for(Trend trend) const;
+
+  /// The share of each variable's scatter that these explain, in the half where that is larger.
+  Vector share_of(const Covariates& covariates) const;
 
   /// y - B z, in the units of the data.
   Matrix residuals(const Matrix& effects) const;
 
  private:
-  Covariates covariates_for(Trend trend) const;
+  Covariates with_phases(Covariates covariates) const;
+  double overnight_share(const DataView& pairs) const;
   Index part_of(Index pair) const;
   Vector misfits(const Effects& fitted) const;
 
@@ -49,6 +53,7 @@ class WeightedPairs {
   LeastSquares hat_;
   Vector spreads_;
   Matrix earlier_, later_;  // Times the roots of the weights.
+  double overnight_ = 0;    // The share of the dependence that outlasts a night.
 };
 
 }  // namespace robfitcongraph

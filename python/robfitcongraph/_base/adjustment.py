@@ -19,7 +19,7 @@ class Adjustment(NamedTuple):
     weights: Floats | None = None
     survey: bool = False  # Whether those are sampling weights.
     row_labels: Any = None
-    given: Floats | None = None  # The values, if no check of t weights has seen their ties.
+    given: Floats | None = None  # The values, if they have a floor, which residuals hide.
 
     @property
     def worth(self) -> float:

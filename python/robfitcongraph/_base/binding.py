@@ -126,6 +126,7 @@ class Timeline(NamedTuple):
     people: Indices
     runs: Indices
     steps: Indices
+    phases: Indices
     times: Floats
 
 

@@ -227,6 +227,7 @@ class Temporal(TypedDict):
     autocorrelation: Floats
     common_trend: Floats
     own_trends: Floats
+    rhythm: Floats
     residuals: Floats
     distances: Floats
     spent: float

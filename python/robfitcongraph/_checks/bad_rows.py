@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from .._base.notes import Note
 from .._base.table import labels
 from .._base.types import Indices
 from .._input.problem import Problem
+from .._input.tables import Data
+from .covariates import floored
 from .row_groups import Group, constant_in, groups_of, mask_of
 
 USUAL_LEVEL = 0.001
@@ -20,9 +23,15 @@ USUAL_LEVEL = 0.001
 _NAMED = 5  # Rows. A group has twice as many at least.
 
 
+def screened_values(data: Data) -> Any:
+    """Return the values to look for groups in. In residuals, people at a floor would seem one."""
+    given = data.adjustment.given if data.adjustment else None
+    return given if given is not None and floored(given).mean() > 0.25 else data.values
+
+
 def groups_in(problem: Problem) -> list[Group]:
     """Return the groups in a table in memory, as `find_bad_rows` finds them."""
-    values = problem.data.values
+    values = screened_values(problem.data)
     if not isinstance(values, np.ndarray):
         return []
     try:

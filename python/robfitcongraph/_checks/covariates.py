@@ -23,6 +23,13 @@ def _rows(rows: Indices) -> str:
     return f"{plural('row', len(rows))} {listing(rows.tolist(), 5)}"
 
 
+def floored(values: Floats) -> Mask:
+    """Mark the columns in which a third of the rows have the lowest or the highest value."""
+    ends = np.fmin.reduce(values), np.fmax.reduce(values)
+    most = np.maximum(*((values == end).sum(axis=0) for end in ends))
+    return np.asarray(3 * most > np.maximum((~np.isnan(values)).sum(axis=0), 9))
+
+
 def about_missing(covariates: list[Covariate], known: Mask) -> list[Note]:
     if known.all():
         return []

@@ -297,9 +297,9 @@ def about_the_rows(problem: Problem, raw: core.Fit) -> list[Note]:
         notes = about_headings(
             names, raw["unconstrained_location"], raw["unconstrained"].diagonal()
         )
-    if adjustment := problem.data.adjustment:
+    if (adjustment := problem.data.adjustment) and adjustment.given is not None:
         findings = [one for one in findings if one["kind"] != "ties"]
-        if adjustment.given is not None:
+        if adjustment.df == math.inf:  # Otherwise the regression has warned of them.
             notes += about_hidden_ties(problem, adjustment.given, raw["distances"])
     if findings:
         findings = beyond_headings(findings, notes)

@@ -8,15 +8,16 @@ import numpy as np
 from scipy.special import chdtri, stdtr
 
 from .._base import core
-from .._base.binding import TemporalOptions
+from .._base.binding import TemporalOptions, Timeline
 from .._base.errors import MissingDataWarning
-from .._base.names import columns_named
+from .._base.names import columns_named, listing
 from .._base.notes import Note, warning
 from .._base.types import Floats, Indices, Names
 from .._input.residuals import FEW_CLUSTERS, small_groups
 from .._input.series import Series
 
 _TREND = 0.05  # Of a variance. That raises an autoregression by about as much.
+_RHYTHM = 0.02  # Unlike a slow trend, it makes effects between variables of either sign.
 _PERSISTENT = 0.92
 _UNCORRECTED = 0.02
 _FEWEST_CHANGES = 10
@@ -39,6 +40,23 @@ def about_lost_pairs(series: Series, possible: int, complete: int) -> list[Note]
         )
         notes.append(Note(text, serious=True))
     return notes
+
+
+def about_order(series: Series, unused: list[str]) -> list[Note]:
+    """``unused`` are those of a data set's covariates that seem to say when its rows were taken."""
+    if series.scattered:
+        text = (
+            "some rows of one person's day lie apart, among those of other days, and yet are taken "
+            "to follow each other. Pass time=, and give each date a label of its own"
+        )
+        return [Note(text, serious=True)]
+    if unused:
+        text = (
+            "the rows are taken to follow each other evenly, across nights and skipped beeps. The "
+            f"data set has {listing(unused)}: pass day='day' and time='beep'"
+        )
+        return [Note(text, serious=True)]
+    return []
 
 
 def about_adjustment(series: Series) -> list[Note]:
@@ -99,37 +117,51 @@ def _trending(shares: Floats, slopes: int, found: core.Temporal, n: int) -> Indi
     return np.flatnonzero(beyond_chance & (shares - slopes * unit > _TREND))
 
 
-def about_drift(
-    found: core.Temporal, people: Indices, names: Names, options: TemporalOptions
-) -> list[Note]:
-    sizes, n = np.bincount(people), len(people)
-    panel = len(sizes) > 1 and not options.centred
-    notes, trending = [], np.empty(0, np.intp)
-    if options.trend == "none" and not panel:
-        trending = _trending(found["common_trend"], 1, found, n)
-        if len(sizes) > 1 and np.median(sizes) >= LONG_ENOUGH:
-            trending = np.union1d(trending, _trending(found["own_trends"], len(sizes), found, n))
+def _about_trends(found: core.Temporal, timeline: Timeline, names: Names) -> list[Note]:
+    sizes, n, notes = np.bincount(timeline.people), len(timeline.people), []
+    trending = _trending(found["common_trend"], 1, found, n)
+    if len(sizes) > 1 and np.median(sizes) >= LONG_ENOUGH:
+        trending = np.union1d(trending, _trending(found["own_trends"], len(sizes), found, n))
     if trending.size:
         text = (
             f"there is a trend over time in {columns_named(names, trending)}. It raises the "
             "autoregressions, and makes variables that drift look related. Pass detrend=True"
         )
         notes.append(Note(text, serious=True))
-    elif found["uncorrected"] > _UNCORRECTED:
+    phases, left = max(int(timeline.phases.max()), 1), n - found["spent"]
+    least = max(_RHYTHM + phases / left, 1.3 * chdtri(phases, 0.001 / len(names)) / left)
+    if (waving := np.setdiff1d(np.flatnonzero(found["rhythm"] > least), trending)).size:
         text = (
-            "the series are too short, or the people too few, to tell persistence from their "
-            "own means. The autoregressions may be too low, and the intervals off. Fewer variables "
-            "help. If the series wander, fit their differences"
+            f"the means of {columns_named(names, waving)} change with the time of day, or from "
+            "wave to wave. That makes variables look related. Pass detrend=True"
         )
         notes.append(Note(text, serious=True))
-    elif (slow := np.flatnonzero(found["autocorrelation"] > _PERSISTENT)).size and not panel:
+    return notes
+
+
+def about_drift(
+    found: core.Temporal, timeline: Timeline, names: Names, options: TemporalOptions
+) -> list[Note]:
+    """Name what keeps the series from settling around their means. A trend explains the rest."""
+    if timeline.people[-1] > 0 and not options.centred:  # Two waves.
+        return []
+    if options.trend == "none" and (notes := _about_trends(found, timeline, names)):
+        return notes
+    if found["uncorrected"] > _UNCORRECTED:
+        text = (
+            "the series are too short, or the people too few, to tell persistence from their "
+            "own means. The autoregressions and the intervals may be off. Fewer variables "
+            "help. If the series wander, fit their differences"
+        )
+        return [Note(text, serious=True)]
+    if (slow := np.flatnonzero(found["autocorrelation"] > _PERSISTENT)).size:
         text = (
             f"each row is close to the one before it in {columns_named(names, slow)}, as with "
             "prices. The intervals and the search do not hold for series that wander. Fit their "
             "differences or log returns"
         )
-        notes.append(Note(text, serious=True))
-    return notes
+        return [Note(text, serious=True)]
+    return []
 
 
 def chance_effects(found: core.Temporal, gamma: float) -> float:

@@ -33,6 +33,10 @@ class Covariate(NamedTuple):
         return Covariate(self.name, codes.astype(float), tuple(self.levels[k] for k in used))
 
     @property
+    def title(self) -> str:
+        return repr(self.name) if isinstance(self.name, str) else f"covariate {self.name}"
+
+    @property
     def codes(self) -> Indices:
         return self.values.astype(np.intp)
 
@@ -45,6 +49,8 @@ def _names_in(covariates: Any, X: Any) -> list[Hashable] | None:
     """Return the names that were given. A list with an entry for each row is a column instead."""
     if _is_name(covariates):
         return [plain(covariates)]
+    if isinstance(covariates, set | frozenset):
+        return sorted(covariates, key=str)
     if isinstance(covariates, list | tuple) or is_instance(covariates, "pandas", "Index"):
         labelled = labelled_columns(X, "X")
         rows = len(labelled[1][0] if labelled and labelled[1] else X)

@@ -80,7 +80,7 @@ def subproblem(problem: Problem, rows: Indices) -> Problem:
             weights = weights / weights[weights > 0].mean()
         part = part._replace(frequencies=weights)
     if problem.clusters is not None:
-        part = part._replace(clusters=problem.clusters[rows])
+        part = part._replace(clusters=np.unique(problem.clusters[rows], return_inverse=True)[1])
     if problem.dimensions is not None:
         sizes = problem.dimensions[rows]
         partly = (sizes > 0) & (sizes < len(data.names))

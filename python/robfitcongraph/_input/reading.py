@@ -118,6 +118,10 @@ def _with_design(
             f'{option} is not supported with missing="em", whose tests need independent rows of '
             'equal standing. Use missing="drop"'
         )
+    if problem.elliptical and (own := problem.data.adjustment) and own.survey:
+        raise ValueError(
+            "X was adjusted with survey_weights, which elliptical=True and estimate_df do not take"
+        )
     if problem.elliptical:
         raise ValueError(f"elliptical=True skips the pass that {option} needs. Leave one out")
     n = len(problem.data.values)

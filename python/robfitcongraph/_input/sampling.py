@@ -76,10 +76,13 @@ def read_labels(what: str, column: Any, X: TableLike, n: int) -> tuple[Indices, 
 
 def code_labels(what: str, column: Any) -> tuple[Indices, Names]:
     """Return each row's label as its place among the sorted labels, or -1; and those labels."""
-    if (found := as_categorical(column)) is not None and is_instance(column, "pandas", "Series"):
+    found = as_categorical(column)
+    if found and (
+        found.orders or is_instance(getattr(column, "dtype", None), "pandas", "CategoricalDtype")
+    ):
         return np.nan_to_num(found.codes, nan=-1).astype(np.intp), found.levels
     codes, labels = _as_they_appear(what, column)
-    order = [k for k, label in enumerate(labels) if not _no_label(label)]
+    order = [k for k, label in enumerate(labels) if not (_no_label(label) or label == "")]
     try:
         order.sort(key=labels.__getitem__)
     except TypeError:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base.binding import Timeline
 from .._base.frames import as_list
-from .._base.names import plain
+from .._base.names import listing, plain
 from .._base.types import Floats, Indices, Mask, Names
 from .clock import as_numbers
 from .sampling import check_one_per_row, code_labels
@@ -15,6 +15,7 @@ from .splitting import split_table
 from .tables import Data
 
 _SLACK = 0.15  # Of a step. Months differ by less.
+_MOST_PHASES, _PAIRS_A_PHASE = 30, 10  # For each beep of the day, or each wave, to have a mean.
 
 
 class Series(NamedTuple):
@@ -26,8 +27,10 @@ class Series(NamedTuple):
     labels: Names  # Of the people.
     runs: Indices  # A run is one person's day.
     steps: Indices  # Rows that follow each other have steps that differ by 1.
+    beeps: Indices  # The steps since the day's first beep, or the first wave.
     times: Floats  # Since the person's first row.
     dated: bool  # Whether the order of the days is known.
+    scattered: bool  # Whether it has no times, and some day's rows lie among those of other days.
 
     def pairs(self) -> Indices:
         """Return the places, in ``rows``, of the rows that follow the one before."""
@@ -35,7 +38,10 @@ class Series(NamedTuple):
 
     def timeline(self, later: Indices) -> Timeline:
         people = np.unique(self.people[later], return_inverse=True)[1]
-        return Timeline(people, self.runs[later], self.steps[later], self.times[later])
+        phases = np.unique(self.beeps[later], return_inverse=True)[1]
+        if phases.max() >= min(_MOST_PHASES, len(later) / _PAIRS_A_PHASE):
+            phases = np.zeros_like(phases)
+        return Timeline(people, self.runs[later], self.steps[later], phases, self.times[later])
 
 
 def _require_known(what: str, lacking: Mask, used: Mask) -> None:
@@ -84,17 +90,17 @@ def _repeated(columns: dict[str, Any], rows: Indices, count: int) -> ValueError:
     )
 
 
-def _steps(times: Floats, within: Mask) -> Indices:
-    """Count the beeps. ``within`` marks the gaps between rows of one run."""
+def _steps(times: Floats, within: Mask) -> tuple[Indices, float]:
+    """Count the beeps, and return the time between two. ``within`` marks the gaps within a run."""
     lags, gaps = np.ones(len(within)), np.diff(times)[within]
-    if gaps.size:
-        lags[within] = gaps / np.median(gaps[gaps <= 1.4 * gaps.min()])
+    unit = float(np.median(gaps[gaps <= 1.4 * gaps.min()])) if gaps.size else 1.0
+    lags[within] = gaps / unit
     if (abs(lags - lags.round())[within] > _SLACK).sum() > 0.05 * gaps.size:
         raise ValueError(
             "time is not evenly spaced, so it does not show which beeps were skipped. Pass the "
             "number of each beep or wave in place of the clock time"
         )
-    return np.append(0, np.minimum(lags.round(), 1e6).cumsum()).astype(np.intp)
+    return np.append(0, np.minimum(lags.round(), 1e6).cumsum()).astype(np.intp), unit
 
 
 def _since_start(times: Floats, units: Indices) -> Floats:
@@ -112,6 +118,11 @@ def read_series(X: Any, names: Any, **given: Any) -> Series:
     columns = {what: column for what, column in given.items() if column is not None}
     wanted: list[Hashable] = [plain(column) for column in columns.values() if _is_name(column)]
     data, taken = split_table(X, names, wanted, "temporal_network")
+    if data.adjustment and (lost := [name for name in wanted if name in getattr(X, "names", ())]):
+        raise ValueError(
+            f"adjust_for has made residuals of {listing(lost)} too. Leave that out of its X, and "
+            "pass the columns themselves here, as in person=table['id']"
+        )
     for what, column in columns.items():
         columns[what] = taken[column] if _is_name(column) else column
         check_one_per_row(what, columns[what], X, len(data.values))
@@ -131,13 +142,20 @@ def read_series(X: Any, names: Any, **given: Any) -> Series:
     within = (np.diff(people[rows]) == 0) & (np.diff(days[rows]) == 0)
     if (same := np.flatnonzero(within & (np.diff(times[rows]) == 0))).size:
         raise _repeated(columns, rows[same[0] :][:2], len(same))
-    steps = _steps(times[rows], within) if "time" in columns else np.arange(len(rows))
     runs = np.append(0, np.cumsum(~within))
+    steps, unit = (
+        _steps(times[rows], within) if "time" in columns else (np.arange(len(rows)), np.inf)
+    )
+    beeps = _since_start(steps.astype(float), runs)
+    if np.ptp(times[rows]) / unit < _MOST_PHASES and "time" in columns:  # All days share a count.
+        beeps = np.round((times[rows] - times[rows].min()) / unit)
 
-    elapsed, dated = _since_start(steps.astype(float), runs), True
+    elapsed, dated = beeps, True
     if "day" in columns:
         calendar, dated = _calendar(day_labels, days, people)
-        elapsed = _since_start(calendar[rows], people[rows]) + elapsed / (elapsed.max() + 1)
+        elapsed = _since_start(calendar[rows], people[rows]) + beeps / (beeps.max() + 1)
+    by_person = np.argsort(people[rows] * len(used) + rows)
+    scattered = "time" not in columns and np.count_nonzero(np.diff(runs[by_person])) > runs[-1]
     kept = used[rows]
-    rows = rows[kept]
-    return Series(data, rows, people[rows], labels, runs[kept], steps[kept], elapsed[kept], dated)
+    places = runs[kept], steps[kept], beeps[kept].astype(np.intp), elapsed[kept]
+    return Series(data, rows[kept], people[rows[kept]], labels, *places, dated, bool(scattered))

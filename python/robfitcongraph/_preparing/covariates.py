@@ -79,7 +79,7 @@ def _regress(problem: Problem, terms: Terms, described: str) -> core.Adjustment:
     try:
         return run(problem)
     except DataError as error:
-        if error.cause != "constant_column":
+        if error.cause != "constant_column" or np.isnan(problem.data.values).all(axis=0).any():
             raise explain_regression(error, problem, run) from None
         raise DegenerateDataError(
             f"nothing is left of {columns_named(problem.data.names, error.columns)} after "
@@ -195,14 +195,16 @@ def adjust_for(
     adjustment = Adjustment(
         covariates=described,
         df=float(df),
-        rows=float(paying.sum() if counts is None else paying @ (counts > 0 if survey else counts)),
+        rows=float(
+            paying.sum() if counts is None else (counts > 0 if survey else counts)[paying].sum()
+        ),
         spent=found["spent"],
         groups=terms.grouping and _in_all_rows(terms.grouping.codes, known, 0),
-        grouped_by=repr(terms.grouping.name) if terms.grouping else "",
+        grouped_by=terms.grouping.title if terms.grouping else "",
         weights=given,
         survey=survey,
         row_labels=data.row_labels,
-        given=np.array(data.values) if df == math.inf else None,
+        given=np.array(data.values) if checks.floored(data.values).any() else None,
     )
     return Adjusted(
         _in_all_rows(residuals, known, np.nan),

@@ -34,7 +34,7 @@ class Profile:
         counts = np.bincount(
             sizes, usable * (1.0 if problem.frequencies is None else problem.frequencies)
         )
-        self._sizes, self._counts = np.flatnonzero(counts), counts[counts > 0]
+        self._sizes, self._counts = np.flatnonzero(counts), problem.worth * counts[counts > 0]
 
     def allowance(self, df: float) -> float:
         """Return what makes up for the fitted scatter, which hides some of the rows' tails.

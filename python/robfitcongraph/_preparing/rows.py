@@ -17,7 +17,7 @@ from .._base.names import plural
 from .._base.notes import announce, sentences
 from .._base.table import Table, html_block, html_lines, labels
 from .._base.types import Floats, Indices, Mask, Names, TableLike
-from .._checks.bad_rows import USUAL_LEVEL
+from .._checks.bad_rows import USUAL_LEVEL, screened_values
 from .._checks.causes import explain_cause
 from .._checks.headings import about_empty
 from .._checks.raw import about_raw_values, lasting
@@ -202,15 +202,16 @@ def find_bad_rows(
         raise DegenerateDataError(f"X has {n} {plural('row', n)}, too few to tell which are bad")
     if (empty := np.isnan(data.values).all(axis=0)).any():
         raise DegenerateDataError(about_empty(data.names, np.flatnonzero(empty)))
+    values = screened_values(data)
     try:
-        found = core.find_bad_rows(data.values, level, threads)
+        found = core.find_bad_rows(values, level, threads)
     except DataError as error:
         raise explain_cause(error, data.names) from None
 
-    groups = groups_of(data.values, data.names, found)
+    groups = groups_of(values, data.names, found)
     mask = mask_of(groups, n)
     kept = data.values[~mask]
-    notes, raw = about_search(kept, data.names, found), about_raw_values(data)
+    notes, raw = about_search(values[~mask], data.names, found), about_raw_values(data)
     announce(notes + raw)
     cleaned = as_dataset(X, data, kept, "Groups of bad rows are left out.", lasting(notes, raw))
     cleaned, form = _without(cleaned, form_of(X, data), mask)

@@ -100,6 +100,17 @@ def _fewer_columns(n: float) -> str:
     return f". A t law has one df in all its columns, so pass at most {most} of them"
 
 
+def _about_residuals(problem: Problem) -> list[Note]:
+    adjustment = problem.data.adjustment
+    if adjustment is None or adjustment.df == math.inf or problem.worth > 0.95:
+        return []
+    text = (
+        "a robust regression with so many coefficients makes the tails of its residuals look "
+        "heavier than they are. To judge the tails, give df=inf to adjust_for"
+    )
+    return [Note(text, serious=True)]
+
+
 def _too_wide(problem: Problem) -> DegenerateDataError:
     n, p = count_rows(problem), len(problem.data.names)
     text = f"estimate_df needs more usable rows than columns, but there are {n:g} for {p}"
@@ -186,7 +197,7 @@ def estimate_df(
     lighter, heavier = (profile.crossing(best, drop, side) for side in (-1, 1))
     cut_off = profile.is_cut_off(best)
     notes = _about_ties(problem, cut_off) if cut_off or lighter is not None else []
-    notes += _about_few_rows(profile.rows, len(problem.data.names))
+    notes += _about_few_rows(profile.rows, len(problem.data.names)) + _about_residuals(problem)
     if df_of(best) < 1.001 * LEAST_DF:
         notes.append(Note(f"the likelihood still rises at df={LEAST_DF}, the least tried", True))
     announce(about_dropped(dropped, problem) + notes)

@@ -24,6 +24,10 @@ class Terms:
         self._covariates = covariates
         factors = [one for one in covariates if one.levels is not None]
         self.grouping = max(factors, key=lambda one: len(one.levels or ()), default=None)
+        # Numbers are centred, or one with a large offset would pass for the intercept.
+        self._centres = {
+            one.name: np.median(one.values) for one in covariates if one.levels is None
+        }
         self.names = ("intercept", *(term for one in covariates for term in _terms_of(one)))
 
     def for_core(self) -> Covariates:
@@ -36,7 +40,7 @@ class Terms:
             "Only the covariate with the most levels is free of cost. Merge levels of the others.",
         )
         columns = [
-            one.values[:, None]
+            one.values[:, None] - self._centres[one.name]
             if one.levels is None
             else one.codes[:, None] == np.arange(1, len(one.levels))
             for one in others
@@ -54,6 +58,8 @@ class Terms:
                 continue
             parts.append(found[start : start + len(_terms_of(one))])
             start += len(parts[-1])
+            if one.levels is None:
+                parts[0] = parts[0] - self._centres[one.name] * np.nan_to_num(parts[-1])
             if np.isnan(parts[-1]).all(axis=1).any():
                 redundant.append(one.name)
         return np.vstack(parts), redundant

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable
 
 import numpy as np
 
 from .._base import arguments, core
 from .._base.binding import DataError, TemporalOptions, Timeline
+from .._base.dataset import Dataset
 from .._base.errors import DegenerateDataError
 from .._base.machine import require_memory
 from .._base.names import columns_named
@@ -62,12 +64,14 @@ def _plan(
 def _require_enough(series: Series, later: Indices, options: TemporalOptions) -> None:
     p, people = len(series.data.names), len(np.unique(series.people[later]))
     means = people if options.centred else 1
-    needed = 2 * p + 2 + means * (1 + (options.trend != "none"))
+    needed = 2 * p + 2 + means * (1 + (options.trend == "own")) + (options.trend == "common")
     if len(later) >= needed:
         return
     remedy = "Use fewer variables"
-    if not np.count_nonzero(np.diff(series.runs) == 0):
+    if not (neighbours := np.count_nonzero(np.diff(series.runs) == 0)) and len(series.rows) > 1:
         remedy = "No person has two rows in a day. If there is one a day, pass the day as time="
+    elif len(series.pairs()) < neighbours / 4:
+        remedy = "One step is the least difference of two times, and most are larger. Check time"
     elif len(later) < len(series.pairs()) / 2:
         worst = int(np.isnan(series.data.values[series.rows]).sum(axis=0).argmax())
         remedy = f"Most lack a value, above all in {columns_named(series.data.names, [worst])}"
@@ -106,13 +110,15 @@ def _run_core(
         raise explain_regression(error, problem, run) from None
 
 
-def _method(found: core.Temporal, options: TemporalOptions, chance: float) -> tuple[str, ...]:
+def _method(
+    found: core.Temporal, options: TemporalOptions, chance: float, phased: bool
+) -> tuple[str, ...]:
     lines = []
     if options.centred:
         lines.append("Each person's means are taken out, and the effects are corrected for that")
     if options.trend != "none":
         whose = "Each person's own" if options.trend == "own" else "A"
-        lines.append(f"{whose} linear trend is taken out")
+        lines.append(f"{whose} linear trend is taken out" + ", and each beep's means" * phased)
     if options.select:
         lines.append(
             f"Chosen by the least BIC, with gamma={options.gamma:g}. Chance alone would give about "
@@ -171,8 +177,8 @@ def temporal_network(
     gamma : float, optional
         The extended BIC's parameter, by default 0. Larger values give fewer effects and edges.
     detrend : bool, default False
-        Whether to take out a linear trend over the study. Each person has their own, unless most
-        have fewer than ten pairs of rows.
+        Whether to take out a linear trend over the study, and the means of each beep of the day or
+        of each wave. Each person has their own trend, unless most have under ten pairs of rows.
     missing : {"auto", "drop", "raise"}, default "auto"
         A pair of rows that lacks some of its values is dropped, with a warning, or refused.
     names, tol, max_iter, n_threads
@@ -213,6 +219,10 @@ def temporal_network(
     later, options = _plan(problem, series, later, select, penalty, detrend)
     _require_enough(series, later, options)
     pairs = np.hstack([data.values[series.rows[later - 1]], data.values[series.rows[later]]])
+    beside = X.covariates if isinstance(X, Dataset) and day is None and time is None else None
+    early += checks.about_order(
+        series, [name for name in ("day", "beep") if name in tuple(beside or ())]
+    )
     early += about_raw_values(data) + checks.about_adjustment(series)
     announce(early)
     timeline = series.timeline(later)
@@ -221,11 +231,11 @@ def temporal_network(
     people, chance = int(timeline.people[-1]) + 1, checks.chance_effects(found, penalty)
     notes = about_convergence(found["converged"], max_iter) + checks.about_people(people, options)
     given = data.values if data.adjustment is None else data.adjustment.given
-    if given is not None:
+    if given is not None and df < math.inf:
         both = np.hstack([given[series.rows[later]], given[series.rows[later - 1]]])
         notes += about_hidden_ties(problem, both, found["distances"])
     notes += checks.about_still_items(pairs, data.names)
-    notes += checks.about_drift(found, timeline.people, data.names, options)
+    notes += checks.about_drift(found, timeline, data.names, options)
     notes += checks.about_chance(chance, found["effects"], penalty) if select else []
     within, own = contemporaneous(problem, series, later, found, options)
     notes += _prefixed("the contemporaneous network", own)
@@ -245,5 +255,5 @@ def temporal_network(
         _explained=found["explained"],
         _errors=None if select else np.sqrt(found["variances"]),
         _dof=found["dof"],
-        _method=_method(found, options, chance),
+        _method=_method(found, options, chance, bool(timeline.phases.any())),
     )

@@ -30,6 +30,8 @@ def _networks(source: Any) -> list[Any]:
     several = list(source.values()) if isinstance(source, Mapping) else source
     if not isinstance(several, (list, tuple)):
         several = [source]
+    if several and all(isinstance(one, TemporalNetwork) for one in several):
+        return [network for one in several for network in _networks(one)]
     if several and all(is_network(one) or isinstance(one, Selection | Graph) for one in several):
         return [one.fit if isinstance(one, Selection) else one for one in several]
     return [Graph(source)]
