@@ -11,6 +11,7 @@ nav:
   - A network study: study.md
   - Which estimator?: estimators.md
   - Ordinal items: ordinal.md
+  - Covariates and diaries: covariates.md
   - Data and limits: data.md
   - More columns than rows: wide.md
   - Plots: plots.md

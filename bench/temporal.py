@@ -133,7 +133,9 @@ def trends(samples: int) -> None:
                 X, keys = SETTINGS[name](rng)
                 time = np.arange(len(X)) % (25 if keys else len(X))
                 X[:, 0] += 1.45 * (share / (1 - share)) ** 0.5 * time / time.std()
-                warned.append(any("detrend" in note for note in rf.temporal_network(X, **keys).notes))
+                warned.append(
+                    any("detrend" in note for note in rf.temporal_network(X, **keys).notes)
+                )
             cells.append(f"{100 * np.mean(warned):.0f}")
         print_row(name, *cells)
 

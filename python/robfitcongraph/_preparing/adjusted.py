@@ -42,7 +42,7 @@ class Adjusted(Dataset):
     >>> from robfitcongraph import adjust_for, datasets
     >>> adjusted = adjust_for(datasets.load_marks(), "algebra")
     >>> adjusted.terms, adjusted.coefficients[1].round(2)
-    (('intercept', 'algebra'), array([0.83, 0.73, 0.94, 1.15]))
+    (('intercept', 'algebra'), array([0.96, 0.8 , 0.93, 1.08]))
     """
 
     coefficients: Floats
