@@ -21,6 +21,8 @@ WITHOUT_ORDINAL = (".bootstrap_test", ".estimate_df")
 
 
 def today_for(path):
+    if path.endswith(".simulate"):  # For a graph, None is inf.
+        return {"df=inf": "df=None"}
     if path.endswith(".score"):
         return IN_SCORE
     return WIDENED if path.endswith(WITHOUT_ORDINAL) else WIDENED | GAPS

@@ -1,6 +1,7 @@
 // Fitting.
 #include "base/symmetrise.hpp"
 #include "estimators/limits.hpp"
+#include "estimators/ordinal.hpp"
 #include "gil.hpp"
 #include "robfitcongraph/cholesky.hpp"
 #include "robfitcongraph/constrained_fit.hpp"
@@ -14,6 +15,15 @@ py::list to_list(const Findings& findings) {
                          "share"_a = share, "size"_a = size));
   }
   return all;
+}
+
+/// A row for each column, padded with infinity; or None.
+static py::object thresholds_of(const Estimated& fit) {
+  if (!fit.polychoric) return py::none();
+  const std::vector<Thresholds>& each = fit.polychoric->thresholds;
+  Matrix all = Matrix::Constant(length(each), Scale::kMostLevels, kInfinity);
+  for (Index j = 0; j < all.rows(); ++j) all.row(j).head(each[j].at.size()) = each[j].at;
+  return py::cast(std::move(all));
 }
 
 py::dict to_dict(Estimated fit, const Findings& findings, Variances variances) {
@@ -47,10 +57,10 @@ py::dict to_dict(Estimated fit, const Findings& findings, Variances variances) {
                    "design_effect"_a = variances.design_effect, "dropped"_a = fit.dropped,
                    "deviance"_a = fit.deviance, "log_det_ratio"_a = fit.log_det_ratio,
                    "variance_factor"_a = variances.variance_factor.value_or(fit.variance_factor),
-                   "covariance"_a = covariance, "curvature"_a = fit.curvature,
-                   "passes"_a = fit.passes, "sweeps"_a = fit.sweeps, "converged"_a = fit.converged,
-                   "marginal"_a = fit.marginal, "distance_dof"_a = fit.distance_dof,
-                   "findings"_a = to_list(findings));
+                   "covariance"_a = covariance, "thresholds"_a = thresholds_of(fit),
+                   "curvature"_a = fit.curvature, "passes"_a = fit.passes, "sweeps"_a = fit.sweeps,
+                   "converged"_a = fit.converged, "marginal"_a = fit.marginal,
+                   "distance_dof"_a = fit.distance_dof, "findings"_a = to_list(findings));
 }
 
 void bind_fit(py::module_& module) {

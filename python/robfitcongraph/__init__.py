@@ -37,7 +37,9 @@ from ._studies.centrality import CentralityStability, centrality_stability
 from ._studies.compare import Comparison, compare
 from ._studies.group_comparison import GroupComparison
 from ._studies.groups import compare_groups
-from ._studies.stability import edge_stability
+from ._studies.network_bootstrap import NetworkBootstrap
+from ._studies.planning import sample_size
+from ._studies.stability import bootstrap_network, edge_stability
 from ._studies.temporal import temporal_network
 from ._studies.temporal_result import TemporalNetwork
 
@@ -58,10 +60,12 @@ __all__ = [
     "GroupComparison",
     "LassoFit",
     "MissingDataWarning",
+    "NetworkBootstrap",
     "Selection",
     "Table",
     "TemporalNetwork",
     "adjust_for",
+    "bootstrap_network",
     "bootstrap_test",
     "build_info",
     "centrality_stability",
@@ -83,6 +87,7 @@ __all__ = [
     "normal_scores",
     "partial_correlation",
     "robFitConGraph",
+    "sample_size",
     "select_from_scatter",
     "select_graph",
     "temporal_network",

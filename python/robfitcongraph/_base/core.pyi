@@ -73,6 +73,7 @@ class Fit(TypedDict):
     pair_factors: PairFactors | None
     regressions: RegressionSums | None
     covariance: Covariance | None
+    thresholds: Floats | None
     dropped: int
     deviance: float
     log_det_ratio: float

@@ -38,6 +38,8 @@ GraphLike: TypeAlias = SupportsArray | SupportsToArray | Iterable[Any]
 ColumnLike: TypeAlias = SupportsArray | Sequence[Any]
 #: One number for all the variables, or one for each, in order or by name.
 CenterLike: TypeAlias = SupportsFloat | ColumnLike | Mapping[Any, Any]
+#: Each variable's group, in order or by name, or each group's variables.
+GroupsLike: TypeAlias = ColumnLike | Mapping[Any, Any]
 #: One number for all the pairs, or a matrix.
 PenaltyLike: TypeAlias = SupportsFloat | TableLike
 #: What `numpy.random.default_rng` takes.

@@ -69,6 +69,7 @@ def read_evidence(raw: core.Fit, **facts: Any) -> Evidence:
         pair_factors=PairFactors(**raw["pair_factors"]) if raw["pair_factors"] else None,
         regressions=RegressionSums(**raw["regressions"]) if raw["regressions"] else None,
         covariance=Covariance(**raw["covariance"]) if raw["covariance"] else None,
+        thresholds=raw["thresholds"],
         residual=raw["residual"],
         log_det_ratio=raw["log_det_ratio"],
         **facts,

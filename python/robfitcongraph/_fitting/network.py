@@ -9,9 +9,12 @@ from .._base import arguments
 from .._base.errors import import_extra
 from .._base.frozen import read_only
 from .._base.graph import Graph
+from .._base.membership import group_numbers
+from .._base.simulation import Population
 from .._base.table import Table, html_block, html_lines, pair_table
-from .._base.types import DataFrame, Floats, Names, NetworkxGraph
+from .._base.types import DataFrame, Floats, GroupsLike, Names, NetworkxGraph
 from .._inference import nodes
+from .._inference.communities import find_communities
 from .._inference.matrices import partials_from_precision, standardise
 from .summary import Report
 
@@ -42,8 +45,14 @@ class Network:
         """The correlation of each two variables given the rest, with exact zeros off the graph."""
         return read_only(partials_from_precision(self._scaled_precision))
 
-    def node_table(self) -> Table:
+    def node_table(self, groups: GroupsLike | None = None) -> Table:
         """Return each variable's centrality in the network of partial correlations.
+
+        Parameters
+        ----------
+        groups : sequence or mapping, optional
+            Each variable's group, in order or by name, as `communities` returns them. Or each
+            group's variables; one that none lists is then a group of its own.
 
         Returns
         -------
@@ -58,6 +67,8 @@ class Network:
               directions, as in qgraph's ``centrality``.
             - ``predictability``: the share of its scatter that its neighbours explain. For a
               lasso it is the R squared of the shrunken coefficients, on the data's scatter.
+            - With ``groups``, ``bridge_strength`` and ``bridge_influence``: its strength and its
+              expected influence, from the edges to other groups alone.
 
         Examples
         --------
@@ -65,13 +76,30 @@ class Network:
         >>> select_graph(datasets.load_marks()).fit.node_table()["strength"].round(2)
         array([0.52, 0.61, 1.56, 0.52, 0.46])
         """
-        return nodes.node_table(self.graph, self.partial_correlation, self._unexplained())
+        numbers = group_numbers(groups, self.names)
+        return nodes.node_table(self.graph, self.partial_correlation, self._unexplained(), numbers)
+
+    def communities(self) -> tuple[int, ...]:
+        """Return a number for each variable's community, counted from 1, to pass as ``groups``.
+
+        A community is a set of variables that are joined more among themselves than to the rest.
+        They come from networkx's Louvain method, on the sizes of the partial correlations, and are
+        the same each time. It finds some even in noise: `bootstrap_network` shows which hold.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, select_graph
+        >>> select_graph(datasets.load_marks()).fit.communities()
+        (1, 1, 2, 2, 2)
+        """
+        return tuple(find_communities(self.partial_correlation, self.names).tolist())
 
     def to_networkx(self) -> NetworkxGraph:
         """Return the network as a ``networkx.Graph``.
 
-        An edge's ``weight`` is its partial correlation, which may be negative. For shortest paths
-        use its ``distance``, which is one over the size of that.
+        An edge's ``weight`` is its partial correlation, which may be negative. Most algorithms need
+        positive weights: for Louvain's, pass ``weight="abs_weight"``, which is its size, and for
+        shortest paths ``weight="distance"``, which is one over that.
 
         Examples
         --------
@@ -127,6 +155,15 @@ class Network:
 
     def _paragraphs(self) -> list[list[str]]:
         raise NotImplementedError
+
+    def _population(self) -> Population:
+        """Return the population in which this is the true network."""
+        raise NotImplementedError
+
+    def _cut_at(self, thresholds: Floats | None) -> Population:
+        if thresholds is None:
+            raise ValueError("an earlier release stored this fit without its thresholds. Fit again")
+        return Population(self.correlation, thresholds=thresholds)
 
     def _strongest_edges(self) -> Table:
         i, j = np.nonzero(np.triu(self.graph.adjacency))

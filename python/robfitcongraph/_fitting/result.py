@@ -12,6 +12,7 @@ from .._base import arguments, core
 from .._base.frames import computed
 from .._base.frozen import Frozen, read_only
 from .._base.graph import Graph
+from .._base.simulation import Population, typical_distances
 from .._base.table import Table
 from .._base.types import Floats
 from .._inference import edges, indices, outliers
@@ -280,6 +281,13 @@ class GraphFit(Network, Frozen):
 
     def _paragraphs(self) -> list[list[str]]:
         return paragraphs(self._facts())
+
+    def _population(self) -> Population:
+        own = self._evidence
+        if own.counted:
+            return self._cut_at(own.thresholds)
+        distances = typical_distances(self.distances, own.row_sizes, own.p, own.weightless)
+        return Population(self.Shat, self.mu, distances=distances)
 
     @property
     def _plain(self) -> float:

@@ -70,6 +70,7 @@ class Evidence:
     marginal_design: MarginalDesign | None = None
     counted: bool = False  # Whether the scatter holds polychoric correlations.
     covariance: Covariance | None = None
+    thresholds: Floats | None = None  # Of ordinal columns: a row for each, padded with infinity.
     skewed: bool = False  # Whether the margins are too skewed for a test with few rows.
     serial_factor: float = 1  # How much autocorrelation raises the variances, beyond the above.
     survey: bool = False  # Whether the rows had sampling weights.
@@ -87,6 +88,7 @@ class Evidence:
     log_det_ratio: float = 0  # T: the plug-in deviance for each effective row.
     regressions: RegressionSums | None = None  # None takes the scatter for a Wishart matrix.
     selected: bool = False  # Whether these data chose the graph.
+    search: tuple[str, float, float, float] | None = None  # Its method, gamma, alpha and threshold.
     chance_edges: float | None = None  # About how many that search finds among unrelated variables.
     notes: tuple[str, ...] = ()
     weightless: Indices | None = None  # The rows that were given the weight 0.

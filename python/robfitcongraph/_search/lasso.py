@@ -15,6 +15,7 @@ from .._base.errors import DataWarning
 from .._base.graph import checked_graph
 from .._base.notes import Note, announce, sentences
 from .._base.progress import progress_bar
+from .._base.simulation import typical_distances
 from .._base.table import Table
 from .._base.types import (
     CenterLike,
@@ -34,6 +35,7 @@ from .._inference.matrices import standardise
 from .._inference.pvalues import about_frequencies
 from .._input.estimator import read_sigma1
 from .._input.penalty import Penalty, read_penalty
+from .._input.problem import Problem
 from .._input.reading import read_problem
 from .._input.scatter import read_sample_size, read_scatter
 from .factor import about_lost_factor
@@ -140,9 +142,44 @@ def _solve(
         n_iter=found["sweeps"],
         notes=sentences(notes),
         _scatter=scatter,
+        _gamma=float(request.gamma),
         **facts,
     )
     return fit, notes
+
+
+def _from_rows(
+    problem: Problem, request: _Request, sigma1: float | None
+) -> tuple[LassoFit, list[Note]]:
+    raw, evidence, notes = estimate(problem, None, sigma1)
+    if request.penalty.level is None:
+        notes += about_frequencies(evidence)
+    distances = raw["distances"] if isinstance(raw["distances"], np.ndarray) else None
+    return _solve(
+        evidence.scatter,
+        criterion_size(evidence, sigma1),
+        request,
+        (problem.tol, problem.max_iter),
+        problem.threads,
+        notes,
+        converged=raw["converged"],
+        mu=evidence.location,
+        n=evidence.rows,
+        _adjusted_for=evidence.adjusted_for,
+        df=evidence.df,
+        ordinal=evidence.counted,
+        _distances=typical_distances(
+            distances, evidence.row_sizes, evidence.p, evidence.weightless
+        ),
+        _thresholds=evidence.thresholds,
+    )
+
+
+def lasso_again(fit: LassoFit, problem: Problem) -> LassoFit:
+    """Solve for other rows as for those of the fit: at its penalty, unless the EBIC chose that."""
+    penalty, gamma = None if len(fit.path) > 1 else fit.penalty, fit._gamma  # noqa: SLF001
+    request = _read_request(problem.data.names, penalty, gamma, None, None, progress=False)
+    return _from_rows(problem, request, None)[0]
 
 
 def lasso_graph(
@@ -205,24 +242,7 @@ def lasso_graph(
     """
     problem = read_problem(**locals(), matrices=_MATRICES)
     request = _read_request(problem.data.names, penalty, gamma, required, forbidden, progress)
-    sigma1 = read_sigma1(sigma1, problem)
-    raw, evidence, notes = estimate(problem, None, sigma1)
-    if penalty is None:
-        notes += about_frequencies(evidence)
-    fit, notes = _solve(
-        evidence.scatter,
-        criterion_size(evidence, sigma1),
-        request,
-        (problem.tol, problem.max_iter),
-        problem.threads,
-        notes,
-        converged=raw["converged"],
-        mu=evidence.location,
-        n=evidence.rows,
-        _adjusted_for=evidence.adjusted_for,
-        df=evidence.df,
-        ordinal=evidence.counted,
-    )
+    fit, notes = _from_rows(problem, request, read_sigma1(sigma1, problem))
     announce(notes)
     return fit
 

@@ -2,9 +2,12 @@
 
 import dataclasses
 
+import numpy as np
+
 from .._base.frozen import Frozen
 from .._base.graph import Graph, headline
-from .._base.table import Table
+from .._base.simulation import Population
+from .._base.table import Table, pair_table
 from .._base.types import Floats
 from .._fitting.network import Network
 from .._fitting.summary import UNCONVERGED, note_paragraphs, wrapped
@@ -66,6 +69,28 @@ class LassoFit(Network, Frozen):
     ordinal: bool = False
     _scatter: Floats | None = None  # That of the data. Pickles of format 2 lack it.
     _adjusted_for: str = ""
+    _gamma: float = 0.5
+    _distances: Floats | None = None  # Typical ones. This and the next are for simulations.
+    _thresholds: Floats | None = None
+
+    def edge_table(self) -> Table:
+        """Return each edge's shrunken partial correlation.
+
+        A lasso has no standard errors. ``bootstrap_network(X, refit=False)`` gives intervals.
+
+        Returns
+        -------
+        Table
+            With the columns ``source, target, partial_correlation``.
+
+        Examples
+        --------
+        >>> from robfitcongraph import datasets, lasso_graph
+        >>> len(lasso_graph(datasets.load_marks(), penalty=0.5).edge_table())
+        6
+        """
+        pairs = np.nonzero(np.triu(self.graph.adjacency))
+        return pair_table(self.names, pairs, partial_correlation=self.partial_correlation[pairs])
 
     def __repr__(self) -> str:
         ending = "" if self.converged else "; not converged"
@@ -74,6 +99,11 @@ class LassoFit(Network, Frozen):
     @property
     def _penalty_shown(self) -> str:
         return f"{self.penalty:.4g}" if isinstance(self.penalty, float) else "a matrix"
+
+    def _population(self) -> Population:
+        if self.ordinal:
+            return self._cut_at(self._thresholds)
+        return Population(self.Shat, self.mu, distances=self._distances)
 
     def _unexplained(self) -> Floats:
         if self._scatter is None:

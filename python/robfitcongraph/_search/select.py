@@ -119,7 +119,10 @@ def _select(
     doubts = about_shared_tails(evidence, fit, rules, size)
     doubts = doubts or about_chance(chance, fit.graph.n_edges, rules, evidence)
     doubts += about_lost_factor(evidence.scatter, fit.Shat, rules.method in ("bic", "lasso"))
-    fit, _ = with_notes(with_evidence(fit, selected=True, chance_edges=chance), doubts)
+    search = rules.method, float(rules.gamma), rules.alpha, float(rules.threshold)
+    fit, _ = with_notes(
+        with_evidence(fit, selected=True, search=search, chance_edges=chance), doubts
+    )
     selection = Selection(fit, start, steps, rules.method)
     return selection, about_frequencies(evidence) + notes + doubts
 

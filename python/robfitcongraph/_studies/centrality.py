@@ -10,11 +10,21 @@ import numpy as np
 from .._base import arguments, core
 from .._base.errors import ConvergenceWarning, warn
 from .._base.frozen import Frozen
+from .._base.membership import group_numbers
 from .._base.names import listing
 from .._base.notes import announce
 from .._base.progress import progress_bar
 from .._base.table import Table, html_block, html_lines, labels
-from .._base.types import CenterLike, ColumnLike, Floats, GraphLike, SeedLike, TableLike
+from .._base.types import (
+    CenterLike,
+    ColumnLike,
+    Floats,
+    GraphLike,
+    GroupsLike,
+    Indices,
+    SeedLike,
+    TableLike,
+)
 from .._inference.nodes import centralities
 from .._input.reading import read_problem
 from .networks import Study, about_constant, as_matrix, plan_study
@@ -62,9 +72,9 @@ class CentralityStability(Frozen):
         return html_block(html_lines([repr(self)[1:-1]]) + self.table._repr_html_())
 
 
-def _directions(partials: Floats) -> Floats:
+def _directions(partials: Floats, groups: Indices | None) -> Floats:
     """Return each measure as a centred unit vector, or as zeros if it does not vary."""
-    values = np.array(list(centralities(partials).values()))
+    values = np.array(list(centralities(partials, groups).values()))
     centred = values - values.mean(axis=1, keepdims=True)
     lengths = np.linalg.norm(centred, axis=1, keepdims=True)
     varies = lengths > 1e-9 * abs(values).max(axis=1, keepdims=True)
@@ -72,11 +82,11 @@ def _directions(partials: Floats) -> Floats:
 
 
 def _correlations(
-    study: Study, whole: Floats, seeds: list[int], progress: bool
+    study: Study, whole: Floats, groups: Indices | None, seeds: list[int], progress: bool
 ) -> tuple[list[Floats], list[int], core.Resampled]:
     """Return, for each share, a correlation for each subsample and measure, and the failures.
 
-    Also return what happened on all the subsamples.
+    Also return the errors, and the networks that lost a column.
     """
     every: core.Resampled = {"networks": [], "errors": []}
     results, failures, before = [], [], 0
@@ -89,11 +99,13 @@ def _correlations(
             own = seeds[k :: len(_DROPPED)]
             resampled = study.networks(own, count_on, kept=1 - dropped)
             networks = resampled["networks"]
-            every["networks"] += networks
+            every["networks"] += [one for one in networks if one["constant"]]
             every["errors"] += resampled["errors"]
             found = np.zeros((len(own), len(whole)))
             for row, network in zip(found, networks, strict=False):
-                row[:] = (whole * _directions(as_matrix(network, whole.shape[1]))).sum(axis=1)
+                row[:] = (whole * _directions(as_matrix(network, whole.shape[1]), groups)).sum(
+                    axis=1
+                )
             results.append(np.clip(found, -1, 1))
             failures.append(len(own) - len(networks))
             before += len(own)
@@ -131,6 +143,7 @@ def centrality_stability(
     X: TableLike,
     df: float = 3,
     *,
+    groups: GroupsLike | None = None,
     n_resamples: int = 1000,
     rng: SeedLike | None = None,
     progress: bool = False,
@@ -163,17 +176,19 @@ def centrality_stability(
     ----------
     X, df
         As for `fit_graph`.
+    groups : sequence or mapping, optional
+        The variables' groups, as for `GraphFit.node_table`. They add the bridge centralities.
     n_resamples : int, default 1000
         The subsamples, which are spread evenly over the ten shares. Fewer than 200 give a warning.
     rng, progress
         As for `bootstrap_test`.
     method, refit, gamma, alpha, threshold, required, forbidden
-        As for `edge_stability`. A search that needs the complete graph fails on a subsample with
+        As for `bootstrap_network`. A search that needs the complete graph fails on a subsample with
         no more rows than columns.
     survey_weights, clusters, elliptical
-        As for `edge_stability`. Clusters are dropped whole.
+        As for `bootstrap_network`. Clusters are dropped whole.
     ordinal, tol, weights, center, names, missing, max_iter, n_threads
-        As for `edge_stability`.
+        As for `bootstrap_network`.
 
     Returns
     -------
@@ -187,18 +202,21 @@ def centrality_stability(
     """
     arguments.count("n_resamples", n_resamples, least=len(_DROPPED))
     problem = read_problem(**locals())
-    seeds = draw_seeds(problem, n_resamples, rng)
+    numbers, seeds = (
+        group_numbers(groups, problem.data.names),
+        draw_seeds(problem, n_resamples, rng),
+    )
     study, notes = plan_study(problem, method, refit, gamma, alpha, threshold, required, forbidden)
     announce(notes)
     if len(seeds) < _FEWEST:
         warn(f"with fewer than {_FEWEST} subsamples, the CS coefficient tends to be too high")
     estimate = study.estimate()
-    measures, whole = list(centralities(estimate)), _directions(estimate)
+    measures, whole = list(centralities(estimate, numbers)), _directions(estimate, numbers)
     if flat := [name for name, values in zip(measures, whole, strict=True) if not values.any()]:
         reason = ". Closeness needs a connected graph" if "closeness" in flat else ""
         warn(f"all variables have the same {listing(flat)}, so the CS coefficient is 0{reason}")
-    correlations, failures, every = _correlations(study, whole, seeds, progress)
-    announce(about_constant(every["networks"], problem.data.names))
+    correlations, failures, every = _correlations(study, whole, numbers, seeds, progress)
+    announce(about_constant(every["networks"], len(seeds) - sum(failures), problem.data.names))
     if any(failures):
         warn(
             f"the fit failed on {sum(failures)} of {len(seeds)} subsamples, from "

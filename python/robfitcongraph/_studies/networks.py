@@ -96,13 +96,13 @@ def as_matrix(network: core.Entries, p: int) -> Floats:
     return upper + upper.T
 
 
-def about_constant(networks: list[core.Network], names: Names) -> list[Note]:
+def about_constant(networks: list[core.Network], total: int, names: Names) -> list[Note]:
     counts = Counter(j for network in networks for j in network["constant"])
     if not counts:
         return []
     text = (
         f"so few rows differ in {columns_named(names, (j for j, _ in counts.most_common()))} that "
-        f"up to {max(counts.values())} of {len(networks)} resamples have none of them. A column "
+        f"up to {max(counts.values())} of {total} resamples have none of them. A column "
         "that is constant in a resample counts as a variable without edges there"
     )
     return [Note(text, serious=True)]

@@ -12,7 +12,7 @@ from .._base import arguments
 from .._base.errors import import_extra
 from .._base.names import joined, order_of
 from .._base.table import printable
-from .._base.types import Axes, Floats, Names
+from .._base.types import Axes, Floats, GroupsLike, Names
 from .._fitting.network import Network
 from ._style import (
     PLAIN,
@@ -22,6 +22,7 @@ from ._style import (
     legend_below,
     name_rows,
     new_axes,
+    node_table,
     series_style,
 )
 
@@ -29,9 +30,9 @@ _USUAL = ("strength", "expected_influence", "closeness", "betweenness")
 _LINE = 10  # Points, for a line of the remarks under a panel.
 
 
-def _values(fit: Network, names: Names, measures: list[str]) -> Floats:
+def _values(fit: Network, names: Names, measures: list[str], groups: Any) -> Floats:
     """Return a row for each measure, in the order of ``names``."""
-    table = fit.node_table()
+    table = node_table(fit, groups, measures)
     columns = [table[arguments.choice("measures", name, table.columns[1:])] for name in measures]
     return np.array(columns, dtype=float)[:, order_of(fit.names, names, "one of the fits")]
 
@@ -78,6 +79,7 @@ def centrality(
     *,
     measures: Iterable[str] = _USUAL,
     most: int = 60,
+    groups: GroupsLike | None = None,
 ) -> Axes:
     """Draw the variables' centralities, in their own units, sorted by the first.
 
@@ -94,6 +96,9 @@ def centrality(
         Columns of ``fit.node_table()``. For lagged effects the default is out- and in-strength.
     most : int, default 60
         Of more variables, the most central are shown, and the picture says so.
+    groups : sequence or mapping, optional
+        As for `GraphFit.node_table`. The default measures are then strength and expected influence,
+        each beside its part that bridges the groups.
 
     Returns
     -------
@@ -111,11 +116,13 @@ def centrality(
             check_fit(one, or_network=True)
         elif measures is _USUAL:
             measures = ("out_strength", "in_strength")
+    if measures is _USUAL and groups is not None:
+        measures = ("bridge_strength", "bridge_influence", "strength", "expected_influence")
     shown = [measures] if isinstance(measures, str) else list(measures)
     if not shown:
         raise ValueError("measures must name at least one column of the node table")
     names = next(iter(fits.values())).names
-    values = np.array([_values(one, names, shown) for one in fits.values()])
+    values = np.array([_values(one, names, shown, groups) for one in fits.values()])
     top = np.argsort(-values[:, 0].mean(axis=0), kind="stable")[: arguments.count("most", most)]
     labels, rows = [printable(names[j]) for j in top], np.arange(len(top))
     reasons = _why_no_closeness(fits, isinstance(fit, Mapping)) if "closeness" in shown else []

@@ -9,22 +9,38 @@ from .._base import arguments
 from .._base.errors import import_extra
 from .._base.table import printable
 from .._base.types import Axes
-from ._network import Vertices, graph, legend_entries
-from ._nodes import looks_of
+from ._network import draw_network, read_minimum
 from ._places import read_places
-from ._style import GREY, PLAIN, axes_row, legend_below, name_rows, pair_names, series_style
+from ._style import (
+    GREY,
+    PLAIN,
+    axes_row,
+    inches,
+    name_rows,
+    pair_names,
+    series_style,
+    settle,
+)
+from ._vertices import Vertices
 
 _WIDTH = 7.0  # Inches: two columns of a journal.
 
 
-def _new_panels(count: int, edges: list[str], groups: int) -> tuple[list[Axes], Axes]:
+def _columns(count: int) -> int:
+    return 2 if count in (2, 4) else 3
+
+
+def _new_panels(
+    count: int, edges: list[str], groups: int, vertices: Vertices
+) -> tuple[list[Axes], Axes]:
     """Return axes for the networks and the chart, and a strip for the networks' legend."""
-    columns = 2 if count in (2, 4) else 3
+    columns = _columns(count)
     rows = -(-count // columns)
-    heights = [rows * (_WIDTH / columns + 0.1), 0.55 + 0.06 * groups, 1.0 + 0.16 * len(edges)]
+    key = vertices.fit_into(np.full(2, 0.93 * _WIDTH / columns)).key_height(0.89 * _WIDTH)
+    heights = [rows * (_WIDTH / columns + 0.1), 0.55 + 0.06 * groups + key, 1.0 + 0.16 * len(edges)]
     pyplot = import_extra("matplotlib.pyplot", "plot")
     figure = pyplot.figure(figsize=(_WIDTH, sum(heights)))
-    networks, key, chart = np.cumsum(heights[::-1])[::-1] / sum(heights)
+    networks, strip_top, chart = np.cumsum(heights[::-1])[::-1] / sum(heights)
     gap = 0.28 / sum(heights)
     grid = figure.add_gridspec(
         rows,
@@ -32,14 +48,14 @@ def _new_panels(count: int, edges: list[str], groups: int) -> tuple[list[Axes], 
         left=0.01,
         right=0.99,
         top=networks - gap,
-        bottom=key,
+        bottom=strip_top,
         wspace=0.06,
         hspace=0.15,
     )
     axes = [figure.add_subplot(grid[k]) for k in range(count)]
     left = min((0.3 + 0.07 * max(map(len, edges))) / _WIDTH, 0.6)
     axes.append(figure.add_axes((left, 1.7 * gap, 0.88 - left, chart - 2.9 * gap)))
-    strip = figure.add_axes((0.03, key, 0.94, 1e-6))
+    strip = figure.add_axes((0.03, strip_top, 0.94, 1e-6))
     strip.set_axis_off()
     return axes, strip
 
@@ -103,19 +119,26 @@ def comparison(
     if not isinstance(result, GroupComparison):
         raise TypeError(f"result must be one of compare_groups, not {type(result).__name__}")
     most, count = min(arguments.count("most", most), len(result.edges)), len(result.groups)
-    names = result.fits[result.groups[0]].names
-    looks = looks_of(options.get("groups"), names)[1]
-    places = read_places(options.pop("layout", None), result, names)
+    fits = list(result.fits.values())
+    places = read_places(options.pop("layout", None), result, fits[0].names)
+    explained, values = options.pop("legend", True), options.pop("values", False)
+    minimum = read_minimum(options.pop("minimum", 0))
+    each = [Vertices(fit, places, **options) for fit in fits]
     panels, strip = ax, None
     if ax is None:
-        panels, strip = _new_panels(count, pair_names(result.edges[:most]), len(looks))
-    axes, explained = axes_row(panels, count + 1), options.pop("legend", True)
-    for panel, (label, fit) in zip(axes, result.fits.items(), strict=False):
-        own_legend = explained and strip is None and panel is axes[0]
-        graph(fit, panel, layout=places, legend=own_legend, **options)
-        panel.set_title(f"{printable(label)}, n = {fit.n:,.10g}", size=10, **PLAIN)
-    if explained and strip is not None:
-        shown = Vertices(fit, places, groups=options.get("groups"), rings=options.get("rings"))
-        legend_below(strip, legend_entries(shown, axes[0], options.get("minimum", 0)))
+        panels, strip = _new_panels(
+            count, pair_names(result.edges[:most]), len(each[0].by_group), each[0]
+        )
+    axes = axes_row(panels, count + 1)
+    size = inches(axes[0]) - (0, 0.3 * (explained and strip is None))
+    for vertices in each:
+        vertices.fit_into(np.full(2, 0.93 * _WIDTH / _columns(count)) if strip else size)
+    each[0].explain(axes[0], strip or axes[0], minimum, explained)
     _draw_differences(axes[-1], result, most)
+    for panel, label, fit in zip(axes, result.groups, fits, strict=False):
+        panel.set_axis_off()
+        panel.set_title(f"{printable(label)}, n = {fit.n:,.10g}", size=10, **PLAIN)
+    settle(axes[0])
+    for panel, vertices, fit in zip(axes, each, fits, strict=False):
+        draw_network(vertices.draw(panel), fit, minimum, values)
     return axes

@@ -8,10 +8,10 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 
 from .._base import arguments
 from .._base.errors import import_extra
+from .._base.membership import read_groups
 from .._base.table import printable
 from .._base.types import Axes, ColumnLike, Floats, Indices
 from .._fitting.network import Network
-from ._groups import read_groups
 from ._style import (
     BLUE,
     GREY,

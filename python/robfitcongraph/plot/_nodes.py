@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.errors import import_extra
+from .._base.membership import per_variable, read_groups
 from .._base.types import Axes, Floats, Names
-from ._groups import read_groups
-from ._style import PLAIN, inches, per_variable, wrapped
+from ._style import PLAIN, wrapped
 
 # Five of Okabe and Ito's colours, which leave blue and vermilion to the edges, and five of Tol's.
 # Each five have a shape of their own, so a hue need only be told from four others.
@@ -18,6 +18,7 @@ _COLOURS = (
 )
 _DARK = {"#332288", "#882255"}
 _SHAPES = {"o": 1.0, "s": 0.9, "H": 1.1, "D": 0.8, "p": 1.15, "^": 1.15}  # And their widths.
+LEGIBLE = 6  # Points.
 _LONGEST_INSIDE = 5  # Letters.
 
 
@@ -71,20 +72,29 @@ def natural_size(texts: list[str], ringed: bool) -> Floats:
     return np.asarray(np.clip(1.45 * np.sqrt(len(texts) + 4) * spacing, (4.2, 3.2), (13, 11)))
 
 
-def fitted_geometry(ax: Axes, places: Floats, texts: list[str], ringed: bool) -> Geometry:
-    """Shrink the natural sizes until no vertex of the layout touches another."""
-    radius, font, inside, half = _natural(texts, ringed)
+def room_for(size: Floats, places: Floats, texts: list[str], ringed: bool) -> float:
+    """Return the largest font at which no vertex touches another, in axes of so many inches."""
+    _, font, inside, half = _natural(texts, ringed)
     span = np.ptp(places, axis=0)
     i, j = np.triu_indices(len(places), 1)
     shares = abs(places[i] - places[j]) / np.where(span > 1e-6, span, 1)
     # At the zoom z, the layout spans the axes less 2 z half.
-    room = shares * 72 * inches(ax) / (2 * half * (1 + shares))
+    room = shares * 72 * size / (2 * half * (1 + shares))
     if not inside:  # A name hangs below its vertex, and needs no room above it.
         room[:, 1] *= 1.5
     apart = np.linalg.norm(room, axis=1) / 1.25 if inside else room.max(axis=1)
     crowded = np.quantile(apart, min(1 / len(apart), 1)) / 2  # One close pair may touch.
-    zoom = float(np.clip(max(apart.min(), crowded), 0.05, 1))
-    return Geometry(radius * zoom, font * zoom, inside, half * zoom)
+    return font * float(max(apart.min(), crowded, 0.05))
+
+
+def geometry_at(font: float, room: float, texts: list[str], ringed: bool) -> Geometry:
+    """Scale the natural sizes to this font. Without ``room``, the vertices fit it tightly."""
+    radius, natural, inside, half = _natural(texts, ringed)
+    zoom = font / natural
+    if inside and room < font:
+        tight = font * max(0.8, 0.25 + 0.33 * max(map(len, texts)))
+        zoom = max(room / natural, tight / radius)
+    return Geometry(radius * zoom, font, inside, half * zoom)
 
 
 def _draw_rings(ax: Axes, points: Floats, radii: Floats, shares: Floats) -> None:
@@ -133,7 +143,9 @@ def draw_nodes(
     for point, text, look, radius in zip(points, texts, looks, radii, strict=True):
         if geometry.inside:
             colour = "white" if look.colour in _DARK else "black"
-            size = geometry.font * min(1, 1.2 * radius / geometry.radius)
+            size = max(
+                geometry.font * min(1, 1.2 * radius / geometry.radius), min(geometry.font, LEGIBLE)
+            )
             style = {"va": "center_baseline", "color": colour, "size": size}
         else:
             drop = radius * (1 if rings is None else 1.3) + 0.2 * geometry.font

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import CentralityStability, Table
+from .. import CentralityStability, NetworkBootstrap, Table
 from .._base import arguments
 from .._base.types import Axes
 from ._style import BLUE, GREY, inches, name_rows, new_axes, pair_names, series_style, tick_size
@@ -10,15 +10,17 @@ from ._style import BLUE, GREY, inches, name_rows, new_axes, pair_names, series_
 _MOST_NAMED = 80  # Pairs.
 
 
-def edge_stability(table: Table, ax: Axes | None = None, *, most: int | None = 40) -> Axes:
+def edge_stability(
+    table: Table | NetworkBootstrap, ax: Axes | None = None, *, most: int | None = 40
+) -> Axes:
     """Draw each pair's estimate, with its mean and its interval over the resamples.
 
     On the right is the share of the resamples that chose the edge.
 
     Parameters
     ----------
-    table : Table
-        What `edge_stability` returned, or some of its rows.
+    table : Table or NetworkBootstrap
+        What `edge_stability` returned, some of its rows, or the result of `bootstrap_network`.
     ax : matplotlib.axes.Axes, optional
     most : int or None, default 40
         The number of pairs to show, the strongest. None shows all; beyond 80 they are not named.
@@ -32,6 +34,7 @@ def edge_stability(table: Table, ax: Axes | None = None, *, most: int | None = 4
     >>> from robfitcongraph import datasets, edge_stability, plot
     >>> ax = plot.edge_stability(edge_stability(datasets.load_marks(), rng=0))
     """
+    table = table.edge_table() if isinstance(table, NetworkBootstrap) else table
     if not (isinstance(table, Table) and {"frequency", "estimate"} <= set(table.columns)):
         raise TypeError("table must be a result of edge_stability, with all its columns")
     total = len(table)

@@ -1,16 +1,15 @@
 """What the pictures share."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import GraphFit, Table
-from .._base.errors import import_extra, is_instance
-from .._base.names import listing, plain
+from .._base.errors import import_extra
 from .._base.table import printable
-from .._base.types import Axes, Names
+from .._base.types import Axes
 
 BLUE, VERMILION, GREY = "#0072b2", "#d55e00", "0.45"  # Okabe and Ito's, for the colour-blind.
 
@@ -68,14 +67,30 @@ def tick_size(length: float, count: int) -> float:
     return min(9, 72 * length / (1.15 * (count + 0.5)))
 
 
-def legend_below(ax: Axes, entries: Iterable[tuple[str, dict[str, Any]]]) -> None:
+def key_lines(key: Sequence[str], width: float, size: float) -> list[str]:
+    """Return the entries of a key, run on in lines of so many inches."""
+    lines: list[str] = []
+    for entry in key:
+        if lines and (len(lines[-1]) + 3 + len(entry)) * 0.54 * size <= 72 * width:
+            lines[-1] += f"   {entry}"
+        else:
+            lines.append(entry)
+    return lines
+
+
+def legend_below(
+    ax: Axes,
+    entries: Sequence[tuple[str, dict[str, Any]]],
+    size: float = 8,
+    key: Sequence[str] = (),
+) -> None:
     """Explain the styles of lines and markers, in as many rows under the axes as that needs."""
     line = import_extra("matplotlib.lines", "plot").Line2D
-    labels, styles = zip(*entries, strict=True)
+    labels, styles = [label for label, _ in entries], [style for _, style in entries]
 
     def fits(columns: int) -> bool:
         widest = (max(map(len, labels[k::columns])) for k in range(columns))
-        return bool(sum(0.45 + 0.062 * letters for letters in widest) <= 1.1 * inches(ax)[0])
+        return bool(sum(0.45 + 0.062 * letters for letters in widest) * size / 8 <= inches(ax)[0])
 
     columns = next(filter(fits, range(len(labels), 1, -1)), 1)
     # Matplotlib fills a legend column by column.
@@ -87,12 +102,30 @@ def legend_below(ax: Axes, entries: Iterable[tuple[str, dict[str, Any]]]) -> Non
         bbox_to_anchor=(0.5, 0),
         ncols=columns,
         frameon=False,
-        fontsize=8,
+        fontsize=size,
         columnspacing=1.2,
         handletextpad=0.5,
     )
     for text, k in zip(legend.get_texts(), order, strict=True):  # Or "_a" would be left out.
         text.set(text=labels[k], **PLAIN)
+    if key:
+        legend.set_title("\n".join(key_lines(key, 0.95 * inches(ax)[0], size)))
+        legend.get_title().set(size=size, multialignment="center", **PLAIN)
+
+
+def settle(ax: Axes) -> None:
+    """Let a layout engine give the axes their size now, since what is drawn must fit it."""
+    if (engine := ax.figure.get_layout_engine()) is not None:
+        engine.execute(getattr(ax.figure, "figure", ax.figure))
+
+
+def node_table(fit: Any, groups: Any, measures: Iterable[str]) -> Any:
+    """Return a network's node table, with the bridge centralities if any is wanted."""
+    if not any(str(name).startswith("bridge_") for name in measures):
+        return fit.node_table()
+    if groups is None:
+        raise ValueError("the bridge centralities need groups, such as fit.communities()")
+    return fit.node_table(groups)
 
 
 def make_room_below(ax: Axes) -> None:
@@ -104,31 +137,6 @@ def make_room_below(ax: Axes) -> None:
         )
         ax.set_position([box.x0, box.y0 + room, box.width, box.height - room])
         ax.set_in_layout(True)  # For a later tight_layout.
-
-
-def in_order(labels: Iterable[Any]) -> list[Any]:
-    """Sort labels, as text if they have no order."""
-    try:
-        return sorted(labels)
-    except TypeError:
-        return sorted(labels, key=str)
-
-
-def per_variable(what: str, given: Any, names: Names) -> list[Any]:
-    """Read a value for each variable, in order or by name."""
-    if isinstance(given, Mapping) or (
-        is_instance(given, "pandas", "Series") and set(names) <= set(given.index)
-    ):
-        if absent := [name for name in names if name not in given]:
-            raise ValueError(f"{what} has no entry for {listing(absent)}")
-        values = [plain(given[name]) for name in names]
-    elif isinstance(given, (str, set)) or not isinstance(given, Iterable):
-        raise TypeError(f"{what} must hold one entry for each variable, not {given!r}")
-    else:
-        values = list(map(plain, given))
-    if len(values) != len(names):
-        raise ValueError(f"{what} has {len(values)} entries for {len(names)} variables")
-    return values
 
 
 class _Names(list[str]):
@@ -164,7 +172,7 @@ def axes_row(given: Any, count: int) -> Any:
 
 def series_style(k: int) -> dict[str, Any]:
     """Return a colour and a marker for the k-th of several fits, groups or measures."""
-    colours = (BLUE, VERMILION, "#009e73", "#cc79a7", "black")
+    colours = (BLUE, VERMILION, "#009e73", "#cc79a7", "black", "#e69f00")
     return {"color": colours[k % len(colours)], "marker": "os^Dv*P"[k % 7], "markersize": 4}
 
 

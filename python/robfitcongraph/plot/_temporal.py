@@ -10,9 +10,10 @@ from .._base.errors import import_extra
 from .._base.types import Axes, ColumnLike, Floats, TableLike
 from ._arrows import LOOP, draw_arrows, draw_loop
 from ._edges import Scene, write_values
-from ._network import Vertices, draw_network, legend_entries, read_minimum
+from ._network import draw_network, read_minimum
 from ._places import read_places
-from ._style import axes_row, legend_below, make_room_below
+from ._style import axes_row, inches, settle
+from ._vertices import Vertices
 
 _TITLES = ("Lagged effects", "Contemporaneous", "Between people")
 
@@ -54,6 +55,7 @@ def temporal(
     labels: ColumnLike | Mapping[Any, Any] | bool | None = None,
     minimum: float = 0,
     legend: bool = True,
+    font_size: float | None = None,
 ) -> Axes:
     """Draw the lagged effects as arrows, beside the other networks, on one layout.
 
@@ -66,7 +68,7 @@ def temporal(
     ax : array of matplotlib.axes.Axes, optional
         One for the effects, one for the contemporaneous network, and one for that of the people's
         means if there is one. A single axes gets the effects alone.
-    layout, values, groups, labels, minimum, legend
+    layout, values, groups, labels, minimum, legend, font_size
         As for `plot.graph`.
 
     Returns
@@ -86,22 +88,23 @@ def temporal(
         raise TypeError(f"result must be one of temporal_network, not {type(result).__name__}")
     fits = [fit for fit in (result.contemporaneous, result.between) if fit is not None]
     minimum, places = read_minimum(minimum), read_places(layout, result, result.names)
-    vertices = Vertices(
-        result.contemporaneous, places, labels, groups, reach=1 + LOOP + 0.5 * values
-    )
+    looks: dict[str, Any] = {"labels": labels, "groups": groups, "font_size": font_size}
+    vertices = Vertices(result.contemporaneous, places, **looks, reach=1 + LOOP + 0.5 * values)
     strip = None
     if ax is None:
         size = np.minimum(vertices.natural_size(), 5.5)
-        ax, strip = _new_panels(1 + len(fits), size, legend * (0.4 + 0.04 * len(vertices.by_group)))
+        below = vertices.fit_into(size).key_height(0.9 * size[0] * (1 + len(fits)))
+        below += legend * (0.4 + 0.04 * len(vertices.by_group)) + 0.1
+        ax, strip = _new_panels(1 + len(fits), size, below)
     axes = axes_row(ax, 1 if np.size(ax) == 1 else 1 + len(fits))
-    if legend:
-        entries = legend_entries(vertices, axes[0], minimum, "effect or partial r")
-        legend_below(axes[0] if strip is None else strip, entries)
-        if strip is None:
-            make_room_below(axes[0])
+    if strip is None:
+        vertices.fit_into(inches(axes[0]) - (0, 0.3 * legend))
+    vertices.explain(axes[0], strip or axes[0], minimum, legend, "effect or partial r")
+    for panel, title in zip(axes, _TITLES, strict=False):
+        panel.set_axis_off()
+        panel.set_title(title, size=font_size or 10)
+    settle(axes[0])
     _draw_effects(vertices.draw(axes[0]), result.standardised, minimum, values)
     for panel, fit in zip(axes[1:], fits, strict=False):
         draw_network(vertices.draw(panel), fit, minimum, values)
-    for panel, title in zip(axes, _TITLES, strict=False):
-        panel.set_title(title, size=10)
     return axes

@@ -1,12 +1,39 @@
-"""The groups into which a picture sorts the variables."""
+"""Reading a value for each variable, and the groups into which the variables are sorted."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from .._base.frames import as_list
-from .._base.names import plain, positions
-from .._base.types import Names
-from ._style import in_order, per_variable
+import numpy as np
+
+from .errors import is_instance
+from .frames import as_list
+from .names import listing, plain, positions
+from .types import Indices, Names
+
+
+def in_order(labels: Iterable[Any]) -> list[Any]:
+    """Sort labels, as text if they have no order."""
+    try:
+        return sorted(labels)
+    except TypeError:
+        return sorted(labels, key=str)
+
+
+def per_variable(what: str, given: Any, names: Names) -> list[Any]:
+    """Read a value for each variable, in order or by name."""
+    if isinstance(given, Mapping) or (
+        is_instance(given, "pandas", "Series") and set(names) <= set(given.index)
+    ):
+        if absent := [name for name in names if name not in given]:
+            raise ValueError(f"{what} has no entry for {listing(absent)}")
+        values = [plain(given[name]) for name in names]
+    elif isinstance(given, (str, set)) or not isinstance(given, Iterable):
+        raise TypeError(f"{what} must hold one entry for each variable, not {given!r}")
+    else:
+        values = list(map(plain, given))
+    if len(values) != len(names):
+        raise ValueError(f"{what} has {len(values)} entries for {len(names)} variables")
+    return values
 
 
 def _is_several(value: object) -> bool:
@@ -51,3 +78,13 @@ def read_groups(groups: Any, names: Names) -> dict[Hashable, list[int]]:
         for j, label in enumerate(per_variable("groups", groups, names)):
             members.setdefault(label, []).append(j)
     return {label: members[label] for label in in_order(members)}
+
+
+def group_numbers(groups: Any, names: Names) -> Indices | None:
+    """Return a number for each variable's group. One that is in none is a group of its own."""
+    if groups is None:
+        return None
+    numbers = -np.arange(1, len(names) + 1)
+    for number, members in enumerate(read_groups(groups, names).values()):
+        numbers[members] = number
+    return numbers
