@@ -28,6 +28,7 @@ from ._preparing.covariates import adjust_for
 from ._preparing.rows import BadRows, find_bad_rows
 from ._preparing.scores import normal_scores
 from ._preparing.tails import DfEstimate, estimate_df
+from ._report.report import report
 from ._search.lasso import lasso_from_scatter, lasso_graph
 from ._search.lasso_fit import LassoFit
 from ._search.select import select_from_scatter, select_graph
@@ -86,6 +87,7 @@ __all__ = [
     "lasso_graph",
     "normal_scores",
     "partial_correlation",
+    "report",
     "robFitConGraph",
     "sample_size",
     "select_from_scatter",

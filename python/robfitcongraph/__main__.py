@@ -1,10 +1,8 @@
-"""``python -m robfitcongraph`` fits the butterfly graph to the exam marks."""
+"""``python -m robfitcongraph`` is the command."""
 
-from . import Graph, datasets, fit_graph
+import sys
+
+from ._report.command import main
 
 if __name__ == "__main__":
-    marks = datasets.load_marks()
-    butterfly = Graph.complete(marks.names).with_independence(
-        ["mechanics", "vectors"], ["analysis", "statistics"]
-    )
-    print(fit_graph(marks, butterfly).summary())
+    sys.exit(main())

@@ -312,5 +312,5 @@ class NetworkBootstrap(Frozen):
     @cached_property
     def _communities(self) -> tuple[Indices, Floats]:
         original = find_communities(self.estimate, self.names)
-        each = (find_communities(network, self.names, tries=2) for network in self._matrices())
+        each = (find_communities(network, self.names, tries=1) for network in self._matrices())
         return original, np.mean([stayed(original, found) for found in each], axis=0)

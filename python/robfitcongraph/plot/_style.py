@@ -1,7 +1,7 @@
 """What the pictures share."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -80,7 +80,7 @@ def key_lines(key: Sequence[str], width: float, size: float) -> list[str]:
 
 def legend_below(
     ax: Axes,
-    entries: Sequence[tuple[str, dict[str, Any]]],
+    entries: Collection[tuple[str, dict[str, Any]]],
     size: float = 8,
     key: Sequence[str] = (),
 ) -> None:
