@@ -12,6 +12,10 @@ _IDENTIFIER = re.compile(
     r"|(subject|participant|respondent|patient|person|case|record)[_ .-]?(id|no|nr|number|code)?)"
     r"|.*[a-z]I[Dd]"
 )
+_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}|\d{1,2}:\d\d")
+_FORMATTED = re.compile(
+    r"[-+\u2212(<>]?[$\u20ac\u00a3]?\s?\d[\d.,'\s]*([%$\u20ac\u00a3)-]|\s[a-zA-Z]{1,2})?"
+)
 _TOTAL = re.compile(r"(grand )?(totals?|sums?|summe|means?|average):?", re.IGNORECASE)
 
 
@@ -27,17 +31,28 @@ def _identifies(name: str, values: Any) -> bool:
 
 
 def _about_text(name: str, column: Any) -> str:
-    """Describe a column of text. A few words among numbers are a variable's fault, and an error."""
+    """Describe a column of text, without quoting anyone. A variable in disguise is an error."""
+    if _IDENTIFIER.fullmatch(name):
+        return "an identifier"
+    if (
+        column.map(lambda cell: hasattr(cell, "isoformat") or bool(_DATE.match(str(cell)))).mean()
+        > 0.5
+    ):
+        return "dates or times"
     words = column[column.map(as_number).isna()]
-    if 2 * len(words) < len(column) and not _IDENTIFIER.fullmatch(name):
-        cell = (
-            f"{words.iloc[0]!r} in row {words.index[0] + 1} of the data" if len(words) else "text"
-        )
+    if 0 < 2 * len(words) < len(column):
         raise ValueError(
-            f"column {name!r} holds numbers, but also {cell}. Correct that; or if it marks a "
-            "missing value, name it in missing-codes; or exclude the column"
+            f"column {name!r} holds numbers, but also {words.iloc[0]!r} in row "
+            f"{words.index[0] + 1} "
+            "of the data. Correct that, or exclude the column. If it marks a missing value, name "
+            "it with --missing-codes, or missing_codes= in Python"
         )
-    return f"text, such as {str(words.iloc[0])[:30]!r}" if len(words) else "an identifier"
+    if words.map(lambda cell: bool(_FORMATTED.fullmatch(str(cell)))).mean() > 0.8:
+        raise ValueError(
+            f"column {name!r} holds numbers in a form that cannot be read, such as "
+            f"{words.iloc[0]!r}. Save them as plain numbers, or exclude the column"
+        )
+    return "text"
 
 
 def why_left_out(name: str, column: Any) -> str | None:

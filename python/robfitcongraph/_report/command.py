@@ -10,6 +10,7 @@ from typing import Any, TextIO
 
 from .._base.build_info import __version__
 from .._base.graph import Graph
+from .._base.table import printable
 from .._fitting.fit import fit_graph
 from .._fitting.summary import wrapped
 from ..datasets import load_marks
@@ -145,10 +146,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
-        _say(
-            [(str(error) or "out of memory").rstrip(".") + "."],
-            "robfitcongraph: error: ",
-            sys.stderr,
-        )
+        print("robfitcongraph: error:", printable(error) or "out of memory", file=sys.stderr)
         return 1
     return 0

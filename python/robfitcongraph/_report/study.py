@@ -157,7 +157,7 @@ class Study:
     def _lacking(self, names: list[str], count: int) -> ValueError:
         return ValueError(
             f"{count:,} rows lack a value of {listing(names)}, and cannot be used without it. To "
-            "leave those rows out, set missing to drop"
+            'leave those rows out, pass --missing drop, or missing="drop" in Python'
         )
 
     def _tidy(self) -> None:
@@ -231,6 +231,11 @@ class Study:
             )
         if not self._adjusted:
             script.run("X = table[variables]")
+        if blank := int(script["table"][self.variables].isna().all(axis=1).sum()):
+            script.show("table[variables].isna().all(axis=1).sum()")
+            self.done.append(
+                f"Rows that hold no value of any variable, and so add nothing: {blank:,}."
+            )
 
     def _choose_estimator(self) -> None:
         script, request = self.script, self.request

@@ -107,6 +107,8 @@ def csv_options(path: Path, header: int | None, decimal: str | None) -> dict[str
     separator, grid = _separator(text := start.decode(encoding, "ignore"))
     require_memory(4 * text.count(separator) * size / len(start), "reading it", TOO_LARGE)
     row, skipped = find_headings(grid, header)
+    fences = [i for i, cells in enumerate(grid) if cells[:1] == ["```"]]  # As copied from a chat.
+    skipped = sorted({*skipped, *fences})
     body = [cells for i, cells in enumerate(grid) if i != row and i not in skipped and any(cells)]
     cells = {cell for cells in body for cell in cells}
 
