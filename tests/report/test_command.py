@@ -86,7 +86,8 @@ def test_the_other_kinds_of_file(run):
         ["data.dta"],
         ["data.sav"],
     ):
-        assert EXPECTED in run(*arguments)[1]
+        _, out, err = run(*arguments)
+        assert EXPECTED in out, err
     assert "for --sheet, are 'Marks'" in run("data.xlsx")[2]
 
 

@@ -61,7 +61,7 @@ def _read_excel(script: Script, path: Path, header: int | None, sheet: str | Non
         if sheet is not None and sheet not in sheets:
             raise ValueError(f"it has no sheet {sheet!r}. There are {listing(sheets)}")
         sheet = sheet or sheets[0]
-        start = book.parse(sheet, header=None, nrows=1000, dtype=str, keep_default_na=False)
+        start = script["pd"].read_excel(book, sheet, header=None, nrows=1000, dtype=str, keep_default_na=False)
     grid = [[cell.strip() for cell in row] for row in start.fillna("").to_numpy().tolist()]
     others = [name for name in sheets if name != sheet]
     try:
