@@ -43,7 +43,7 @@ def test_every_earlier_format_is_stored():
 @pytest.mark.parametrize("version", FORMATS)
 def test_every_kind_of_result_is_there_with_all_its_fields(version):
     since_2 = {rf.LassoFit, rf.GroupComparison, rf.CentralityStability, rf.BadCells, rf.DfEstimate}
-    since = {2: since_2, 3: {rf.BadRows, rf.TemporalNetwork, rf.Adjusted}}
+    since = {2: since_2, 3: {rf.BadRows, rf.TemporalNetwork, rf.Adjusted, rf.NetworkBootstrap}}
     stored = load(version)
     later = {kind for first, kinds in since.items() if first > version for kind in kinds}
     results = [item for item in stored.values() if isinstance(item, Frozen)]

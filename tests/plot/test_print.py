@@ -1,5 +1,7 @@
 """Networks at the width of a journal's column."""
 
+from itertools import pairwise
+
 import cases
 import matplotlib.pyplot as plt
 import numpy as np
@@ -63,3 +65,14 @@ def test_edges_bend_around_vertices_and_values_keep_off_them(marks):
     assert len(values) == 10
     for box in values:
         assert (np.linalg.norm(np.clip(centres, box.min, box.max) - centres, axis=1) > radius).all()
+
+
+def test_a_font_that_crowds_the_vertices_warns_and_the_key_stays_in_the_figure():
+    names = [f"symptom {k}" for k in range(40)]
+    ring = rf.Graph.from_edges(pairwise(names), names)
+    fit = rf.fit_graph(np.random.default_rng(0).normal(size=(500, 40)), ring, names=names)
+    figure, ax = plt.subplots(figsize=(3.4, 3.4))
+    with pytest.warns(rf.FitWarning, match="some vertices cover others"):
+        rf.plot.graph(fit, ax, font_size=12)
+    figure.canvas.draw()
+    assert ax.get_legend().get_window_extent().y0 >= 0

@@ -68,6 +68,9 @@ def derive(stored):
         parts["temporal"] = of_table(temporal.effect_table()) | of_table(temporal.node_table())
         parts["contemporaneous"] = of_fit(temporal.contemporaneous)
         parts["between"] = of_fit(temporal.between)
+    if "networks" in stored:  # From format 3 on.
+        networks = stored["networks"]
+        parts["networks"] = of_table(networks.edge_table()) | of_table(networks.node_table())
     if "rows" in stored:  # From format 3 on.
         rows = stored["rows"]
         parts["rows"] = of_table(rows.table) | {

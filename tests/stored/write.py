@@ -59,6 +59,7 @@ results = {
         person=np.arange(280) // 14,
         select=False,
     ),
+    "networks": rf.bootstrap_network(frame, n_resamples=50, rng=0),
     "summary": fit.summary(),
     "call": functools.partial(rf.fit_graph, amat=butterfly, tol=1e-12),
     "error": rf.DegenerateDataError("no estimate"),

@@ -17,6 +17,7 @@ _FORMATTED = re.compile(
     r"[-+\u2212(<>]?[$\u20ac\u00a3]?\s?\d[\d.,'\s]*([%$\u20ac\u00a3)-]|\s[a-zA-Z]{1,2})?"
 )
 _TOTAL = re.compile(r"(grand )?(totals?|sums?|summe|means?|average):?", re.IGNORECASE)
+_QUALTRICS = ("Progress", "Duration (in seconds)", "LocationLatitude", "LocationLongitude")
 
 
 def _identifies(name: str, values: Any) -> bool:
@@ -40,7 +41,8 @@ def _about_text(name: str, column: Any) -> str:
     ):
         return "dates or times"
     words = column[column.map(as_number).isna()]
-    if 0 < 2 * len(words) < len(column):
+    mostly_numbers, few_words = 2 * len(words) < len(column), words.nunique() <= 2
+    if len(words) and (mostly_numbers or (few_words and len(column) - len(words) >= 10)):
         raise ValueError(
             f"column {name!r} holds numbers, but also {words.iloc[0]!r} in row "
             f"{words.index[0] + 1} "
@@ -57,6 +59,8 @@ def _about_text(name: str, column: Any) -> str:
 
 def why_left_out(name: str, column: Any) -> str | None:
     column = column.dropna()
+    if name in _QUALTRICS:
+        return "the survey's own records"
     if column.empty:
         return "empty"
     if column.dtype.kind in "mM":
@@ -84,12 +88,40 @@ def spelled_numbers(table: Any) -> list[str]:
     ]
 
 
+def repeated_identifier(name: str, column: Any) -> str | None:
+    """Return a warning if an identifier shows that the rows are not independent."""
+    rows, distinct = column.count(), column.nunique()
+    if distinct == rows or distinct == 1:
+        return None
+    if distinct > 0.9 * rows:
+        return f"the identifier {name!r} repeats in {rows - distinct:,} rows. Look for duplicates"
+    return (
+        f"the identifier {name!r} has {distinct:,} values in {rows:,} rows, which are treated as "
+        "independent. If one person gave several rows, edges look more certain than they are. For "
+        "the network within people, name that column as a covariate and as categorical. If it is "
+        "a variable, name it among the columns"
+    )
+
+
+def _sums_up(row: Any, above: Any) -> bool:
+    if len(row) > 1 and np.allclose(row, above.sum(), rtol=1e-4) and (row > above.max()).any():
+        return True
+    return len(row) > 2 and bool((abs(row - above.mean()) < 0.01 * above.std()).all())
+
+
 def refuse_totals(table: Any, variables: list[str]) -> None:
-    """Refuse a last row of sums or means, as a spreadsheet often has."""
-    if len(table) < 5:
-        return
+    """Refuse last rows of sums or means, as a spreadsheet often has."""
     numbers = table[variables].select_dtypes("number").astype(float)
-    last, rest = numbers.iloc[-1], numbers.iloc[:-1]
-    sums = len(last) > 1 and np.allclose(last, rest.sum(), rtol=1e-4) and (last > rest.max()).any()
-    if sums or any(isinstance(x, str) and _TOTAL.fullmatch(x.strip()) for x in table.iloc[-1]):
-        raise ValueError("the last row holds totals or means, and no observation. Delete it")
+    for k in range(max(len(table) - 4, 4), len(table)):
+        labelled = any(
+            isinstance(cell, str)
+            and _TOTAL.fullmatch(cell.strip())
+            and (table[name] == cell).sum() == 1
+            for name, cell in table.iloc[k].items()
+        )
+        if labelled or _sums_up(numbers.iloc[k], numbers.iloc[:k]):
+            which = "the last row" if k == len(table) - 1 else f"row {k + 1:,} of the data"
+            raise ValueError(
+                f"{which} holds totals or means, and no observation. Delete it, and any other "
+                "row of summaries"
+            )

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -15,10 +16,11 @@ from .._fitting.fit import fit_graph
 from .._fitting.summary import wrapped
 from ..datasets import load_marks
 from .choice import ESTIMATORS
+from .codes import Codes
 from .files import read_file
 from .report import on_a_terminal, prepare_page, write_page
 from .script import Script
-from .study import Request, Study
+from .study import REMEDIES, Request, Study
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -61,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
         nargs="+",
         default=[],
         metavar="CODE",
-        help="values for no answer, such as -99",
+        help="values for no answer, such as -99, or age=99 for one column",
     )
     add("--header", type=int, metavar="LINE", help="the line of the headings, or 0 for none")
     add(
@@ -82,6 +84,20 @@ def _split(given: list[str], headings: Sequence[object]) -> list[str]:
     ]
 
 
+def _codes(given: list[str]) -> Codes:
+    codes: Codes = {}
+    for text in given:
+        name, _, values = text.rpartition("=")
+        codes.setdefault(name.strip() or None, []).extend(_split([values], ()))
+    return codes
+
+
+def _as_values(arguments: Sequence[str]) -> list[str]:
+    """Split lists such as -99,-98, which argparse would take for an option."""
+    listed = re.compile(r"-\d[-\d.]*,[-\d.,]+").fullmatch
+    return [x for text in arguments for x in (text.split(",") if listed(text) else [text])]
+
+
 def _example() -> None:
     marks = load_marks()
     butterfly = Graph.from_cliques([marks.names[:3], marks.names[2:]])
@@ -97,7 +113,7 @@ def _analyse(given: argparse.Namespace) -> None:
     if given.report:
         prepare_page(given.report, [given.file])
     script = Script(progress=on_a_terminal())
-    reading = read_file(script, given.file, given.header, given.decimal, given.sheet)
+    reading, labels = read_file(script, given.file, given.header, given.decimal, given.sheet)
     _say(reading, file=sys.stderr)
     headings = list(script["table"].columns)
     request = Request(
@@ -109,14 +125,15 @@ def _analyse(given: argparse.Namespace) -> None:
         categorical=_split(given.categorical, headings),
         estimator=given.estimator,
         missing=given.missing,
-        missing_codes=_split(given.missing_codes, ()),
+        missing_codes=_codes(given.missing_codes),
         n_resamples=given.resamples,
         seed=given.seed,
     )
     study = Study(script, request)
+    study.labels = labels
     study.fit()
     estimator = f"The estimator is {ESTIMATORS[study.estimator].words}. {study.reason}"
-    _say([*study.left_out_in_words(), *study.done, estimator])
+    _say([*study.columns_in_words(), *study.done, estimator])
     print("", (script.get("selection") or script["fit"]).summary(), sep="\n", flush=True)
     study.done[:0] = reading
     if given.report:
@@ -126,6 +143,12 @@ def _analyse(given: argparse.Namespace) -> None:
     if script.get("groups") is not None:
         print("", script["groups"].summary(), sep="\n")
     _say(study.findings()[len(script["fit"].notes) :], "Warning: ", sys.stderr)
+    if study.findings():
+        _say([REMEDIES], file=sys.stderr)
+    if failure := study.failures.get("groups"):
+        if not given.report:
+            raise ValueError(f"the groups cannot be compared. {failure}")
+        _say([f"The groups cannot be compared. {failure}"], "Warning: ", sys.stderr)
     if given.report:
         _say([f"The report is in {given.report}"])
 
@@ -133,7 +156,7 @@ def _analyse(given: argparse.Namespace) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser = _parser()
-    given = parser.parse_args(argv)
+    given = parser.parse_args(_as_values(sys.argv[1:] if argv is None else argv))
     if given.file is None and given != parser.parse_args([]):
         parser.error("give the FILE, before the options")
     with suppress(AttributeError):  # A terminal may lack the letters of a name.

@@ -2,12 +2,13 @@
 
 import zipfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._base.errors import import_extra
 from .._base.machine import TooLargeError, require_memory
 from .._base.names import joined, listing, plural
-from .headings import NO_ANSWER, find_headings
+from .headings import find_headings, missing_marks
+from .labels import ValueLabels
 from .script import Script, keywords, literal
 from .text_files import TOO_LARGE, csv_options
 
@@ -24,6 +25,11 @@ _WORDS = {
     "thousands": "{} between thousands",
     "encoding": "the encoding {}",
 }
+
+
+class Reading(NamedTuple):
+    notes: list[str]  # Sentences on how the file was read.
+    labels: ValueLabels
 
 
 def _kind(path: Path) -> str:
@@ -44,7 +50,7 @@ def _about(options: dict[str, Any]) -> list[str]:
     if lines := [i + 1 for i in options.get("skiprows", ())]:
         taken = f"{plural('line', len(lines))} {listing(lines)}"
         notes.append(f"The file's {taken} held neither the headings nor data.")
-    if marks := options.get("na_values"):
+    if marks := [mark for mark in options["na_values"] if mark.strip() not in ("", "NA")]:
         notes.append(f"Cells that hold {listing(marks)} were read as missing.")
     return notes
 
@@ -61,8 +67,11 @@ def _read_excel(script: Script, path: Path, header: int | None, sheet: str | Non
         if sheet is not None and sheet not in sheets:
             raise ValueError(f"it has no sheet {sheet!r}. There are {listing(sheets)}")
         sheet = sheet or sheets[0]
-        start = script["pd"].read_excel(book, sheet, header=None, nrows=1000, dtype=str, keep_default_na=False)
-    grid = [[cell.strip() for cell in row] for row in start.fillna("").to_numpy().tolist()]
+        start = script["pd"].read_excel(
+            book, sheet, header=None, nrows=1000, dtype=str, keep_default_na=False
+        )
+    raw = start.fillna("").to_numpy().tolist()
+    grid = [[cell.strip() for cell in row] for row in raw]
     others = [name for name in sheets if name != sheet]
     try:
         row, skipped = find_headings(grid, header)
@@ -72,29 +81,34 @@ def _read_excel(script: Script, path: Path, header: int | None, sheet: str | Non
     options: dict[str, Any] = {"sheet_name": sheet} | ({"skiprows": skipped} if skipped else {})
     if row is None:
         options["header"] = None
-    body = {cell for cells in grid[len(skipped) + 1 :] for cell in cells}
-    if marks := sorted(cell for cell in body if cell and cell.lower() in NO_ANSWER):
-        options["na_values"] = marks
+    options |= missing_marks(cell for cells in raw[len(skipped) + 1 :] for cell in cells)
     script.run(f"table = pd.read_excel({literal(str(path))}{keywords(options)})")
     return _about(options) + [f"The sheet {sheet!r} was read, and not {listing(others)}."] * bool(
         others
     )
 
 
-def _read_spss(script: Script, path: Path) -> list[str]:
+def _read_spss(script: Script, path: Path) -> Reading:
     about = import_extra("pyreadstat", "files").read_sav(
         str(path), metadataonly=True, user_missing=True
     )[1]
     cells = (about.number_rows or path.stat().st_size / about.number_columns) * about.number_columns
     require_memory(4 * cells, "reading it", TOO_LARGE)
     script.run(f"table = pd.read_spss({literal(str(path))}, convert_categoricals=False)")
-    coded = f"The codes that the file declares missing, in {listing(about.missing_ranges)}, are so."
-    return [coded] * bool(about.missing_ranges)
+    coded = f"The file's own codes for missing values apply in {listing(about.missing_ranges)}."
+    return Reading([coded] * bool(about.missing_ranges), about.variable_value_labels)
+
+
+def _read_stata(script: Script, path: Path) -> Reading:
+    require_memory(2 * path.stat().st_size, "reading it", TOO_LARGE)
+    script.run(f"table = pd.read_stata({literal(str(path))}, convert_categoricals=False)")
+    about = import_extra("pyreadstat", "files").read_dta(str(path), metadataonly=True)[1]
+    return Reading([], about.variable_value_labels)
 
 
 def _read(
     script: Script, path: Path, header: int | None, decimal: str | None, sheet: str | None
-) -> list[str]:
+) -> Reading:
     kind, name = _kind(path), literal(str(path))
     for option, value, kinds in (
         ("header", header, "text excel"),
@@ -104,21 +118,19 @@ def _read(
         if value is not None and kind not in kinds:
             raise ValueError(f"--{option} has no meaning for this kind of file")
     if kind == "excel":
-        return _read_excel(script, path, header, sheet)
+        return Reading(_read_excel(script, path, header, sheet), {})
     if kind == "spss":
         return _read_spss(script, path)
     if kind == "stata":
-        require_memory(2 * path.stat().st_size, "reading it", TOO_LARGE)
-        script.run(f"table = pd.read_stata({name}, convert_categoricals=False)")
-        return []
+        return _read_stata(script, path)
     if kind == "parquet":
         about = import_extra("pyarrow.parquet", "files").read_metadata(path)
         require_memory(4 * about.num_rows * about.num_columns, "reading it", TOO_LARGE)
         script.run(f"table = pd.read_parquet({name})")
-        return []
+        return Reading([], {})
     options = csv_options(path, header, decimal)
     script.run(f"table = pd.read_csv({name}{keywords(options)})")
-    return _about(options)
+    return Reading(_about(options), {})
 
 
 def read_file(
@@ -127,8 +139,8 @@ def read_file(
     header: int | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
-) -> list[str]:
-    """Have the script read the file as ``table``. Return sentences on how it did."""
+) -> Reading:
+    """Have the script read the file as ``table``."""
     script.section("The data")
     if path.exists() and not path.is_file():
         raise ValueError(f"cannot read {str(path)!r}: it is a folder or a pipe, not a file")

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 from .._base.names import listing
 
 NUMBER = re.compile(r"[-+\u2212]?(\d[\d.,' ]*|[.,]\d+)([eE][-+]?\d+)?")
-NO_ANSWER = ("", ".", "-", "?", "na", "n/a", "n.a.", "nan", "null", "none", "missing", "#n/a")
+NO_ANSWER = ("", ".", "-", "?", "na", "n/a", "n.a.", "nan", "null", "missing", "#n/a")
 
 Grid = Sequence[Sequence[str]]
 
@@ -40,23 +40,26 @@ def find_headings(grid: Grid, given: int | None) -> Headings:
     """``given`` is the user's line for them, from 1, or 0 for none. The cells are stripped."""
     if given == 0:
         return Headings(None, [])
-    if given is not None:
-        if given > len(grid):
-            raise ValueError(f"there is no line {given} among the first {len(grid)}")
-        _check_distinct(grid[given - 1], given)
-        return Headings(given - 1, list(range(given - 1)))
+    if given is not None and given > len(grid):
+        raise ValueError(f"there is no line {given} among the first {len(grid)}")
     if not (columns := _numeric_columns(grid)):
         raise ValueError("it holds no column of numbers")
     cells = [[row[j] if j < len(row) else "" for j in columns] for row in grid]
-    counts = (sum(bool(NUMBER.fullmatch(cell)) for cell in row) for row in cells)
-    data = next((i for i, count in enumerate(counts) if 2 * count > len(columns)), len(grid))
+    counts = [sum(bool(NUMBER.fullmatch(cell)) for cell in row) for row in cells]
+    below = range(given or 0, len(grid))
+    data = next((i for i in below if 2 * counts[i] > len(columns)), len(grid))
     worded = [i for i in range(data) if 2 * sum(map(_is_word, cells[i])) >= len(columns)]
-    if not worded:
+    if given is None and not worded:
         raise ValueError(
             f"no headings stand above its first numbers, in line {data + 1}. If that line holds "
-            "the "
-            f"headings, pass --header {data + 1}; if there are none, pass --header 0"
+            f"the headings, pass --header {data + 1}; if there are none, pass --header 0"
         )
-    row = max(worded, key=lambda i: (len(set(filter(None, cells[i]))), -i))
+    row = given - 1 if given else max(worded, key=lambda i: (len(set(filter(None, cells[i]))), -i))
     _check_distinct(grid[row], row + 1)
-    return Headings(row, [*range(row), *(i for i in worded if i > row)])
+    return Headings(row, [*range(row), *(i for i in worded if i > row and not counts[i])])
+
+
+def missing_marks(cells: Iterable[str]) -> dict[str, Any]:
+    """Return pandas's options for them. Its own list has "None", which can be a group or a zero."""
+    marks = {cell for cell in cells if cell.strip().lower() in NO_ANSWER}
+    return {"na_values": sorted({"", "NA", *marks}), "keep_default_na": False}

@@ -54,8 +54,8 @@ def _on_the_graph(study: Study) -> str:
 
 
 def _on_the_data(study: Study) -> list[str]:
-    sentences, request = [], study.request
-    if covariates := evidence_of(study.script["fit"]).adjusted_for:
+    sentences, request, fit = [], study.request, study.script["fit"]
+    if covariates := evidence_of(fit).adjusted_for:
         covariates = listing(request.covariates, 1000) or covariates
         sentences.append(
             f"The variables were first regressed on {covariates}, and all inference allows for the "
@@ -68,7 +68,7 @@ def _on_the_data(study: Study) -> list[str]:
         )
     elif "missing" in study.options:
         sentences.append("Each correlation used the observations that had both of its values.")
-    elif study.gaps:
+    elif fit.n < study.rows:
         sentences.append("Incomplete observations were left out.")
     return sentences
 

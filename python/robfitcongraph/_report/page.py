@@ -11,7 +11,7 @@ from . import figures
 from .choice import ESTIMATORS
 from .markup import Html, bullets, code, element, interval, number, paragraph, pvalue, share, table
 from .methods import methods
-from .study import Study
+from .study import REMEDIES, Study
 
 _MOST_ROWS = 200
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -29,7 +29,8 @@ def _cut(count: int) -> str:
 def _in_short(study: Study) -> list[Html]:
     fit, groups = study.script["fit"], study.script.get("groups")
     p, edges = len(fit.names), fit.graph.n_edges
-    size = f"{edges:,} of the {p * (p - 1) // 2:,} pairs of {p:,} variables, in {fit.n:,} rows"
+    pairs = p * (p - 1) // 2
+    size = f"{edges:,} of {pairs:,} {plural('pair', pairs)} of {p:,} variables, in {fit.n:,} rows"
     said = [f"The network joins {size}."]
     if study.request.graph is not None and fit.missing_edges and not np.isnan(study.pval):
         verdict = "reject" if study.pval < 0.05 else "do not reject"
@@ -44,7 +45,9 @@ def _in_short(study: Study) -> list[Html]:
     if groups is not None:
         verdict = "differ" if groups.pval < 0.05 else "show no clear difference"
         said.append(f"The groups' networks {verdict} (p {_equal(groups.pval)}).")
-    if count := len(study.findings()):
+        if groups.pval >= 0.05 > groups.pval_strength:
+            said.append(f"Their overall strengths do differ (p {_equal(groups.pval_strength)}).")
+    if count := len(study.findings() + study.findings_in_groups()):
         said.append(f"Read the {plural('finding', count)} below before you rely on this.")
     return [element("p", " ".join(said), class_="lead")]
 
@@ -61,18 +64,14 @@ def _data(study: Study) -> list[Html]:
     )
     done = [
         f"The table has {study.rows:,} rows. {lacking}.",
-        f"The variables are {listing(study.variables, 60)}.",
-        *study.left_out_in_words(),
+        *study.columns_in_words(),
         *study.done,
         f"The estimator is {ESTIMATORS[study.estimator].words}. {study.reason}",
     ]
     parts = [element("h2", "The data"), bullets(done), element("h3", "What the checks found")]
-    if not (findings := study.findings()):
+    if not (findings := study.findings() + study.findings_in_groups()):
         return [*parts, paragraph("They found nothing that should mislead the result.")]
-    advice = (
-        "Nothing was changed or removed for these. Their remedies are options of the Python "
-        "library, to try in the script below."
-    )
+    advice = f"Nothing was changed or removed for these. {REMEDIES}"
     return [*parts, bullets(findings, class_="findings"), paragraph(advice)]
 
 
@@ -120,8 +119,7 @@ def _chosen_edges(study: Study) -> list[Html]:
         for x in _rows(edges, abs(edges["estimate"]))
     )
     caption = (
-        f"The {len(edges):,} edges. The last column is the share of the resamples in which the "
-        "search chose the "
+        "The last column is the share of the resamples in which the search chose the "
         "edge. An interval that reaches 0 does not show that an edge is absent." + _cut(len(edges))
     )
     headings = ("From", "To", "Partial r", "95% interval", "Chosen")
@@ -134,9 +132,8 @@ def _centrality(study: Study, found_communities: bool) -> list[Html]:
         element("h2", "Centrality"),
         paragraph(
             "A variable's strength is the sum of the sizes of its edges, and its expected "
-            "influence "
-            "is their sum with their signs. Its bridge strength counts only the edges that leave "
-            f"its {'community' if found_communities else 'group'}."
+            "influence is their sum with their signs. Its bridge strength counts only the edges "
+            f"that leave its {'community' if found_communities else 'group'}."
         ),
         figures.centrality(script["fit"], script["communities"]),
     ]
@@ -196,6 +193,8 @@ def _stability(study: Study) -> list[Html]:
 
 
 def _groups(study: Study) -> list[Html]:
+    if failure := study.failures.get("groups"):
+        return [element("h2", "Groups"), paragraph("They could not be compared.", failure)]
     if (result := study.script.get("groups")) is None:
         return []
     sizes = joined([f"{fit.n:,} rows with {label!r}" for label, fit in result.fits.items()], 1000)
@@ -211,9 +210,7 @@ def _groups(study: Study) -> list[Html]:
     return [
         element("h2", "Groups"),
         paragraph(
-            f"In {study.request.groups!r} there are {sizes}. For the claim that their networks "
-            "are the "
-            "same, "
+            f"The groups have {sizes}. For the claim that their networks are the same, "
             f"p {_equal(result.pval)}. For the claim that they are equally strong overall, p "
             f"{_equal(result.pval_strength)}."
         ),

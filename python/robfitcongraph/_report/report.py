@@ -13,6 +13,7 @@ from .._base.types import ColumnLike, GraphLike, TableLike
 from .._input.blocks import is_dask, not_on_dask
 from .._input.sampling import check_one_per_row
 from .._preparing.adjusted import Adjusted
+from .codes import read_codes
 from .files import read_file
 from .output import check_target, write_whole
 from .script import Script, literal
@@ -67,7 +68,7 @@ def report(
     categorical: Iterable[Hashable] | None = None,
     estimator: str = "auto",
     missing: str = "keep",
-    missing_codes: Iterable[Any] = (),
+    missing_codes: Any = (),
     n_resamples: int = 500,
     rng: int = 0,
     title: str = "A network study",
@@ -82,6 +83,8 @@ def report(
     ----------
     X : table, or path of a file
         As for `fit_graph`, but not a Dask table; or a CSV, TSV, Excel, SPSS, Stata or Parquet file.
+        For a file that needs the command's ``--header``, ``--decimal`` or ``--sheet``, read it
+        yourself and pass the table.
     path : path-like
         The page. It is written whole or not at all.
     columns : list of names, optional
@@ -98,8 +101,8 @@ def report(
         unless floors in the data would mislead that. Then it is ``"pearson"``.
     missing : {"keep", "drop"}, default "keep"
         Whether rows that lack some values are used, by EM or pair by pair, or are left out.
-    missing_codes : list, optional
-        Values that stand for no answer, such as -99.
+    missing_codes : value, list or mapping, optional
+        Values that stand for no answer, such as -99. A mapping gives them for some columns only.
     n_resamples : int, default 500
         For each of the intervals, the stability and the comparison.
     rng : int, default 0
@@ -132,7 +135,7 @@ def report(
         categorical=_names(categorical),
         estimator=estimator,
         missing=missing,
-        missing_codes=list(missing_codes),
+        missing_codes=read_codes(missing_codes),
         n_resamples=n_resamples,
         seed=rng,
     )
@@ -141,7 +144,7 @@ def report(
     script = Script({"X": X, "labels": groups}, on_a_terminal())
     study = Study(script, request, adjusted)
     if is_file:
-        study.done += read_file(script, source[0])
+        study.done, study.labels = read_file(script, source[0])
     else:
         _take_table(script, X, [*request.covariates, request.groups or ""])
     if not by_name:

@@ -11,14 +11,21 @@ from typing import Any
 import numpy as np
 
 from .._base import arguments
-from .._base.errors import DegenerateDataError, FitWarning, MissingDataWarning
+from .._base.errors import DataWarning, DegenerateDataError, FitWarning, MissingDataWarning
 from .._base.graph import as_graph
 from .._base.names import check_names, listing, plural, positions, sentence
-from .._input.misread import NO_HEADING, as_number
+from .._input.misread import NO_HEADING
 from .choice import ESTIMATORS, choose_estimator
-from .columns import refuse_totals, spelled_numbers, why_left_out
+from .codes import Codes, mask_codes
+from .columns import refuse_totals, repeated_identifier, spelled_numbers, why_left_out
 from .graphs import read_edges
+from .labels import ValueLabels, codes_for_no_answer, codes_taken_as_numbers
 from .script import Script, keywords, literal
+
+REMEDIES = (
+    "A code for missing answers can be named with --missing-codes. Remedies of the form name=value "
+    "are options of the Python library, to try in the script that a report ends with."
+)
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,7 @@ class Request:
     categorical: list[str] = field(default_factory=list)
     estimator: str = "auto"
     missing: str = "keep"
-    missing_codes: list[Any] = field(default_factory=list)
+    missing_codes: Codes = field(default_factory=dict)
     n_resamples: int = 500
     seed: int = 0
 
@@ -42,6 +49,13 @@ class Request:
         arguments.choice("missing", self.missing, ("keep", "drop"))
         arguments.count("the number of resamples", self.n_resamples, least=20)
         arguments.count("the seed", self.seed, least=0)
+        if strays := [name for name in self.categorical if name not in self.covariates]:
+            raise ValueError(f"only covariates can be categorical: name {listing(strays)} as such")
+        if self.covariates and self.estimator == "ordinal":
+            raise ValueError(
+                'the estimator "ordinal" takes no covariates, for adjusted answers are no longer '
+                'categories. Choose "pearson", or leave the covariates out'
+            )
 
 
 class Study:
@@ -50,6 +64,7 @@ class Study:
     def __init__(self, script: Script, request: Request, adjusted: bool = False) -> None:
         self.script, self.request = script, request
         self.done: list[str] = []  # Sentences on what was done to the data.
+        self.labels: ValueLabels = {}
         self.left_out: dict[str, str] = {}
         self.warnings: dict[str, type[FitWarning]] = {}
         self.failures: dict[str, str] = {}  # For each step that had no result, why.
@@ -65,6 +80,7 @@ class Study:
         with self._listening():
             self._tidy()
             self._choose_columns()
+            self._look_at_columns()
             self._choose_rows()
             self._choose_estimator()
             self._fit()
@@ -75,20 +91,22 @@ class Study:
         script, column = self.script, f"table[{literal(self.request.groups)}]"
         script.section("The groups")
         labels, rows = script["table"][self.request.groups], "X"
-        if lacking := int(labels.isna().sum()):
-            if self.request.covariates or self._adjusted:
-                raise self._lacking([self.request.groups], lacking)
-            self.done.append(f"The comparison leaves out the {lacking:,} rows that have no group.")
+        if known := self.labels.get(self.request.groups):
+            pairs = literal(list(known.items()))
+            script.run(f"{column} = {column}.replace(dict({pairs}))")
+        elif any(isinstance(x, str) and x != x.strip() for x in labels.unique()):
+            script.run(f"{column} = {column}.str.strip()")
+        if labels.isna().any():
             script.run(f"known = {column}.notna()")
             script.show("(~known).sum()")
             rows, column = "X[known]", f"{column}[known]"
         amat = ", amat=edges" * (self.request.graph is not None)
-        with self._listening(), self._step("Comparing the groups"):
+        with self._listening(), self._step("Comparing the groups", "groups"):
             script.run(
                 f"groups = rf.compare_groups({rows}, {column}{amat}{self._resampled()})", True
             )
-        script.show("groups.summary()")
-        script.show_table("groups.edges")
+            script.show("groups.summary()")
+            script.show_table("groups.edges")
 
     def resample(self, own_groups: list[Any] | None) -> None:
         """Find the intervals and the stability. ``own_groups`` are the variables', if known."""
@@ -123,7 +141,19 @@ class Study:
         notes = list(self.script["fit"].notes)
         return notes + [text for text in map(sentence, self.warnings) if text not in notes]
 
-    def left_out_in_words(self) -> list[str]:
+    def findings_in_groups(self) -> list[str]:
+        """Return the comparison's notes and its groups' that `findings` does not hold."""
+        if (result := self.script.get("groups")) is None:
+            return []
+        said = " ".join(self.findings()).lower()
+        notes = [("", note) for note in result.notes]
+        notes += [(f"Group {g!r}. ", note) for g, fit in result.fits.items() for note in fit.notes]
+        return [group + note for group, note in notes if note.lower() not in said]
+
+    def columns_in_words(self) -> list[str]:
+        return [f"The variables are {listing(self.variables, 60)}.", *self._left_out_in_words()]
+
+    def _left_out_in_words(self) -> list[str]:
         by_reason: dict[str, list[str]] = {}
         for name, reason in self.left_out.items():
             by_reason.setdefault(reason, []).append(name)
@@ -140,15 +170,14 @@ class Study:
                 self.warnings[str(one.message)] = one.category
 
     @contextmanager
-    def _step(self, title: str, optional: str | None = None) -> Iterator[None]:
+    def _step(self, title: str, key: str) -> Iterator[None]:
+        """Let the study go on without a step that the data do not allow."""
         if self.script.progress:
             print(title, file=sys.stderr)
         try:
             yield
         except (DegenerateDataError, MemoryError) as error:
-            if optional is None:
-                raise
-            self.failures[optional] = sentence(str(error))
+            self.failures[key] = sentence(str(error))
 
     def _resampled(self) -> str:
         counts = {"n_resamples": self.request.n_resamples, "rng": self.request.seed}
@@ -161,19 +190,12 @@ class Study:
         )
 
     def _tidy(self) -> None:
-        script, codes = self.script, list(self.request.missing_codes)
+        script = self.script
         names = [str(name).strip() for name in script["table"].columns]
         check_names(names, what="column names")
         if names != list(script["table"].columns):
             script.run("table.columns = [str(name).strip() for name in table.columns]")
-        if codes:
-            codes += [
-                as_number(x) for x in codes if isinstance(x, str) and as_number(x) is not None
-            ]
-            script.run(f"table = table.mask(table.isin({literal(codes)}))")
-            self.done.append(
-                f"Cells that hold {listing(self.request.missing_codes)} count as missing."
-            )
+        self.done += mask_codes(script, self.request.missing_codes)
         if script["table"].isna().all(axis=1).any() and not self._adjusted:
             script.run("table = table.dropna(how='all')  # Blank lines.")
         if not len(script["table"]):
@@ -202,12 +224,21 @@ class Study:
                 " ".join(
                     [
                         f"a network needs two columns of numbers, but {found}.",
-                        *self.left_out_in_words(),
+                        *self._left_out_in_words(),
                     ]
                 )
             )
         refuse_totals(script["table"], self.variables)
         script.assign("variables", self.variables)
+
+    def _look_at_columns(self) -> None:
+        table, request = self.script["table"], self.request
+        numbers = [x for x in self.variables + request.covariates if x not in request.categorical]
+        self.done += codes_taken_as_numbers(self.labels, table, numbers)
+        doubts = codes_for_no_answer(self.labels, table, numbers)
+        identifiers = [name for name, why in self.left_out.items() if why == "an identifier"]
+        doubts += filter(None, (repeated_identifier(name, table[name]) for name in identifiers))
+        self.warnings |= dict.fromkeys(doubts, DataWarning)
 
     def _choose_rows(self) -> None:
         script, request = self.script, self.request
@@ -229,6 +260,10 @@ class Study:
             raise self._lacking(
                 [x for x in request.covariates if lacking[x].any()], int(lacking.any(axis=1).sum())
             )
+        if request.groups and (count := int(script["table"][request.groups].isna().sum())):
+            if request.covariates or self._adjusted:
+                raise self._lacking([request.groups], count)
+            self.done.append(f"The comparison leaves out the rows that have no group: {count:,}.")
         if not self._adjusted:
             script.run("X = table[variables]")
         if blank := int(script["table"][self.variables].isna().all(axis=1).sum()):
@@ -270,7 +305,12 @@ class Study:
             script.run(f"selection = rf.select_graph(X{options})")
             script.run("fit = selection.fit")
         else:
-            edges = read_edges(graph, self.variables) if isinstance(graph, str) else graph
+            edges = graph
+            if isinstance(graph, str):
+                edges = read_edges(graph, [*self.variables, *self.left_out])
+                if lost := [name for edge in edges for name in edge if name in self.left_out]:
+                    why = self.left_out[lost[0]]
+                    raise ValueError(f"the graph joins {lost[0]!r}, which is left out ({why})")
             script.assign("edges", as_graph(edges, tuple(self.variables), partial=True).edges)
             script.run(f"fit = rf.fit_graph(X, edges{options})")
             self.pval = script["fit"].pval_adjusted

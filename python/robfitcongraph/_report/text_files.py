@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.machine import require_memory
-from .headings import NO_ANSWER, NUMBER, Grid, find_headings
+from .headings import NUMBER, Grid, find_headings, missing_marks
 
 _SAMPLE_BYTES, _SAMPLE_ROWS = 1 << 22, 1000
 _MARKS = {
@@ -76,14 +76,22 @@ def _separator(text: str) -> tuple[str, Grid]:
     )
 
 
+def _may_list_choices(cell: str) -> bool:
+    """Tell whether a cell such as "1,3" could hold the boxes that someone ticked."""
+    parts = cell.split(",")
+    return all(len(part) == 1 for part in parts) and parts == sorted(set(parts))
+
+
 def _number_marks(cells: set[str], separator: str, given: str | None) -> dict[str, str]:
     numbers = sorted(cell for cell in cells if NUMBER.fullmatch(cell))
     clear = {mark: next(filter(form.fullmatch, numbers), None) for mark, form in _CLEAR.items()}
     commas, points = ([cell for cell in numbers if mark in cell] for mark in ",.")
+    if separator == "," and all(map(_may_list_choices, commas)):
+        clear[","] = None
     if given is None and commas and not (clear[","] or clear["."]) and separator != ";":
         raise ValueError(
-            f"{commas[0]!r} could have a decimal comma, or one that marks thousands. Pass "
-            "--decimal , or --decimal ."
+            f"{commas[0]!r} could have a decimal comma, or one that marks thousands or a list. "
+            "Pass --decimal , or --decimal ."
         )
     decimal = given or ("," if commas and (clear[","] or not clear["."]) else ".")
     other, marked = (".", points) if decimal == "," else (",", commas)
@@ -91,7 +99,10 @@ def _number_marks(cells: set[str], separator: str, given: str | None) -> dict[st
     # Dates such as 1.2.2024 hold points too, and a column of text does no harm.
     grouped = [cell for cell in marked if re.match(rf"[-+]?\d{{1,3}}\{other}\d{{3}}(\D|$)", cell)]
     if grouped and clear[other] and given is None:
-        raise ValueError(f"it has two decimal marks, as in {clear['.']!r} and {clear[',']!r}")
+        raise ValueError(
+            f"it has two decimal marks, as in {clear['.']!r} and {clear[',']!r}. Name the right "
+            "one with --decimal"
+        )
     return options | ({"thousands": other} if grouped else {})
 
 
@@ -130,6 +141,4 @@ def csv_options(path: Path, header: int | None, decimal: str | None) -> dict[str
             raise ValueError(f"line {line + 1} has more cells than there are headings")
     if separator != " " and (f"{separator} " in text or "\n " in text):
         options["skipinitialspace"] = True
-    if marks := sorted(cell for cell in cells if cell and cell.lower() in NO_ANSWER):
-        options["na_values"] = marks
-    return options
+    return options | missing_marks(cells)

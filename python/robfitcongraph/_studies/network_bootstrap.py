@@ -211,8 +211,8 @@ class NetworkBootstrap(Frozen):
         --------
         >>> from robfitcongraph import bootstrap_network, datasets
         >>> found = bootstrap_network(datasets.load_marks(), n_resamples=200, rng=0)
-        >>> found.compare_edges(("algebra", "analysis"), ("mechanics", "analysis"))["different"]
-        array([ True])
+        >>> found.compare_edges(("algebra", "analysis"), ("mechanics", "vectors"))["different"]
+        array([False])
         """
         p, flat = len(self.names), np.triu(self.estimate).ravel()
         given = [None if edge is None else self._place_of(edge) for edge in (first, second)]

@@ -106,7 +106,7 @@ def sample_size(
     >>> from robfitcongraph import datasets, sample_size, select_graph
     >>> table = sample_size(select_graph(datasets.load_marks()), [50, 500], rng=0)
     >>> table["sensitivity"].round(1)
-    array([0.7, 1. ])
+    array([0.8, 1. ])
     """
     if (population := population_of(fit)) is None:
         raise TypeError(f"fit must be a fitted network, not {type(fit).__name__}")

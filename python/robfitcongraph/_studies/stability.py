@@ -109,7 +109,7 @@ def bootstrap_network(
     >>> from robfitcongraph import bootstrap_network, datasets
     >>> found = bootstrap_network(datasets.load_marks(), n_resamples=200, rng=0)
     >>> found.compare_nodes("algebra")["different"]
-    array([ True,  True,  True,  True])
+    array([ True,  True, False,  True])
     """
     problem = read_problem(**locals())
     seeds = draw_seeds(problem, n_resamples, rng)

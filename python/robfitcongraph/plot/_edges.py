@@ -90,9 +90,12 @@ def write_values(scene: Scene, edges: Indices, bent: Floats, values: Floats, siz
         (a, b), text = centres[edges[k]], f"{values[k]:.2f}"
         half = size * np.array([0.3 * len(text) + 0.1, 0.65])
         across = np.array([b[1] - a[1], a[0] - b[0]]) / (np.linalg.norm(b - a) + 1e-9)
-        shifts = size * np.array([0, 0.8, -0.8, 1.5, -1.5, 2.3, -2.3])
+        shifts = size * np.array([0, 0.8, -0.8, 1.1, -1.1, 1.6, -1.6, 2.3, -2.3])
         spots = (curve(a, b, bent[k], shares) + shifts[:, None, None] * across).reshape(-1, 2)
         costs = (abs(shifts)[:, None] / 2 + 3 * abs(shares - 0.5)).ravel()
+        visible = np.linalg.norm(b - a) - scene.radii[edges[k]].sum()
+        if visible < 2 * half @ abs(across[::-1]) + size:  # On its edge, the value would hide it.
+            costs += 8 * np.repeat(abs(shifts) < half @ abs(across), len(shares))
         room = _room(spots, half, taken)
         spot = spots[(10 * np.minimum(room, 0.5) + np.minimum(room, 3) / 2 - costs).argmax()]
         taken = np.vstack([taken, [*spot, *half]])

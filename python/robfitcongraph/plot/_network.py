@@ -72,7 +72,8 @@ def graph(
     legend : bool, default True
     font_size : float, optional
         Of the names and the legend, in points. By default they shrink to fit, but not below 6.
-        Names that do not fit are replaced by numbers, with a key under the picture.
+        Names that do not fit are replaced by numbers, with a key under the picture. A key that
+        would take over a third of the figure is set smaller.
 
     Returns
     -------

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._base import arguments
+from .._base.errors import warn
 from .._base.membership import per_variable
 from .._base.table import printable
 from .._base.types import Axes, Floats
@@ -61,6 +62,12 @@ def _frame(ax: Axes, places: Floats, half: Floats) -> None:
     limits = np.column_stack([places.min(axis=0) - margin, places.max(axis=0) + margin])
     ax.set(xlim=limits[0], ylim=limits[1])
     ax.set_axis_off()
+
+
+def _covers(scene: Scene) -> bool:
+    i, j = np.triu_indices(len(scene.radii), 1)
+    apart = np.linalg.norm(scene.centres[i] - scene.centres[j], axis=1)
+    return bool((apart < 0.9 * (scene.radii[i] + scene.radii[j])).any())
 
 
 class Vertices:
@@ -121,6 +128,11 @@ class Vertices:
         small = max(0.8 * geometry.font, min(geometry.font, LEGIBLE))
         zoom = edge_zoom(ax, len(self._everywhere))
         scene = Scene(ax, self._points, radii, small, zoom, np.empty((0, 4)))
+        if self._font_size and self._font_size > LEGIBLE and _covers(scene):
+            warn(
+                f"at font_size={self._font_size:g} some vertices cover others. Enlarge the figure, "
+                "or leave font_size out",
+            )
         return scene._replace(names=name_boxes(scene.centres, radii, self._texts, geometry))
 
     def explain(
@@ -144,13 +156,16 @@ class Vertices:
             entries.append((f"under {minimum:g}: hidden", {"linestyle": ""}))
         if legend or self.key:
             size = self._font_size or float(np.clip(self._font(0.85 * inches(panel)), LEGIBLE, 8))
+            width, height = under.figure.bbox.size / under.figure.dpi
+            while size > LEGIBLE and self.key_height(width, size) > height / 3:
+                size = max(size - 0.5, LEGIBLE)
             legend_below(under, entries if legend else [], size, self.key)
             if under is panel:
                 make_room_below(panel)
 
-    def key_height(self, width: float) -> float:
+    def key_height(self, width: float, size: float | None = None) -> float:
         """Return about how many inches the key takes at this width."""
-        size = self._font_size or 8
+        size = size or self._font_size or 8
         return len(key_lines(self.key, width, size)) * 1.3 * size / 72
 
     def _room(self, size: Floats) -> float:
