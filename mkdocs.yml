@@ -7,22 +7,33 @@ validation:
 exclude_docs: "*.py"
 nav:
   - Overview: index.md
-  - Tutorial: tutorial.md
-  - A network study: study.md
-  - Which estimator?: estimators.md
-  - Ordinal items: ordinal.md
-  - Covariates and diaries: covariates.md
-  - Data and limits: data.md
-  - More columns than rows: wide.md
-  - Plots: plots.md
-  - scikit-learn: sklearn.md
-  - Coming from R: from-r.md
-  - Methods: methods.md
-  - Simulations: simulations.md
-  - Performance: performance.md
-  - API reference: api.md
-  - The C++ library: cpp.md
-  - Contributing: contributing.md
+  - First results:
+      - Your first network: start.md
+      - From a file to a report: report.md
+      - Testing a hypothesis: tutorial.md
+      - A network study: study.md
+  - Guides by kind of data:
+      - Questionnaires and ordinal items: ordinal.md
+      - Missing values: missing.md
+      - Outliers and bad data: estimators.md
+      - Covariates: covariates.md
+      - Weights and clusters: designs.md
+      - Diaries and time series: diaries.md
+      - More variables than rows: wide.md
+      - What works together: together.md
+  - Reference:
+      - What the warnings mean: warnings.md
+      - Plots: plots.md
+      - Inputs and limits: data.md
+      - scikit-learn: sklearn.md
+      - Coming from R: from-r.md
+      - API reference: api.md
+      - Methods: methods.md
+      - Simulations: simulations.md
+      - Performance: performance.md
+  - For developers:
+      - The C++ library: cpp.md
+      - Contributing: contributing.md
 markdown_extensions: [tables, fenced_code]
 plugins:
   - search

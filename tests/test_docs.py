@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import robfitcongraph as rf
 from robfitcongraph._fitting.network import Network
+from robfitcongraph._report.command import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -42,6 +43,14 @@ def test_a_page(page, capsys):
     for code, shown in EXAMPLE.findall(page.read_text("utf-8")):
         exec(code, namespace)
         assert capsys.readouterr().out == shown
+
+
+def test_the_first_command_of_the_readme_prints_the_edges_that_it_shows(capsys):
+    readme = (ROOT / "README.md").read_text("utf-8")
+    file = re.search(r"^robfitcongraph (\S+\.csv)", readme, re.MULTILINE)[1]
+    assert main([str(ROOT / file)]) == 0
+    _, shown = EXAMPLE.search(readme).groups()
+    assert set(shown.splitlines()) <= set(capsys.readouterr().out.splitlines())
 
 
 @pytest.mark.parametrize("docstring", DOCSTRINGS, ids=lambda test: test.name)
