@@ -188,6 +188,19 @@ void the_lasso_meets_its_conditions_at_every_size() {
   }
 }
 
+void the_lasso_finds_a_dense_graph_under_a_strong_factor() {
+  const Index p = 90;
+  Matrix x = t_sample(random_graph(p, 0.1, rng), 60, rng);
+  x.rightCols(p - 1).colwise() += x.col(0).eval();
+  const Matrix scatter = x.transpose() * x;
+  LassoOptions options;
+  options.penalty = 0.01;
+  const LassoFit found = fit_lasso(scatter, options, {1, {}});
+  const Matrix precision = found.precision.dense();
+  CHECK(found.converged && lasso_error(precision, scatter, 0.01) < 20 * options.stopping.tol);
+  CHECK(precision == fit_lasso(scatter, options, {2, {}}).precision.dense());
+}
+
 void the_lasso_refuses_a_correlation_that_overflows() {
   LassoOptions options;
   options.penalty = 0.1;
@@ -246,6 +259,7 @@ void ordinal_columns_give_the_latent_correlations() {
 
 int main() {
   the_lasso_meets_its_conditions_at_every_size();
+  the_lasso_finds_a_dense_graph_under_a_strong_factor();
   the_lasso_refuses_a_correlation_that_overflows();
   a_sparse_graph_needs_few_rows();
   few_rows_can_be_out_of_sight();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <type_traits>
 
 #include "base/anderson.hpp"
 #include "constraint/lasso_component.hpp"
@@ -48,7 +49,9 @@ class Attempt {
     Pace pace;
     anderson_.forget();
     last_leap_.resize(0);
-    double roughness = bold ? std::min(0.003, 0.01 * least_radius_) : 0, least_change = kInfinity;
+    // A start that was pulled a long way is a poor one, so its first lassos can be rougher.
+    double roughness = bold ? std::min(0.003, std::max(0.01, 0.1 * pulled_) * least_radius_) : 0;
+    double least_change = kInfinity;
     for (int sweep = 0, progress = 0; sweep < stopping.max_iter; ++sweep) {
       const double change = sweeper.sweep(bold ? pace.stretch() : 1, roughness, execution);
       ++sweeps;
@@ -61,6 +64,9 @@ class Attempt {
         return noise <= tol ? Ending::converged : Ending::rounding;
       // At worst, an ill-conditioned regression magnifies rounding by the gain once more.
       if (sweep > progress + 5 && change <= 4 * noise * sweeper.most_gain())
+        return Ending::rounding;
+      // Single precision gives up sooner, since double precision goes on from where it ends.
+      if (std::is_same_v<Scalar, float> && sweep > progress + 1 && change <= 16 * noise)
         return Ending::rounding;
       roughness = std::min(roughness, 0.01 * change);
       if (sweep >= 3 * kLeapEvery && sweep % kLeapEvery == 0 && leap(change)) pace.interrupt();
@@ -128,6 +134,7 @@ class Attempt {
         reach = std::max(reach, (box_.radius(j) > 0).select(offset / box_.radius(j), 0).maxCoeff());
       }
     }
+    pulled_ = 1 - 1 / reach;
     w = box_.centre + (w - box_.centre) * (1 / reach);
     if (box_.radii.cols() > 1) w = (box_.radii > 0).select(w, box_.centre);
     least_radius_ = (box_.radii > 0).select(box_.radii, Scalar(1)).minCoeff();
@@ -137,6 +144,7 @@ class Attempt {
   Box<Scalar> box_;
   ColumnStore<Scalar> w_;
   double least_radius_ = 1;
+  double pulled_ = 0;  // The share of the way to R by which the start was moved.
   Anderson anderson_;
   Vector last_leap_;
 };

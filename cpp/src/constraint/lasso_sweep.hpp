@@ -71,6 +71,7 @@ class LassoSweeper {
  private:
   using Column = typename SmallLasso<Scalar>::Column;
 
+  static constexpr Index kStep = simd::kLanes<Scalar>;
   static constexpr double kRounding = 4 * std::numeric_limits<Scalar>::epsilon();  // Of an entry.
 
   /// Solves the lasso of j, and leaves the covariances that it implies in `column_`.
@@ -84,14 +85,30 @@ class LassoSweeper {
     }
   }
 
-  /// Whole packets are stored, as a load of values that were stored one by one would have to wait.
-  void gather(const Scalar* from, Scalar* to) const {
-    constexpr Index kStep = simd::kLanes<Scalar>;
-    const Index* rows = rows_.data();
-    for (Index u = 0, end = length(rows_); u < end; u += kStep) {
-      Scalar lanes[kStep];
-      for (Index k = 0; k < kStep; ++k) lanes[k] = from[rows[u + k]];
-      simd::store(to + u, simd::load(lanes));
+  /// A column's entries in one packet of the working set. Whole packets are stored, as a load of
+  /// values that were stored one by one would have to wait.
+  EIGEN_ALWAYS_INLINE simd::Packet<Scalar> gather(const Scalar* column, Index first) const {
+    Scalar lanes[kStep];
+    for (Index k = 0; k < kStep; ++k) lanes[k] = column[rows_[first + k]];
+    return simd::load(lanes);
+  }
+
+  /// W on the working set. Squares below the diagonal are gathered, and mirrored in registers.
+  void gather_gram(Index size) {
+    for (Index v = 0; v < size; v += kStep) {
+      const Index count = std::min(kStep, size - v);
+      const Scalar* columns[kStep];
+      for (Index k = 0; k < count; ++k) {
+        columns[k] = w_.read(rows_[v + k]).data();
+        simd::store(lasso_.gram(v + k) + v, gather(columns[k], v));
+      }
+      for (Index u = v + kStep; u < size; u += kStep) {
+        simd::Square<Scalar> square;
+        for (Index k = 0; k < kStep; ++k) square.packet[k] = gather(columns[k], u);
+        for (Index k = 0; k < kStep; ++k) simd::store(lasso_.gram(v + k) + u, square.packet[k]);
+        simd::ptranspose(square);
+        for (Index k = 0; k < kStep; ++k) simd::store(lasso_.gram(u + k) + v, square.packet[k]);
+      }
     }
   }
 
@@ -104,9 +121,11 @@ class LassoSweeper {
       rows_[v] = slopes[v].row;
       lasso_.slopes(v) = static_cast<Scalar>(slopes[v].value);
     }
-    gather(&box_.centre(0, j), lasso_.target.data());
-    gather(box_.radius(j).data(), lasso_.penalty.data());
-    for (Index v = 0; v < size; ++v) gather(w_.read(rows_[v]).data(), lasso_.gram(v));
+    for (Index v = 0; v < size; v += kStep) {
+      simd::store(&lasso_.target(v), gather(&box_.centre(0, j), v));
+      simd::store(&lasso_.penalty(v), gather(box_.radius(j).data(), v));
+    }
+    gather_gram(size);
     lasso_.solve(tol);
     Index kept = 0;
     for (Index v = 0; v < size; ++v) {

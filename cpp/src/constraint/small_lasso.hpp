@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 
 #include "base/simd.hpp"
 #include "base/small_solve.hpp"
@@ -39,7 +40,12 @@ class SmallLasso {
       refresh_gradient();
       for (Index pass = 0; pass < (round == 0 ? passes : 2); ++pass) {
         if (!(violation() > tol)) return;
-        descend();
+        if (size_ <= kFew) {
+          descend_in_order();
+        } else {
+          // Overshooting shortens a slow descent, but would prolong a quick one.
+          descend_at_random(pass < 2 ? 1 : kStretch);
+        }
       }
       if (solve_with_signs()) return;
     }
@@ -49,25 +55,40 @@ class SmallLasso {
 
  private:
   static constexpr Index kStep = simd::kLanes<Scalar>;
+  static constexpr Index kFew = 20;  // Up to this size, a random order costs more than it gains.
+  static constexpr int kBlock = 4;
+  static constexpr Scalar kStretch = Scalar(1.6);  // Any below 2 lowers the objective.
 
-  /// gradient += factor G[:, k].
-  void add_column(Index k, Scalar factor) {
+  /// gradient += the sum of these multiples of columns of G. Taking a few at once saves most of the
+  /// gradient's loads and stores.
+  template <int kCount>
+  void add_columns(const Index* which, const Scalar* factors) {
     using namespace simd;
-    const Scalar* column = gram(k);
+    const Scalar* columns[kCount];
+    Packet<Scalar> multiples[kCount];
+    for (int v = 0; v < kCount; ++v)
+      columns[v] = gram(which[v]), multiples[v] = broadcast(factors[v]);
     Scalar* g = gradient_.data();
-    for (Index i = 0, end = stride_; i < end; i += kStep)
-      store(g + i, pmadd(broadcast(factor), load(column + i), load(g + i)));
+    for (Index i = 0, end = stride_; i < end; i += kStep) {
+      auto sum = load(g + i);
+      for (int v = 0; v < kCount; ++v) sum = pmadd(multiples[v], load(columns[v] + i), sum);
+      store(g + i, sum);
+    }
   }
+
+  void add_column(Index k, Scalar factor) { add_columns<1>(&k, &factor); }
 
   /// r - G b, which is minus the gradient of the smooth part.
   void refresh_gradient() {
-    using namespace simd;
-    for (Index i = 0; i < stride_; i += kStep) {
-      auto fitted = broadcast(Scalar(0));
-      for (Index k = 0; k < size_; ++k)
-        fitted = pmadd(broadcast(slopes(k)), load(gram(k) + i), fitted);
-      store(&gradient_(i), psub(load(&target(i)), fitted));
+    for (Index i = 0; i < stride_; i += kStep) simd::store(&gradient_(i), simd::load(&target(i)));
+    Index k = 0;
+    for (; k + kBlock <= size_; k += kBlock) {
+      Index which[kBlock];
+      Scalar factors[kBlock];
+      for (int v = 0; v < kBlock; ++v) which[v] = k + v, factors[v] = -slopes(k + v);
+      add_columns<kBlock>(which, factors);
     }
+    for (; k < size_; ++k) add_column(k, -slopes(k));
   }
 
   /// The gradient must be the penalty, with the sign of the slope; at zero, anything in between.
@@ -82,17 +103,57 @@ class SmallLasso {
     return predux_max(worst);
   }
 
-  /// Each step waits for the one before it. To keep that wait short, the next gradient stays in a
-  /// register, and the step is written so that only a clamp depends on it.
-  void descend() {
+  /// Moves slope k, whose gradient is g, and returns how far it fell. Each step waits for the one
+  /// before it, so this is written such that little more than a clamp depends on g.
+  Scalar step(Index k, Scalar g, Scalar stretch) {
+    const Scalar own = gram(k)[k] * slopes(k) * (1 / stretch), bound = penalty(k);
+    const Scalar back = std::min(std::max(own, -bound - g), bound - g),
+                 reach = stretch * inverse_(k);
+    slopes(k) = (own - back) * reach;
+    return back * reach;
+  }
+
+  /// The next gradient stays in a register, which keeps the wait short.
+  void descend_in_order() {
     Scalar g = gradient_(0);
     for (Index k = 0; k < size_; ++k) {
       const Index next = std::min(k + 1, size_ - 1);
-      const Scalar own = gram(k)[k] * slopes(k), bound = penalty(k), inverse = inverse_(k);
-      const Scalar back = std::min(std::max(own, -bound - g), bound - g);
-      g = gradient_(next) + back * (inverse * gram(k)[next]);
-      slopes(k) = (own - back) * inverse;
-      add_column(k, back * inverse);
+      const Scalar fall = step(k, g, 1);
+      g = gradient_(next) + fall * gram(k)[next];
+      add_column(k, fall);
+    }
+  }
+
+  /// If the variables share a strong factor, descent crawls in a fixed order, but not in one that
+  /// is drawn anew for each pass.
+  void descend_at_random(Scalar stretch) {
+    shuffle();
+    Index place = 0;
+    for (; place + kBlock <= size_; place += kBlock) {
+      const Index* which = &order_[place];
+      Scalar falls[kBlock];
+      for (int v = 0; v < kBlock; ++v) {
+        Scalar g = gradient_(which[v]);
+        for (int u = 0; u < v; ++u) g += falls[u] * gram(which[u])[which[v]];
+        falls[v] = step(which[v], g, stretch);
+      }
+      add_columns<kBlock>(which, falls);
+    }
+    for (; place < size_; ++place) {
+      const Index k = order_[place];
+      add_column(k, step(k, gradient_(k), stretch));
+    }
+  }
+
+  /// Every run draws the same orders, so results are reproducible.
+  void shuffle() {
+    order_.resize(size_);
+    for (Index k = 0; k < size_; ++k) {
+      random_ = random_ * 6364136223846793005u + 1442695040888963407u;
+      const auto other =
+          static_cast<Index>((random_ >> 32) * static_cast<std::uint64_t>(k + 1) >> 32);
+      order_[k] = order_[other];
+      order_[other] = k;
     }
   }
 
@@ -130,7 +191,8 @@ class SmallLasso {
 
   Index size_ = 0, stride_ = 0;
   Column gram_, gradient_, inverse_;
-  Indices free_;
+  Indices order_, free_;
+  std::uint64_t random_ = 1;
   SmallSystem system_;
 };
 
