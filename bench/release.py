@@ -11,6 +11,7 @@ import subprocess
 import sys
 import warnings
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
@@ -46,7 +47,9 @@ def jobs() -> Iterator[tuple[str, Job]]:
 
     for name, (graph, n, direct) in cases.SPEED.items():
         X = cases.sample(graph, n, 5, np.random.default_rng(0))
-        yield name, Job("fit_graph", X, {"amat": graph, "direct": direct, "elliptical": True}, 25)
+        options = {"amat": graph, "direct": direct}
+        yield name, Job("fit_graph", X, options, 25)
+        yield f"{name}, elliptical", Job("fit_graph", X, options | {"elliptical": True}, 25)
     rng, graph = np.random.default_rng(0), cases.grid(5, 10)
     X = cases.sample(graph, 5000, 5, rng)
     yield "5,000 x 50", Job("fit_graph", X, {"amat": graph}, 25)
@@ -65,11 +68,11 @@ def serve() -> None:
         print(*run(*pickle.load(sys.stdin.buffer)), flush=True)
 
 
-def compare(python: str) -> None:
+def compare(python: str, fits_only: bool) -> None:
     print_header("case", "ms", "the other's", "times as fast", "BIC", "the other's")
     ratios, pipe = {}, subprocess.PIPE
     with subprocess.Popen([python, __file__], stdin=pipe, stdout=pipe) as other:
-        for name, job in jobs():
+        for name, job in islice(jobs(), 2 * len(cases.SPEED) if fits_only else None):
             rounds = []
             for _ in range(job.rounds):
                 pickle.dump(job[:3], other.stdin)
@@ -80,13 +83,15 @@ def compare(python: str) -> None:
             ratios[name] = seconds[1] / seconds[0]
             scores = ("-" if np.isnan(bic) else f"{bic:.1f}" for bic in bics)
             print_row(name, *map(figure, [*(1e3 * seconds), ratios[name]]), *scores)
-    mean = np.exp(np.mean([np.log(ratios[name]) for name in cases.SPEED]))
-    print(f"\ngeometric mean of the first {len(cases.SPEED)}: {mean:.2f}")
+    for kind in ("", ", elliptical"):
+        mean = np.exp(np.mean([np.log(ratios[name + kind]) for name in cases.SPEED]))
+        print(f"\ngeometric mean of the {len(cases.SPEED)} cases{kind}: {mean:.2f}")
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rf.FitWarning)
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("python", nargs="?", help="without it, this is the other side")
-    python = parser.parse_args().python
-    compare(python) if python else serve()
+    parser.add_argument("--fits-only", action="store_true", help="only the cases of speed.py")
+    given = parser.parse_args()
+    compare(given.python, given.fits_only) if given.python else serve()

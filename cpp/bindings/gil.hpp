@@ -65,14 +65,19 @@ void with_gil(Function function) {
 }
 
 /// Takes the GIL a few times a second, to let Python raise KeyboardInterrupt, and to call `report`.
+/// Without one, Python hears how long the call has run.
 inline Execution interruptible(int threads, std::function<void()> report = {}) {
   using Clock = std::chrono::steady_clock;
   constexpr std::chrono::milliseconds kInterval(50);
-  return {threads, [kInterval, report, due = Clock::now() + kInterval]() mutable {
+  const auto start = Clock::now();
+  return {threads, [kInterval, report, start, due = start + kInterval, before = 0.0]() mutable {
             if (Clock::now() < due) return;
             with_gil([&] {
               if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-              if (report) report();
+              if (report) return report();
+              const double now = std::chrono::duration<double>(Clock::now() - start).count();
+              py::module_::import("robfitcongraph._base.progress")
+                  .attr("still_working")(std::exchange(before, now), now);
             });
             due = Clock::now() + kInterval;
           }};

@@ -11,6 +11,13 @@
 
 namespace robfitcongraph::simd {
 
+/// Asks for a line of memory. It goes to the second-level cache: a block needs the first.
+EIGEN_ALWAYS_INLINE void prefetch([[maybe_unused]] const double* address) {
+#if defined(__GNUC__)
+  __builtin_prefetch(address, 0, 2);
+#endif
+}
+
 /// Stores floats as they are.
 EIGEN_ALWAYS_INLINE void store_as(float* to, const Packet<float>& values) { store(to, values); }
 

@@ -35,11 +35,16 @@ PairFactors pair_factors(const DataView& data, const double* frequencies, const 
                          const Fit& fit, const FitOptions& options, const Execution& execution) {
   require(fit.patterns.empty() && fit.unconstrained.location.size() == data.columns,
           "the fit must be of the complete rows of this table");
-  require(frequencies || !design.survey, "a survey needs its weights");
   const Residuals residuals(fit.unconstrained, fit.n, WeightFunction(options.df));
+  return pair_factors(data, frequencies, design, residuals, options.stopping.tol, execution);
+}
+
+PairFactors pair_factors(const DataView& data, const double* frequencies, const Design& design,
+                         const Residuals& residuals, double tol, const Execution& execution) {
+  require(frequencies || !design.survey, "a survey needs its weights");
 
   // A row of frequency 0 may lie beyond the range of a float.
-  const bool rough = !frequencies && options.stopping.tol >= 1e-6 && residuals.well_conditioned &&
+  const bool rough = !frequencies && tol >= 1e-6 && residuals.well_conditioned &&
                      DenseRows(data).roughest() != Accuracy::exact;
   const Accuracy accuracy = rough ? Accuracy::single_precision : Accuracy::exact;
   const Moments moments = sum_moments(data, frequencies, false, residuals, accuracy, execution);
@@ -48,7 +53,8 @@ PairFactors pair_factors(const DataView& data, const double* frequencies, const 
   const std::vector<Indices> groups = independent_groups(data, frequencies, design);
   require(length(groups) > 1, "there must be at least two clusters");
   const Vector shares = shares_of(groups, frequencies);
-  const double rows = design.survey ? effective_count(Vector::Map(frequencies, data.rows)) : fit.n;
+  const double rows =
+      design.survey ? effective_count(Vector::Map(frequencies, data.rows)) : residuals.n;
   if (!design.clusters) {
     const Moments sampled = sum_moments(data, frequencies, true, residuals, accuracy, execution);
     const Meat meat = allowing_for(design, meat_of(sampled, residuals, rows));

@@ -3,14 +3,21 @@
 #include <algorithm>
 
 #include "robfitcongraph/cholesky.hpp"
-#include "robfitcongraph/constrained_fit.hpp"
+#include "robfitcongraph/data_error.hpp"
 
 namespace robfitcongraph {
+
+Matrix inverse_correlations(const Matrix& scatter) {
+  const Cholesky factor(correlation(scatter));
+  if (!factor.regular()) throw DataError(Cause::collinear_columns, dependent_columns(scatter));
+  return factor.inverse();
+}
 
 Residuals::Residuals(const Estimate& estimate, double rows, WeightFunction weight_function)
     : weight(weight_function), n(rows) {
   const Index p = estimate.location.size();
-  const Matrix k = standardised_precision(estimate.scatter, Graph::complete(p));
+  const Matrix k = inverse_correlations(estimate.scatter);
+  inflation = k.diagonal();
   units = {estimate.location,
            estimate.scatter.diagonal().cwiseSqrt().cwiseQuotient(k.diagonal().cwiseSqrt())};
   precision = correlation(k);

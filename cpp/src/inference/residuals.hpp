@@ -5,6 +5,9 @@
 
 namespace robfitcongraph {
 
+/// The inverse of a scatter's correlations. It throws DataError if they have none.
+Matrix inverse_correlations(const Matrix& scatter);
+
 /// The unconstrained estimate, in the units that give its precision K a unit diagonal. A row y then
 /// has the standardised residuals e = K y, and its influence on the partial correlation rho = -K_ij
 /// is in proportion to w (e_i e_j + rho (e_i^2 + e_j^2) / 2).
@@ -24,6 +27,7 @@ struct Residuals {
 
   Units units;
   Matrix precision, scatter;
+  Vector inflation;  ///< The diagonal of the inverse correlations.
   WeightFunction weight;
   double n;
   double typical_leverage;

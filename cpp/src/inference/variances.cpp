@@ -2,8 +2,8 @@
 
 #include "inference/ordinal_variances.hpp"
 #include "inference/regression_sums.hpp"
+#include "inference/sandwich.hpp"
 #include "inference/singular.hpp"
-#include "robfitcongraph/constrained_fit.hpp"
 
 namespace robfitcongraph {
 
@@ -24,13 +24,17 @@ Variances variances_of(const DataView& data, const double* frequencies, const De
     }
     return found;
   }
-  if (by_pair && !fit.uneven)
-    found.pairs = pair_factors(data, frequencies, design, fit, options, execution);
+  Vector inflation;
+  if (by_pair && !fit.uneven) {
+    const Residuals residuals(fit.unconstrained, fit.n, WeightFunction(options.df));
+    found.pairs =
+        pair_factors(data, frequencies, design, residuals, options.stopping.tol, execution);
+    inflation = residuals.inflation;
+  }
   if (tested && tested->missing_edges() > 0) {
-    const Matrix k =
-        standardised_precision(fit.unconstrained.scatter, Graph::complete(data.columns));
+    if (!found.pairs) inflation = inverse_correlations(fit.unconstrained.scatter).diagonal();
     const Regressions regressions(fit.unconstrained, fit.n, fit.uneven, options, *tested,
-                                  k.diagonal());
+                                  inflation);
     found.order = regressions.order;
     found.regression_sums =
         sum_regressions(data, frequencies, design, regressions, execution).values;

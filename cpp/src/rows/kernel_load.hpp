@@ -48,6 +48,10 @@ void load_block(const DataView& data, Index first, const Centring& centring, Blo
   } else if (data.column_stride == 1 && p >= kStep) {
     done = block.rows() / kPanelRows * kPanelRows;
     for (Index top = 0; top < done; top += kPanelRows) {
+      // The hardware cannot foresee a walk down a panel's columns, so the next is asked for in
+      // order.
+      const bool more = data.row_stride == p && first + top + 2 * kPanelRows <= data.rows;
+      const double* coming = &data(first + top + more * kPanelRows, 0);
       for (Index next = 0; next < p; next += kStep) {
         const Index j = std::min(next, p - kStep);  // The last square overlaps the one before it.
         const auto o = load(origin + j), g = load(gain + j), c = load(offset + j);
@@ -55,6 +59,8 @@ void load_block(const DataView& data, Index first, const Centring& centring, Blo
         Scalar* y[kStep];
         for (Index k = 0; k < kStep; ++k) y[k] = block.at(top / kPanelRows, j + k);
         for (Index i = 0; i < kPanelRows; i += kStep) {
+          for (Index k = 0; more && k < kStep * kStep; k += 8)
+            prefetch(coming + j * kPanelRows + i * kStep + k);
           Square<double> square;
           for (Index k = 0; k < kStep; ++k, x += data.row_stride)
             square.packet[k] = pmadd(psub(load(x), o), g, c);

@@ -35,7 +35,7 @@ class ReadAhead {
     constexpr Index kLine = 8, kLines = std::max<Index>(kWork / 80, 2);
     if (runs_ == 0) return;
     if (done_ + kLines * kLine <= run_length_) {
-      for (Index k = 0; k < kLines; ++k) hint(run_ + done_ + k * kLine);
+      for (Index k = 0; k < kLines; ++k) simd::prefetch(run_ + done_ + k * kLine);
       done_ += kLines * kLine;
     } else if (--runs_ > 0) {
       run_ += run_stride_;
@@ -44,12 +44,6 @@ class ReadAhead {
   }
 
  private:
-  static void hint([[maybe_unused]] const double* address) {
-#if defined(__GNUC__)
-    __builtin_prefetch(address, 0, 2);  // Into the second-level cache: the block needs the first.
-#endif
-  }
-
   const double* run_ = nullptr;
   Index runs_ = 0, run_length_ = 0, run_stride_ = 0, done_ = 0;
 };

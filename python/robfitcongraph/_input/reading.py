@@ -198,9 +198,12 @@ def read_problem(
     frequencies = None if weights is None else read_weights("weights", weights, X, n)
     location = None if center is None else _read_center(center, data.names)
     dimensions = _dimensions_for_em(data.values, frequencies, df) if missing == "em" else None
-    problem = Problem(data, frequencies, location, df, tol, max_iter, threads, dimensions)
-    problem = problem._replace(
-        elliptical=elliptical, screened=not elliptical, takes_em=takes_em, ordinal=ordinal
+    problem = Problem(
+        *(data, frequencies, location, df, tol, max_iter, threads, dimensions),
+        elliptical=elliptical,
+        screened=not elliptical,
+        takes_em=takes_em,
+        ordinal=ordinal,
     )
     if missing == "pairwise" and count_gaps(data.values).any():
         problem = problem._replace(pairwise=True, data=data._replace(notes=data.notes + remarks))
