@@ -273,3 +273,18 @@ def test_the_proteins_within_their_conditions(data_folder):
         assert rf.select_graph(logs).graph.n_edges > 30
     edges = rf.select_graph(rf.adjust_for(logs, cells.iloc[:, 11:])).graph.edges
     assert (len(edges), sum(frozenset(edge) in accepted for edge in edges)) == (8, 7)
+
+
+@pytest.mark.parametrize("cause", ["a neighbour", "the covariate", "chance"])
+def test_gaps_that_bias_the_regression_warn_and_the_remedy_works(cause, recwarn):
+    rng = np.random.default_rng(1)
+    residuals, z = cases.sample(GRAPH, 5000, 3, rng), rng.normal(size=5000)
+    X = residuals + 1.5 * z[:, None]
+    by = {"a neighbour": X[:, 1], "the covariate": z, "chance": rng.random(5000)}[cause]
+    X[by > np.quantile(by, 0.7), 0] = np.nan
+    adjusted = rf.adjust_for(X, {"z": z})
+    warned = any("depend on other variables" in str(one.message) for one in recwarn)
+    assert warned == (cause == "a neighbour")
+    fit = rf.fit_graph(np.column_stack([X, z]) if warned else adjusted, missing="em")
+    complete = rf.fit_graph(residuals).partial_correlation[0, 1]
+    assert fit.partial_correlation[0, 1] == pytest.approx(complete, abs=0.025)

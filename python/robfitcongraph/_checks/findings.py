@@ -1,4 +1,4 @@
-"""Judging and wording what the core noticed in the data. docs/data.md lists the limits."""
+"""Judging and wording what the core noticed in the data. docs/methods.md lists the limits."""
 
 from __future__ import annotations
 

@@ -16,7 +16,7 @@ from .pooling import pool
 from .regressions import fewest_dof, law_from_rows, mean_factor
 
 
-def chi_square_tail(statistic: float, dof: int) -> float:
+def chi_square_tail(statistic: float, dof: float) -> float:
     return float(chdtrc(dof, statistic)) if dof and statistic > 0 else 1.0
 
 

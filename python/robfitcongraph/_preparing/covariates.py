@@ -28,6 +28,7 @@ from .._input.problem import Problem, check_size
 from .._input.sampling import read_weights, scaled_to_count
 from .._input.tables import Data
 from .adjusted import Adjusted
+from .selective_gaps import about_selective_gaps
 from .terms import Terms
 
 
@@ -189,6 +190,7 @@ def adjust_for(
     for one in used:
         notes += checks.about_labels(one, residuals, found["weights"])
     notes += about_hidden_ties(problem, values, found["distances"])
+    notes += about_selective_gaps(problem, terms, found)
     announce(notes + about_convergence(found["converged"], max_iter))
 
     paying = ~np.isnan(residuals).all(axis=1)
