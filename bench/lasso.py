@@ -1,10 +1,11 @@
-"""Time the lasso beside R's glasso and qgraph, scikit-learn and skglm, on one thread."""
+"""Time the lasso on one thread beside glasso, glassoFast, qgraph, scikit-learn and skglm."""
 
 import os
 import resource
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
@@ -15,9 +16,14 @@ import robfitcongraph as rf
 from timing import figure, least_times, print_header, print_row, run_parts, run_r
 
 Solved = tuple[float, np.ndarray]  # The seconds, and the precision.
+Problems = dict[str, tuple[np.ndarray, float]]  # The rows, and the penalty.
 
 GLASSO = """
 took <- system.time(found <- glasso(R, {}, penalize.diagonal = FALSE))
+cat(took["elapsed"], sprintf("%.17g", found$wi))
+"""
+GLASSO_FAST = """
+took <- system.time(found <- glassoFast(R, {} * (1 - diag(nrow(R)))))
 cat(took["elapsed"], sprintf("%.17g", found$wi))
 """
 QGRAPH = """
@@ -33,10 +39,18 @@ def ours(R: np.ndarray, penalty: float) -> Solved:
     return least_times({"": call})[""], call()
 
 
-def glasso(R: np.ndarray, penalty: float) -> Solved:
-    if (numbers := run_r(GLASSO.format(penalty), ["glasso"], R=R)) is None:
+def _in_r(script: str, package: str, R: np.ndarray) -> Solved:
+    if (numbers := run_r(script, [package], R=R)) is None:
         raise ImportError("not installed")
     return numbers[0], np.reshape(numbers[1:], R.shape)
+
+
+def glasso(R: np.ndarray, penalty: float) -> Solved:
+    return _in_r(GLASSO.format(penalty), "glasso", R)
+
+
+def glasso_fast(R: np.ndarray, penalty: float) -> Solved:
+    return _in_r(GLASSO_FAST.format(penalty), "glassoFast", R)
 
 
 def _timed(call: Callable[[], np.ndarray]) -> Solved:
@@ -58,23 +72,17 @@ def skglm(R: np.ndarray, penalty: float) -> Solved:
     return _timed(lambda: GraphicalLasso(penalty).fit(R, mode="precomputed").precision_)
 
 
-def problems() -> dict[str, tuple[np.ndarray, float]]:
-    found = {name: (draw(np.random.default_rng(0)), at) for name, (draw, at) in cases.LASSO.items()}
-    if (year := populations.real_table("stocks452")) is not None:
-        found["stocks"] = year, 0.2
-    return {name: (np.corrcoef(rows.T), penalty) for name, (rows, penalty) in found.items()}
-
-
-def one_penalty() -> None:
+def _compare(problems: Problems, peers: Sequence[Callable[[np.ndarray, float], Solved]]) -> None:
     print_header("case", "solver", "seconds", "times ours", "largest error of the precision")
-    for name, (R, penalty) in problems().items():
+    for name, (rows, penalty) in problems.items():
+        R = np.corrcoef(rows.T)
         optimum = rf.lasso_from_scatter(R, penalty=penalty, tol=1e-12).precision
         signs = np.sign(optimum - np.diag(np.diag(optimum)))
         excess = np.linalg.inv(optimum) - R - penalty * signs
         if not (abs(excess) <= 1e-9 + penalty * (optimum == 0)).all():
             raise SystemExit("the optimum does not meet the conditions for one")
         times = []
-        for solver in (ours, glasso, scikit_learn, skglm):
+        for solver in (ours, *peers):
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore")
@@ -85,6 +93,23 @@ def one_penalty() -> None:
             times.append(seconds)
             error = f"{abs(precision - optimum).max():.0e}"
             print_row(name, solver.__name__, figure(seconds), figure(seconds / times[0]), error)
+
+
+def one_penalty() -> None:
+    found = {name: (draw(np.random.default_rng(0)), at) for name, (draw, at) in cases.LASSO.items()}
+    if (year := populations.real_table("stocks452")) is not None:
+        found["stocks"] = year, 0.2
+    _compare(found, [glasso, glasso_fast, scikit_learn, skglm])
+
+
+def small_penalties() -> None:
+    """Dense graphs from few rows. ROBFITCONGRAPH_TEST_DATA names the genes' folder."""
+    if folder := os.environ.get("ROBFITCONGRAPH_TEST_DATA"):
+        genes = np.load(Path(folder, "genes.npz"))["prostate"]
+        _compare({"prostate at 0.5": (genes, 0.5)}, [glasso_fast])
+    if (year := populations.real_table("stocks452")) is not None:
+        _compare({"stocks at 0.05": (year, 0.05)}, [glasso_fast])
+        _compare({"stocks at 0.01": (year, 0.01)}, [])  # glassoFast needs over ten minutes.
 
 
 def path() -> None:
@@ -117,4 +142,4 @@ def large(n: int = 100, p: int = 5000) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, large, one_penalty, path)
+    run_parts(__doc__, large, one_penalty, small_penalties, path)
