@@ -20,10 +20,10 @@ struct Block {
   Vector kept;         ///< 1 - h in least squares; NaN where there is no residual.
 };
 
-class Regression {
+class RobustRegression {
  public:
-  Regression(const DataView& data, const double* frequencies, bool survey,
-             const Covariates& covariates)
+  RobustRegression(const DataView& data, const double* frequencies, bool survey,
+                   const Covariates& covariates)
       : units_(robust_units(data, frequencies, Gaps::skip_cell)),
         centred_(data.rows, data.columns),
         frequencies_(frequencies),
@@ -154,7 +154,7 @@ Adjustment adjust(const DataView& data, const double* frequencies, bool survey,
           "each row must have a group, and a value of each covariate");
   require(options.df > 0, "df must be positive");
   const WeightFunction weight(options.df);
-  const Regression regression(data, frequencies, survey, covariates);
+  const RobustRegression regression(data, frequencies, survey, covariates);
   FitOptions finer = options;
   finer.stopping.tol /= 4;
 
